@@ -1,0 +1,15 @@
+cmake_minimum_required(VERSION 3.25)
+project(glwitness VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Captures and replays OpenGL programs, and names the call that went wrong")
+
+option(GLWITNESS_TESTS "Build the tests" ON)
+
+include(cmake/Toolchain.cmake)
+include(cmake/Dependencies.cmake)
+
+add_subdirectory(gl)
+
+if(GLWITNESS_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

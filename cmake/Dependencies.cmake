@@ -1,0 +1,21 @@
+# Everything that comes from the system. scripts/packages.txt names the Debian packages.
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(fmt REQUIRED)
+find_package(PNG REQUIRED)
+find_package(Protobuf REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(glfw3 REQUIRED)
+find_package(zstd REQUIRED)
+pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
+
+# The first python3 on PATH may be a private one that cannot see the system's glad.
+function(python_has_glad result candidate)
+  execute_process(COMMAND ${candidate} -c "import glad" RESULT_VARIABLE status ERROR_QUIET)
+  if(NOT status EQUAL 0)
+    set(${result} FALSE PARENT_SCOPE)
+  endif()
+endfunction()
+find_program(GLAD_PYTHON python3 VALIDATOR python_has_glad REQUIRED)

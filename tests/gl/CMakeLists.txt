@@ -1,0 +1,1 @@
+glw_add_tests(gl_tests glw_pixels)
