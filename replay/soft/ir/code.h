@@ -1,0 +1,188 @@
+// The intermediate representation that both GLSL and fixed function are lowered to: scalar 32-bit values in
+// single-assignment form, mutable variables and structured control flow. builder.h writes it.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+namespace glw::soft::ir {
+
+enum class Stage : std::uint8_t { kVertex, kGeometry, kFragment };
+
+// 32 bits with no type: each operation decides how to read them. A Boolean is all ones or all zeros.
+struct Value {
+  static constexpr std::uint32_t kNone = ~0U;
+  std::uint32_t id = kNone;
+
+  explicit operator bool() const { return id != kNone; }
+  bool operator==(const Value&) const = default;
+};
+
+// Vertex and geometry programs write scalar slots, which the next stage reads by the same number.
+namespace slot {
+inline constexpr int kPosition = 0;  // four slots, in clip coordinates
+inline constexpr int kPointSize = 4;
+inline constexpr int kEdgeFlag = 5;      // a float: 0 hides the edge that starts at this vertex
+inline constexpr int kLayer = 6;         // an integer, from a geometry program
+inline constexpr int kPrimitiveId = 7;   // an integer, from a geometry program
+inline constexpr int kClipDistance = 8;  // kClipDistanceCount slots
+inline constexpr int kClipDistanceCount = 8;
+inline constexpr int kFirstVarying = 16;  // from here on the meaning is the linker's choice
+inline constexpr int kCount = 256;
+}  // namespace slot
+
+// What a fragment program writes.
+namespace result {
+inline constexpr int kColor = 0;  // + 4 * draw buffer + component
+inline constexpr int kColorCount = 8;
+inline constexpr int kSecondColor = 32;  // four slots, for dual-source blending
+inline constexpr int kDepth = 36;
+inline constexpr int kCount = 37;
+}  // namespace result
+
+inline constexpr int kMaxAttributes = 32;
+inline constexpr int kMaxUniformBuffers = 64;
+inline constexpr int kMaxGeometryInputs = 6;
+
+enum class Interpolation : std::uint8_t {
+  kSmooth,
+  kNoPerspective,
+  kFlat,
+  kShadeModel,  // flat or smooth, as RasterState::flat_shading says
+};
+
+enum class System : std::uint8_t {
+  kVertexId,
+  kInstanceId,
+  kPrimitiveId,  // in geometry and fragment programs
+  kFragCoordX,   // pixel centres lie at halves, and the origin is the lower left corner
+  kFragCoordY,
+  kFragCoordZ,
+  kFragCoordW,
+  kFrontFacing,
+  kPointCoordX,
+  kPointCoordY,  // follows RasterState::point_origin_upper_left
+};
+
+// The order matters: operations are grouped by their number of operands.
+enum class Op : std::uint8_t {
+  // One operand.
+  kFloor,
+  kCeil,
+  kTrunc,
+  kRoundEven,
+  kFract,
+  kSaturate,
+  kSqrt,
+  kInverseSqrt,
+  kExp2,
+  kLog2,
+  kSin,
+  kCos,
+  kFloatToInt,
+  kFloatToUint,
+  kIntToFloat,
+  kUintToFloat,
+  kFloatToHalf,  // into the low 16 bits
+  kHalfToFloat,  // from the low 16 bits
+  kDerivativeX,
+  kDerivativeY,
+  // Two operands.
+  kAdd,
+  kSub,
+  kMul,
+  kDiv,
+  kMin,
+  kMax,
+  kPow,
+  kEqual,
+  kNotEqual,
+  kLess,
+  kLessEqual,
+  kIntAdd,
+  kIntSub,
+  kIntMul,
+  kIntDiv,  // division by zero gives some value, and never a signal
+  kUintDiv,
+  kIntRem,  // has the sign of the first operand
+  kUintRem,
+  kIntMin,
+  kIntMax,
+  kUintMin,
+  kUintMax,
+  kIntEqual,
+  kIntLess,
+  kUintLess,
+  kAnd,
+  kOr,
+  kXor,
+  kAndNot,  // a & ~b
+  kShiftLeft,
+  kShiftRight,
+  kShiftRightSigned,
+  // Three operands.
+  kSelect,
+};
+
+constexpr int operand_count(Op op) { return op < Op::kAdd ? 1 : op < Op::kSelect ? 2 : 3; }
+
+enum class TextureOp : std::uint8_t {
+  kSample,    // `lod` is an optional bias; outside fragment programs, the level of detail is 0
+  kLod,       // `lod` is the level of detail
+  kGradient,  // `ddx` and `ddy` give it
+  kFetch,     // integer coordinates; `lod` is an integer level, or the sample of a multisample texture
+  kSize,      // `lod` is an integer level; gives width, height, depth (or layers, in GLSL's place), levels
+};
+
+// Operands that a request does not have are left empty. The bound texture's target says what the coordinates
+// mean: an array's layer follows the last coordinate. Projection is the caller's work.
+struct TextureRequest {
+  TextureOp op = TextureOp::kSample;
+  int unit = 0;  // an index into RenderState::textures
+  std::array<Value, 3> coordinates;
+  Value reference;  // for depth comparison, which takes place only if the sampler asks for it too
+  Value lod;
+  std::array<Value, 3> ddx;
+  std::array<Value, 3> ddy;
+  std::array<Value, 3> offset;  // integers, in texels
+};
+
+enum class Kind : std::uint8_t {
+  kConstant,   // immediate: the bits
+  kOperation,  // detail: the Op
+  kInput,      // immediate: the slot; detail: Interpolation, or a geometry program's vertex; extra: centroid
+  kSystem,     // detail: the System
+  kUniform,    // extra: the buffer; immediate: a byte offset; operand: more bytes
+  kLoad,       // extra: the variable; immediate: an element; operand: more elements
+  kStore,      // as kLoad; second operand: the value
+  kOutput,     // immediate: the slot
+  kTexture,    // immediate: the request; detail: the component. The four come in a row
+  kIf,
+  kElse,
+  kBlock,
+  kLoop,
+  kEnd,
+  kLeave,  // immediate: the position of a kBlock or kLoop
+  kDiscard,
+  kEmitVertex,
+  kEndPrimitive,
+};
+
+// A Value's id is the position of the statement that gives it.
+struct Statement {
+  Kind kind = Kind::kConstant;
+  std::uint8_t detail = 0;
+  std::uint32_t extra = 0;
+  std::uint32_t immediate = 0;
+  std::array<Value, 3> operands;
+};
+
+struct Code {
+  Stage stage = Stage::kVertex;
+  std::vector<Statement> statements;
+  std::vector<TextureRequest> requests;
+  std::vector<std::uint32_t> variable_sizes;
+};
+
+}  // namespace glw::soft::ir
