@@ -1,0 +1,266 @@
+#include "gl/pixels/convert.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstring>
+#include <limits>
+
+namespace glw::gl {
+namespace {
+
+static_assert(std::endian::native == std::endian::little, "Layouts count bits from the lowest byte");
+
+using Words = std::array<std::uint32_t, 4>;
+
+constexpr std::uint32_t mask_of(int bits) { return bits >= 32 ? ~0U : (1U << bits) - 1; }
+
+// NaN becomes 0, as it does in every conversion to fixed point.
+double clamp_number(double value, double low, double high) {
+  return std::isnan(value) ? 0 : std::clamp(value, low, high);
+}
+
+// Ties go to even. Adding 1.5 * 2^52 leaves no room for a fraction.
+std::int64_t round_to_integer(double value) {
+  constexpr double kShift = 0x1.8p52;
+  return static_cast<std::int64_t>((value + kShift) - kShift);
+}
+
+// The 16-, 11- and 10-bit floats all have five bits of exponent (OpenGL 4.6, section 2.3.4).
+constexpr int kSmallBias = 15;
+constexpr int mantissa_bits(int bits) { return bits == 16 ? 10 : bits - 5; }
+
+double decode_small_float(std::uint32_t raw, int bits) {
+  const int width = mantissa_bits(bits);
+  const std::uint32_t mantissa = raw & mask_of(width);
+  const int exponent = static_cast<int>((raw >> width) & 31);
+  double magnitude = 0;
+  if (exponent == 31) {
+    magnitude =
+        mantissa == 0 ? std::numeric_limits<double>::infinity() : std::numeric_limits<double>::quiet_NaN();
+  } else if (exponent == 0) {
+    magnitude = std::ldexp(mantissa, 1 - kSmallBias - width);
+  } else {
+    magnitude = std::ldexp(mantissa | 1U << width, exponent - kSmallBias - width);
+  }
+  return (raw & 0x8000) != 0 ? -magnitude : magnitude;
+}
+
+std::uint32_t encode_small_float(double value, int bits) {
+  const int width = mantissa_bits(bits);
+  const std::uint32_t infinity = 31U << width;
+  if (std::isnan(value)) return infinity | 1U << (width - 1);
+  const std::uint32_t sign = std::signbit(value) ? 0x8000 : 0;
+  if (sign != 0 && bits != 16) return 0;
+  if (std::isinf(value)) return sign | infinity;
+  if (value == 0) return sign;
+  const int exponent = std::clamp(std::ilogb(value), 1 - kSmallBias, 16);
+  const double scaled = std::min(std::ldexp(std::abs(value), width - exponent), 4096.0);
+  // The mantissa's leading one adds the 1 that the exponent lacks, and a carry out of it is right too.
+  const auto raw =
+      static_cast<std::uint32_t>(((exponent + kSmallBias - 1) << width) + round_to_integer(scaled));
+  return sign | std::min(raw, bits == 16 ? infinity : infinity - 1);
+}
+
+// OpenGL 4.6, section 8.5.2.
+constexpr int kSharedMantissa = 9;
+
+Texel decode_shared_exponent(std::uint32_t word) {
+  const double scale = std::ldexp(1, static_cast<int>(word >> 27) - kSmallBias - kSharedMantissa);
+  return {(word & 511) * scale, (word >> 9 & 511) * scale, (word >> 18 & 511) * scale, 1};
+}
+
+std::uint32_t encode_shared_exponent(const Texel& texel) {
+  constexpr double kLargest = 511.0 * 128;
+  const std::array<double, 3> color{clamp_number(texel[0], 0, kLargest), clamp_number(texel[1], 0, kLargest),
+                                    clamp_number(texel[2], 0, kLargest)};
+  const double brightest = std::max({color[0], color[1], color[2], 0x1p-16});
+  int exponent = std::ilogb(brightest) + 1 + kSmallBias;
+  const auto mantissa = [&exponent](double value) {
+    return static_cast<std::uint32_t>(
+        std::floor(std::ldexp(value, kSmallBias + kSharedMantissa - exponent) + 0.5));
+  };
+  if (mantissa(brightest) == 512) ++exponent;
+  return mantissa(color[0]) | mantissa(color[1]) << 9 | mantissa(color[2]) << 18 |
+         static_cast<std::uint32_t>(exponent) << 27;
+}
+
+// For each component of a decoded texel, the field that it comes from.
+std::array<int, 4> field_of_component(GLenum base) {
+  if (base == GL_INTENSITY) return {kRed, kRed, kRed, kRed};
+  if (base == GL_LUMINANCE || base == GL_LUMINANCE_ALPHA) return {kRed, kRed, kRed, kAlpha};
+  return {kRed, kGreen, kBlue, kAlpha};
+}
+
+bool is_index(const Layout& layout, int component) {
+  return layout.base == GL_COLOR_INDEX || (layout.has_stencil() && component == kStencil);
+}
+
+std::uint32_t encode_index(Field field, double value) {
+  if (field.encoding == Encoding::kFloat) return encode_field(field, value);
+  const auto index =
+      static_cast<std::uint32_t>(static_cast<std::int64_t>(clamp_number(value, -0x1p62, 0x1p62)));
+  return index & mask_of(field.encoding == Encoding::kInt ? field.bits - 1 : field.bits);
+}
+
+bool is_unorm8(const Layout& layout) {
+  return layout.bytes <= 4 && std::all_of(layout.fields.begin(), layout.fields.end(), [](Field field) {
+           return field.bits == 0 || (field.bits == 8 && field.encoding == Encoding::kUnorm);
+         });
+}
+
+// Each byte of the result is a byte of the source, 0 or 255.
+void shuffle_bytes(const Layout& from, const std::uint8_t* source, const Layout& to,
+                   std::uint8_t* destination, std::size_t count) {
+  const std::array<int, 4> field_of = field_of_component(from.base);
+  const std::size_t source_step = from.bytes;
+  const std::size_t step = to.bytes;
+  std::memset(destination, 0, count * step);
+  for (int component = 0; component < 4; ++component) {
+    if (to.fields[component].bits == 0) continue;
+    const Field field = from.fields[field_of[component]];
+    std::uint8_t* out = destination + to.fields[component].offset / 8;
+    const std::uint8_t* in = source + field.offset / 8;
+    if (field.bits != 0) {
+      for (std::size_t i = 0; i < count; ++i) out[i * step] = in[i * source_step];
+    } else if (component == kAlpha) {
+      for (std::size_t i = 0; i < count; ++i) out[i * step] = 255;
+    }
+  }
+}
+
+// OpenGL 4.6, equation 8.17. The power 2.4 is a square times its fifth root, found by Newton's method so
+// that no mathematics library has a say.
+constexpr double exact_srgb_to_linear(double encoded) {
+  if (encoded <= 0.04045) return encoded / 12.92;
+  const double base = (encoded + 0.055) / 1.055;
+  double root = 1;
+  for (int step = 0; step < 16; ++step) root = (4 * root + base * base / (root * root * root * root)) / 5;
+  return base * base * root;
+}
+
+template <std::size_t Count>
+constexpr std::array<double, Count> linear_values(double first_code) {
+  std::array<double, Count> values{};
+  for (std::size_t i = 0; i < Count; ++i) values[i] = exact_srgb_to_linear((first_code + i) / 255);
+  return values;
+}
+
+constexpr auto kLinearOfCode = linear_values<256>(0);
+constexpr auto kLinearBetweenCodes = linear_values<255>(0.5);
+
+}  // namespace
+
+double decode_field(Field field, std::uint32_t raw) {
+  const int unused = 32 - field.bits;
+  const std::int32_t with_sign = static_cast<std::int32_t>(raw << unused) >> unused;
+  switch (field.encoding) {
+    case Encoding::kUnorm: return raw / static_cast<double>(mask_of(field.bits));
+    case Encoding::kSnorm: return std::max(with_sign / static_cast<double>(mask_of(field.bits - 1)), -1.0);
+    case Encoding::kFloat:
+      return field.bits == 32 ? std::bit_cast<float>(raw) : decode_small_float(raw, field.bits);
+    case Encoding::kInt: return with_sign;
+    case Encoding::kUint: break;
+  }
+  return raw;
+}
+
+std::uint32_t encode_field(Field field, double value) {
+  const double largest = mask_of(field.bits);
+  const double largest_signed = mask_of(field.bits - 1);
+  double number = 0;
+  switch (field.encoding) {
+    case Encoding::kUnorm: number = clamp_number(value, 0, 1) * largest; break;
+    case Encoding::kSnorm: number = clamp_number(value, -1, 1) * largest_signed; break;
+    case Encoding::kInt: number = clamp_number(value, -largest_signed - 1, largest_signed); break;
+    case Encoding::kUint: number = clamp_number(value, 0, largest); break;
+    case Encoding::kFloat:
+      return field.bits == 32 ? std::bit_cast<std::uint32_t>(static_cast<float>(value))
+                              : encode_small_float(value, field.bits);
+  }
+  return static_cast<std::uint32_t>(round_to_integer(number)) & mask_of(field.bits);
+}
+
+void decode_row(const Layout& layout, const void* source, std::span<Texel> texels) {
+  const std::array<int, 4> field_of = field_of_component(layout.base);
+  const auto* bytes = static_cast<const std::byte*>(source);
+  for (Texel& texel : texels) {
+    Words words{};
+    std::memcpy(words.data(), bytes, layout.bytes);
+    bytes += layout.bytes;
+    if (layout.shared_exponent) {
+      texel = decode_shared_exponent(words[0]);
+      continue;
+    }
+    for (int component = 0; component < 4; ++component) {
+      const Field field = layout.fields[field_of[component]];
+      const std::uint32_t raw = words[field.offset / 32] >> field.offset % 32 & mask_of(field.bits);
+      texel[component] = field.bits != 0 ? decode_field(field, raw) : component == kAlpha ? 1 : 0;
+    }
+  }
+}
+
+void encode_row(const Layout& layout, std::span<const Texel> texels, void* destination) {
+  auto* bytes = static_cast<std::byte*>(destination);
+  for (const Texel& texel : texels) {
+    Words words{};
+    if (layout.shared_exponent) words[0] = encode_shared_exponent(texel);
+    for (int component = 0; component < 4 && !layout.shared_exponent; ++component) {
+      const Field field = layout.fields[component];
+      if (field.bits == 0) continue;
+      const double value = texel[component];
+      const std::uint32_t raw =
+          is_index(layout, component) ? encode_index(field, value) : encode_field(field, value);
+      words[field.offset / 32] |= raw << field.offset % 32;
+    }
+    std::memcpy(bytes, words.data(), layout.bytes);
+    bytes += layout.bytes;
+  }
+}
+
+void convert_row(const Layout& from, const void* source, const Layout& to, void* destination,
+                 std::size_t count) {
+  if (count == 0) return;
+  const auto* in = static_cast<const std::uint8_t*>(source);
+  auto* out = static_cast<std::uint8_t*>(destination);
+  if (from == to) {
+    std::memmove(out, in, count * from.bytes);
+  } else if (is_unorm8(from) && is_unorm8(to)) {
+    shuffle_bytes(from, in, to, out, count);
+  } else {
+    std::array<Texel, 64> buffer;
+    for (std::size_t done = 0; done < count; done += buffer.size()) {
+      const std::span texels(buffer.data(), std::min(buffer.size(), count - done));
+      decode_row(from, in + done * from.bytes, texels);
+      encode_row(to, texels, out + done * to.bytes);
+    }
+  }
+}
+
+Texel keep_components(GLenum base, const Texel& texel) {
+  const std::array<int, 4> field_of = field_of_component(base);
+  Texel kept{0, 0, 0, 1};
+  for (int component = 0; component < 4; ++component) {
+    if (has_component(base, field_of[component])) kept[component] = texel[field_of[component]];
+  }
+  return kept;
+}
+
+void swap_bytes(const Layout& layout, void* texels, std::size_t count) {
+  auto* bytes = static_cast<std::byte*>(texels);
+  for (std::size_t at = 0; at < count * layout.bytes; at += layout.element_bytes) {
+    std::reverse(bytes + at, bytes + at + layout.element_bytes);
+  }
+}
+
+double srgb_to_linear(double encoded) {
+  return kLinearOfCode[round_to_integer(clamp_number(encoded, 0, 1) * 255)];
+}
+
+double linear_to_srgb(double linear) {
+  const auto above =
+      std::upper_bound(kLinearBetweenCodes.begin(), kLinearBetweenCodes.end(), clamp_number(linear, 0, 1));
+  return static_cast<double>(above - kLinearBetweenCodes.begin()) / 255;
+}
+
+}  // namespace glw::gl
