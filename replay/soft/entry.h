@@ -1,0 +1,14 @@
+// The way into the software core for a program that loads it directly, without libEGL.
+#pragma once
+
+#define GLW_SOFT_EXPORT extern "C" __attribute__((visibility("default")))
+
+// Any EGL or GL function of the core, aliases included; null for one that it lacks.
+GLW_SOFT_EXPORT void* glw_soft_get_proc_address(const char* name);
+
+// Null, or the name of the first thing asked of this thread's contexts that a later OpenGL or an extension
+// has and the core has not.
+GLW_SOFT_EXPORT const char* glw_soft_missing_feature();
+
+// Null, or a sentence once a shader of this thread's contexts has been stopped as an endless loop.
+GLW_SOFT_EXPORT const char* glw_soft_hang();
