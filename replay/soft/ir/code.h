@@ -141,7 +141,8 @@ struct TextureRequest {
   TextureOp op = TextureOp::kSample;
   int unit = 0;  // an index into RenderState::textures
   std::array<Value, 3> coordinates;
-  Value reference;  // for depth comparison, which takes place only if the sampler asks for it too
+  Value cube_layer;  // of a cube map array
+  Value reference;   // for depth comparison, which takes place only if the sampler asks for it too
   Value lod;
   std::array<Value, 3> ddx;
   std::array<Value, 3> ddy;

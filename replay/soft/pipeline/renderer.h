@@ -32,7 +32,7 @@ class Renderer {
   // It finishes only if pending work uses some of `memory`.
   void settle(Bytes memory);
 
-  // Whether a program has been stopped as an endless loop. The rest of that draw is dropped.
+  // Whether a program has been stopped as an endless loop. That program draws nothing from then on.
   [[nodiscard]] bool hung() const;
 
  private:

@@ -1,0 +1,11 @@
+# The shader compiler's back end and the renderer, which know no OpenGL context.
+find_package(hwy REQUIRED)
+
+file(GLOB_RECURSE pipeline_sources CONFIGURE_DEPENDS *.cpp ../ir/*.cpp)
+add_library(glw_pipeline STATIC ${pipeline_sources})
+target_link_libraries(glw_pipeline PUBLIC glw_pixels PRIVATE hwy::hwy Threads::Threads)
+# Registers and texels are untyped words. Vectors must have a size that is known when compiling, and SSSE3
+# would cost build time for processors that hardly exist any more.
+target_compile_options(glw_pipeline PRIVATE -fno-math-errno -fno-strict-aliasing)
+target_compile_definitions(glw_pipeline PRIVATE
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")

@@ -1,0 +1,46 @@
+// What a program needs in order to run on one batch of lanes.
+#pragma once
+
+#include "replay/soft/ir/program.h"
+#include "replay/soft/pipeline/draw.h"
+#include "replay/soft/pipeline/texture_unit.h"
+
+namespace glw::soft::pipeline {
+
+using ir::kLanes;
+
+// One thread's registers. They are typed as floats, and hold any bits.
+class RegisterFile {
+ public:
+  // Invalidates what an earlier call returned.
+  float* reserve(const ir::Program& program) {
+    if (registers_.size() * kLanes <= program.register_words)
+      registers_.resize(program.register_words / kLanes + 1);
+    return registers_[0].lanes;
+  }
+
+ private:
+  struct alignas(64) Register {
+    float lanes[kLanes];
+  };
+  std::vector<Register> registers_;
+};
+
+// Receives a geometry program's calls, each with the mask of the lanes that make it.
+class GeometryOutput {
+ public:
+  virtual ~GeometryOutput() = default;
+  virtual void emit_vertex(const float* mask) = 0;
+  virtual void end_primitive(const float* mask) = 0;
+};
+
+struct Invocation {
+  const ir::Program* program = nullptr;
+  float* registers = nullptr;
+  float* scalars = nullptr;  // only the prologue writes them
+  std::span<const Bytes> buffers;
+  std::span<const TextureUnit> textures;
+  GeometryOutput* geometry = nullptr;
+};
+
+}  // namespace glw::soft::pipeline
