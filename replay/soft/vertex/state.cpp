@@ -13,12 +13,13 @@ CurrentAttributes initial_attributes() {
 }
 
 VertexArrayObject::VertexArrayObject() {
-  for (const int slot : {attribute::kNormal, attribute::kSecondaryColor}) arrays[slot].size = 3;
+  for (int slot = 0; slot < attribute::kArrayCount; ++slot) arrays[slot].binding = slot;
+  for (const int slot : {attribute::kNormal, attribute::kSecondaryColor}) arrays[slot].format.size = 3;
   for (const int slot :
        {attribute::kFogCoordinate, attribute::kColorIndex, attribute::kEdgeFlag, attribute::kPointSize}) {
-    arrays[slot].size = 1;
+    arrays[slot].format.size = 1;
   }
-  arrays[attribute::kEdgeFlag].type = GL_UNSIGNED_BYTE;
+  arrays[attribute::kEdgeFlag].format.type = GL_UNSIGNED_BYTE;
 }
 
 }  // namespace glw::soft

@@ -4,11 +4,12 @@
 #include <glad/gl.h>
 
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <memory>
-#include <unordered_map>
 #include <vector>
 
+#include "replay/soft/context/objects.h"
 #include "replay/soft/fixed/state.h"
 
 namespace glw::soft {
@@ -44,26 +45,43 @@ constexpr AttributeSet attribute_bit(int slot) { return AttributeSet{1} << slot;
 using CurrentAttributes = std::array<Vec4, attribute::kArrayCount>;
 CurrentAttributes initial_attributes();
 
-struct VertexArray {
-  std::shared_ptr<Buffer> buffer;
-  const void* pointer = nullptr;  // An offset if there is a buffer.
-  GLint size = 4;                 // Or GL_BGRA.
+// Calls `visit` with each attribute in `set`, in rising order.
+template <typename Visit>
+void for_each_attribute(AttributeSet set, Visit visit) {
+  for (; set != 0; set &= set - 1) visit(std::countr_zero(set));
+}
+
+struct VertexFormat {
+  GLint size = 4;  // Or GL_BGRA.
   GLenum type = GL_FLOAT;
-  GLsizei stride = 0;
-  GLuint divisor = 0;
   bool normalized = false;
   bool integer = false;
-  bool in_client_memory = true;  // False once a buffer was named, even if that was deleted since.
 };
 
-struct VertexArrayObject {
+struct VertexArray {
+  VertexFormat format;
+  GLuint relative_offset = 0;
+  int binding = 0;           // Its own number, unless glVertexAttribBinding has changed it.
+  GLsizei given_stride = 0;  // For queries only.
+};
+
+struct VertexBinding {
+  std::shared_ptr<Buffer> buffer;
+  std::uintptr_t offset = 0;  // An address if `in_client_memory`.
+  GLsizei stride = 16;
+  GLuint divisor = 0;
+  bool in_client_memory = false;  // Stays false if the buffer is deleted.
+};
+
+struct VertexArrayObject : Object {
   VertexArrayObject();
 
-  GLuint name = 0;
-  bool was_bound = false;
   AttributeSet enabled = 0;
   std::array<VertexArray, attribute::kArrayCount> arrays;
+  std::array<VertexBinding, attribute::kArrayCount> bindings;
   std::shared_ptr<Buffer> element_buffer;
+
+  [[nodiscard]] const VertexBinding& binding_of(int slot) const { return bindings[arrays[slot].binding]; }
 };
 
 // Vertices from glBegin and glEnd, kept until a change of state forces them out.
@@ -74,8 +92,8 @@ struct ImmediateBatch {
     std::uint32_t count;
   };
   std::vector<Primitive> primitives;
-  AttributeSet carried = 0;  // What each vertex holds; the rest is the same for the whole batch.
-  std::vector<int> layout;   // The same attributes, in the order of their values.
+  // What each vertex holds, in rising order. The other attributes are the same for the whole batch.
+  AttributeSet carried = attribute_bit(attribute::kPosition);
   std::vector<Vec4> values;
   std::uint32_t vertex_count = 0;
 };
@@ -121,8 +139,7 @@ struct VertexState {
 
   std::shared_ptr<VertexArrayObject> default_array_object = std::make_shared<VertexArrayObject>();
   std::shared_ptr<VertexArrayObject> array_object = default_array_object;
-  std::unordered_map<GLuint, std::shared_ptr<VertexArrayObject>> array_objects;
-  GLuint next_array_object_name = 1;
+  Objects<VertexArrayObject> array_objects;
   GLuint client_texture_unit = 0;
   GLuint restart_index = 0;
 

@@ -1,0 +1,305 @@
+#include "replay/soft/glsl/source.h"
+
+#include <algorithm>
+#include <charconv>
+#include <set>
+#include <vector>
+
+namespace glw::soft::glsl {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::string_view kRenamePrefix = "glw_renamed_";
+
+enum class Support : std::uint8_t {
+  kNative,    // glslang has it in every version.
+  kRaised,    // glslang has it from GLSL 1.50, so older shaders that ask for it are compiled as that.
+  kEmulated,  // glslang has not heard of it: GLSL 1.50 and `macros` stand in.
+  kImplied,   // glslang has not heard of it, and allows it anyway.
+};
+
+struct Extension {
+  std::string_view name;
+  bool is_es;
+  Support support;
+  std::string_view macros;
+};
+
+constexpr Extension kExtensions[] = {
+    {"GL_ARB_draw_buffers", false, Support::kImplied},
+    {"GL_ARB_draw_instanced", false, Support::kEmulated, "#define gl_InstanceIDARB gl_InstanceID\n"},
+    {"GL_ARB_explicit_attrib_location", false, Support::kRaised},
+    {"GL_ARB_fragment_coord_conventions", false, Support::kRaised},
+    {"GL_ARB_shader_bit_encoding", false, Support::kRaised},
+    {"GL_ARB_shader_texture_lod", false, Support::kNative},
+    {"GL_ARB_texture_cube_map_array", false, Support::kNative},
+    {"GL_ARB_texture_multisample", false, Support::kRaised},
+    {"GL_ARB_texture_rectangle", false, Support::kNative},
+    {"GL_ARB_uniform_buffer_object", false, Support::kRaised},
+    {"GL_EXT_texture_array", false, Support::kEmulated,
+     "#define texture1DArray texture\n#define texture1DArrayLod textureLod\n"
+     "#define texture2DArray texture\n#define texture2DArrayLod textureLod\n"},
+    {"GL_EXT_blend_func_extended", true, Support::kNative},
+    {"GL_EXT_draw_buffers", true, Support::kImplied},
+    {"GL_EXT_frag_depth", true, Support::kNative},
+    {"GL_EXT_shader_texture_lod", true, Support::kNative},
+    {"GL_EXT_shadow_samplers", true, Support::kNative},
+    {"GL_OES_standard_derivatives", true, Support::kNative},
+    {"GL_OES_texture_3D", true, Support::kNative},
+};
+
+// Ordinary identifiers before GLSL 1.30 that 1.50 takes as keywords or built-in functions.
+constexpr std::string_view kLaterNames[] = {
+    "texture", "textureLod",    "textureSize", "textureProj", "textureOffset", "flat",
+    "smooth",  "noperspective", "uint",        "case",        "round",         "trunc",
+    "sinh",    "cosh",          "tanh",        "inverse",     "modf",          "isnan",
+    "isinf",   "determinant",   "filter",      "common",      "active",        "partition"};
+
+// glslang declares these for geometry shaders only from GLSL 4.00.
+constexpr std::pair<std::string_view, std::string_view> kLegacyGeometryOutputs[] = {
+    {"gl_ClipVertex", "vec4"},          {"gl_FrontColor", "vec4"},         {"gl_BackColor", "vec4"},
+    {"gl_FrontSecondaryColor", "vec4"}, {"gl_BackSecondaryColor", "vec4"}, {"gl_TexCoord", "vec4[8]"},
+    {"gl_FogFragCoord", "float"}};
+
+bool is_word_character(char c) {
+  return c == '_' || (c >= '0' && c <= '9') || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+}
+
+// Words and single characters, without comments and white space; each is a view into `text`.
+std::vector<std::string_view> tokenize(std::string_view text) {
+  std::vector<std::string_view> tokens;
+  while (!text.empty()) {
+    std::size_t length = 1;
+    if (text.starts_with("//")) {
+      length = text.find_first_of("\r\n");
+    } else if (text.starts_with("/*")) {
+      length = std::min(text.find("*/", 2), text.size()) + 2;
+    } else if (" \t\r\n\v\f"sv.find(text[0]) == std::string_view::npos) {
+      while (is_word_character(text[0]) && length < text.size() && is_word_character(text[length])) ++length;
+      tokens.push_back(text.substr(0, length));
+    }
+    text.remove_prefix(std::min(length, text.size()));
+  }
+  return tokens;
+}
+
+// GL_VENDOR_lower_case, as against GL_ES and GL_core_profile.
+bool looks_like_extension(std::string_view word) {
+  return word.starts_with("GL_") && word.size() > 5 && word[3] >= 'A' && word[3] <= 'Z' &&
+         word != "GL_FRAGMENT_PRECISION_HIGH";
+}
+
+class Adapter {
+ public:
+  Adapter(std::string_view text, Stage stage, gl::Dialect dialect)
+      : text_(text), tokens_(tokenize(text)), stage_(stage), dialect_(dialect) {}
+
+  Source run() {
+    read_version();
+    read_extensions();
+    note_declarations();
+    write_preamble();
+    write_text();
+    return std::move(source_);
+  }
+
+ private:
+  [[nodiscard]] std::string_view token(std::size_t index) const {
+    return index < tokens_.size() ? tokens_[index] : ""sv;
+  }
+  [[nodiscard]] bool is_directive(std::size_t index, std::string_view name) const {
+    return token(index) == "#" && token(index + 1) == name;
+  }
+  [[nodiscard]] bool mentions(std::string_view word) const {
+    return std::ranges::find(tokens_, word) != tokens_.end();
+  }
+
+  [[nodiscard]] const Extension* find_extension(std::string_view name) const {
+    for (const Extension& extension : kExtensions) {
+      if (extension.name == name && extension.is_es == source_.is_es) return &extension;
+    }
+    return nullptr;
+  }
+
+  void read_version() {
+    source_.version = dialect_.is_es() ? 100 : 110;
+    if (is_directive(0, "version")) {
+      std::from_chars(token(2).data(), token(2).data() + token(2).size(), source_.version);
+      if (token(3) == "es" || token(3) == "core" || token(3) == "compatibility") profile_ = token(3);
+      version_tokens_ = profile_.empty() ? 3 : 4;
+    }
+    const int version = source_.version;
+    source_.is_es = version == 100 || profile_ == "es";
+    const std::string name = std::string(source_.is_es ? "GLSL ES " : "GLSL ") +
+                             std::to_string(version / 100) + "." + std::to_string(version / 10 % 10) +
+                             std::to_string(version % 10);
+    if (version > (source_.is_es ? 300 : 330)) {
+      source_.missing_feature = name;
+      source_.error = "the software core stops at GLSL 3.30 and GLSL ES 3.00; this is " + name;
+    } else if (dialect_.is_es() && (!source_.is_es || version > dialect_.version * 10)) {
+      source_.error = dialect_.name() + " does not take " + name;
+    } else if (profile_ == "compatibility" && dialect_.api != gl::Api::kCompatibility) {
+      source_.error = dialect_.name() + " does not take the compatibility profile";
+    }
+  }
+
+  void read_extensions() {
+    for (std::size_t index = 0; index < tokens_.size(); ++index) {
+      if (!is_directive(index, "extension") || token(index + 4) == "disable") continue;
+      const Extension* extension = find_extension(token(index + 2));
+      if (extension != nullptr) {
+        requested_.insert(extension);
+        const bool needs_150 =
+            extension->support == Support::kRaised || extension->support == Support::kEmulated;
+        raised_ |= needs_150 && source_.version < 150;
+      } else if (token(index + 4) == "require" && source_.missing_feature.empty()) {
+        source_.missing_feature = token(index + 2);
+      }
+    }
+  }
+
+  [[nodiscard]] std::vector<std::string> variables_declared(std::string_view qualifier) const {
+    std::vector<std::string> names;
+    bool is_qualified = false;
+    for (std::size_t index = 0; index < tokens_.size(); ++index) {
+      if (is_qualified && (tokens_[index] == ";" || tokens_[index] == ","))
+        names.emplace_back(tokens_[index - 1]);
+      is_qualified = tokens_[index] == qualifier || (is_qualified && tokens_[index] != ";");
+    }
+    return names;
+  }
+
+  void note_declarations() {
+    source_.smooth_variables = variables_declared("smooth");
+    source_.invariant_variables = variables_declared("invariant");
+    std::set<std::string_view> seen;
+    for (const std::string_view word : tokens_) {
+      if (seen.insert(word).second) source_.words.emplace_back(word);
+    }
+  }
+
+  // A shader may have functions of its own with the names of the noise functions.
+  [[nodiscard]] bool declares(std::string_view word) const {
+    for (std::size_t index = 1; index < tokens_.size(); ++index) {
+      const std::string_view before = tokens_[index - 1];
+      if (tokens_[index] == word && is_word_character(before[0]) && before != "return") return true;
+    }
+    return false;
+  }
+
+  void write_preamble() {
+    std::string& preamble = source_.preamble;
+    // The core lays out every block by the std140 rules itself. Told so, glslang would turn bool into uint.
+    preamble = "#define std140 shared\n";
+    for (const Extension& extension : kExtensions) {
+      if (extension.is_es != source_.is_es) continue;
+      preamble += "#define " + std::string(kRenamePrefix) + std::string(extension.name) + " 1\n";
+      if (requested_.contains(&extension)) preamble += extension.macros;
+    }
+    if (source_.is_es) return;
+    if (source_.version < 140) preamble += "#extension GL_ARB_texture_rectangle : enable\n";
+    // glslang cannot turn ftransform or noise into SPIR-V. GLSL 4.40 defines noise as zero.
+    if (stage_ == Stage::kVertex && !declares("ftransform")) {
+      preamble += "#define ftransform() (gl_ModelViewProjectionMatrix * gl_Vertex)\n";
+    }
+    for (const std::string size : {"1", "2", "3", "4"}) {
+      if (declares("noise" + size)) continue;
+      preamble +=
+          "#define noise" + size + "(x) " + (size == "1" ? "float" : "vec" + size) + "(0.0 * length(x))\n";
+    }
+    declare_array_shadow_functions();
+    declare_legacy_geometry_outputs();
+  }
+
+  void declare_array_shadow_functions() {
+    if (!requested_.contains(find_extension("GL_EXT_texture_array"))) return;
+    source_.preamble +=
+        "vec4 shadow1DArray(sampler1DArrayShadow s, vec3 p) { return vec4(texture(s, p)); }\n"
+        "vec4 shadow2DArray(sampler2DArrayShadow s, vec4 p) { return vec4(texture(s, p)); }\n"
+        "vec4 shadow1DArrayLod(sampler1DArrayShadow s, vec3 p, float l) { return vec4(textureLod(s, p, l)); "
+        "}\n";
+    if (stage_ != Stage::kFragment) return;
+    source_.preamble +=
+        "vec4 shadow1DArray(sampler1DArrayShadow s, vec3 p, float b) { return vec4(texture(s, p, b)); }\n";
+  }
+
+  void declare_legacy_geometry_outputs() {
+    if (stage_ != Stage::kGeometry || profile_ != "compatibility" || mentions("gl_PerVertex")) return;
+    for (const auto& [name, type] : kLegacyGeometryOutputs) {
+      if (!mentions(name)) continue;
+      own_outputs_.insert(name);
+      if (declares(name)) continue;
+      source_.preamble +=
+          "out " + std::string(type) + " " + std::string(kRenamePrefix) + std::string(name) + ";\n";
+    }
+  }
+
+  [[nodiscard]] bool needs_renaming(std::size_t index) const {
+    const std::string_view word = tokens_[index];
+    if (looks_like_extension(word)) {
+      // glslang must see its own extensions in a directive, and only our macros anywhere else.
+      const bool is_defined_here = token(index - 1) == "define" || token(index - 1) == "undef";
+      return !is_defined_here && (token(index - 1) != "extension" || find_extension(word) == nullptr);
+    }
+    if (own_outputs_.contains(word)) return token(index - 1) != ".";
+    return raised_ && source_.version < 130 && std::ranges::find(kLaterNames, word) != std::end(kLaterNames);
+  }
+
+  // Puts `replacement` in the place of tokens [first, first + count).
+  void replace(std::size_t first, std::size_t count, const std::string& replacement) {
+    const std::string_view last = tokens_[std::min(first + count, tokens_.size()) - 1];
+    source_.text += text_.substr(copied_, tokens_[first].data() - text_.data() - copied_);
+    source_.text += replacement;
+    copied_ = last.data() + last.size() - text_.data();
+  }
+
+  void write_text() {
+    std::size_t index = 0;
+    if (raised_) {
+      const std::string directive = "#version 150 compatibility";
+      if (version_tokens_ == 0) source_.text = directive + "\n#line 0\n";
+      if (version_tokens_ != 0) replace(0, version_tokens_, directive);
+      index = version_tokens_;
+    }
+    for (; index < tokens_.size(); ++index) {
+      const Extension* extension =
+          is_directive(index, "extension") ? find_extension(token(index + 2)) : nullptr;
+      if (extension != nullptr && extension->support >= Support::kEmulated) {
+        replace(index, 5, "");
+        index += 4;
+      } else if (raised_ && tokens_[index] == "__VERSION__") {
+        replace(index, 1, std::to_string(source_.version));
+      } else if (needs_renaming(index)) {
+        replace(index, 1, std::string(kRenamePrefix) + std::string(tokens_[index]));
+      }
+    }
+    source_.text += text_.substr(copied_);
+  }
+
+  std::string_view text_;
+  std::vector<std::string_view> tokens_;
+  Stage stage_;
+  gl::Dialect dialect_;
+  Source source_;
+  std::string_view profile_;
+  std::size_t version_tokens_ = 0;
+  std::size_t copied_ = 0;
+  bool raised_ = false;
+  std::set<const Extension*> requested_;
+  std::set<std::string_view> own_outputs_;
+};
+
+}  // namespace
+
+Source adapt_source(std::string_view text, Stage stage, gl::Dialect dialect) {
+  return Adapter(text, stage, dialect).run();
+}
+
+std::string original_names(std::string text) {
+  for (std::size_t at = 0; (at = text.find(kRenamePrefix, at)) != std::string::npos;)
+    text.erase(at, kRenamePrefix.size());
+  return text;
+}
+
+}  // namespace glw::soft::glsl
