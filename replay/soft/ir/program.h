@@ -8,7 +8,7 @@
 
 namespace glw::soft::ir {
 
-inline constexpr int kLanes = 64;
+inline constexpr int kLanes = 128;
 
 // Where a register starts in the register file, counted in 32-bit words.
 using Register = std::uint32_t;

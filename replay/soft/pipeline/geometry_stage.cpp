@@ -1,7 +1,5 @@
 #include "replay/soft/pipeline/geometry_stage.h"
 
-#include <cstring>
-
 #include "replay/soft/pipeline/topology.h"
 
 namespace glw::soft::pipeline {
@@ -12,13 +10,6 @@ constexpr int kMaxEmitted = 1024;
 bool is_set(const float* mask, std::size_t lane) { return std::bit_cast<std::uint32_t>(mask[lane]) != 0; }
 
 }  // namespace
-
-void activate_lanes(const Invocation& invocation, std::size_t count) {
-  if (invocation.program->active == ir::kNoRegister) return;
-  float* mask = invocation.registers + invocation.program->active;
-  std::memset(mask, 0xff, count * sizeof(float));
-  std::memset(mask + count, 0, (kLanes - count) * sizeof(float));
-}
 
 bool GeometryStage::shade(const Draw& draw, Invocation invocation, const VertexGroups& vertices,
                           std::span<const Assembled> primitives, int corner_count) {
@@ -42,7 +33,7 @@ bool GeometryStage::shade(const Draw& draw, Invocation invocation, const VertexG
     lanes_[lane].count = 0;
     lanes_[lane].id = primitive.id;
   }
-  activate_lanes(invocation, lane_count_);
+  invocation.activate_lanes(static_cast<int>(lane_count_));
   return kernels_.execute(invocation, program.body.data());
 }
 

@@ -36,7 +36,4 @@ class GeometryStage : private GeometryOutput {
   std::vector<Assembled> assembled_;
 };
 
-// Sets the lanes of Program::active that are below `count`, and clears the others.
-void activate_lanes(const Invocation& invocation, std::size_t count);
-
 }  // namespace glw::soft::pipeline

@@ -1,6 +1,8 @@
 // What a program needs in order to run on one batch of lanes.
 #pragma once
 
+#include <cstring>
+
 #include "replay/soft/ir/program.h"
 #include "replay/soft/pipeline/draw.h"
 #include "replay/soft/pipeline/texture_unit.h"
@@ -8,6 +10,8 @@
 namespace glw::soft::pipeline {
 
 using ir::kLanes;
+inline constexpr int kHalfLanes = kLanes / 2;
+inline constexpr int kFewLanes = 16;
 
 // One thread's registers. They are typed as floats, and hold any bits.
 class RegisterFile {
@@ -41,6 +45,21 @@ struct Invocation {
   std::span<const Bytes> buffers;
   std::span<const TextureUnit> textures;
   GeometryOutput* geometry = nullptr;
+  int lanes = kFewLanes;  // that are computed: kFewLanes, kHalfLanes or kLanes
+
+  // The lanes from `count` on do not run.
+  void use_lanes(int count) {
+    lanes = count <= kFewLanes ? kFewLanes : count <= kHalfLanes ? kHalfLanes : kLanes;
+    if (program->active == ir::kNoRegister || count == lanes) return;
+    std::memset(registers + program->active + count, 0, (lanes - count) * sizeof(float));
+  }
+
+  // Exactly the lanes below `count` run.
+  void activate_lanes(int count) {
+    use_lanes(count);
+    if (program->active != ir::kNoRegister)
+      std::memset(registers + program->active, 0xff, count * sizeof(float));
+  }
 };
 
 }  // namespace glw::soft::pipeline

@@ -28,7 +28,8 @@ struct FragmentJob {
   SampleCounter* samples_passed = nullptr;
 };
 
-enum class Shape : std::uint8_t { kTriangle, kLine, kSmoothLine, kPoint, kSmoothPoint, kPixels, kClear };
+// Up to kPoint, the edges and the box say all there is about coverage.
+enum class Shape : std::uint8_t { kTriangle, kLine, kPoint, kSmoothLine, kSmoothPoint, kPixels, kClear };
 
 // The part of a PixelRectangle that fragments read.
 struct PixelSource {

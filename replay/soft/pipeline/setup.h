@@ -58,17 +58,21 @@ class Setup {
             first_from(subpixels.right + reach), first_from(subpixels.top + reach)};
   }
 
+  // Leaves the corners and the size to the caller.
   Primitive& make(Shape shape, const Box& box, const std::array<Vertex, 3>& vertices, const Traits& traits) {
-    return *new (scene_.arena().allocate<Primitive>()) Primitive{.job = &job_,
-                                                                 .box = box,
-                                                                 .shape = shape,
-                                                                 .front = traits.front,
-                                                                 .corner_step = 1,
-                                                                 .layer = traits.layer,
-                                                                 .vertices = vertices,
-                                                                 .provoking = traits.provoking,
-                                                                 .depth_offset = traits.depth_offset,
-                                                                 .id = traits.id};
+    Primitive& primitive = *scene_.arena().allocate<Primitive>();
+    primitive.job = &job_;
+    primitive.box = box;
+    primitive.shape = shape;
+    primitive.front = traits.front;
+    primitive.edge_count = 0;
+    primitive.corner_step = 1;
+    primitive.layer = traits.layer;
+    primitive.vertices = vertices;
+    primitive.provoking = traits.provoking;
+    primitive.depth_offset = traits.depth_offset;
+    primitive.id = traits.id;
+    return primitive;
   }
 
   void add_quad(Primitive& primitive, const std::array<std::array<float, 2>, 4>& corners);

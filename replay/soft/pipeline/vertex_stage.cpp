@@ -82,7 +82,7 @@ template <typename IdOf>
 void VertexStage::assemble(std::uint32_t vertex_count, IdOf id_of) {
   const Topology topology = topology_;
   const std::uint32_t count = topology.primitive_count(vertex_count);
-  const unsigned most_primitives = draw_->geometry.program ? kLanes : kChunkPrimitives;
+  const unsigned most_primitives = draw_->geometry.program ? kHalfLanes : kChunkPrimitives;
   for (std::uint32_t i = 0; i < count && !stopped_; ++i) {
     if (primitive_count_ == most_primitives || id_count_ + topology.corner_count() > kChunkVertices)
       run_chunk();
@@ -105,7 +105,7 @@ void VertexStage::assemble(std::uint32_t vertex_count, IdOf id_of) {
 }
 
 bool VertexStage::shade(const PreparedState& state, const VertexGroups& vertices) {
-  const Invocation invocation = vertex_.invocation(state, registers_);
+  Invocation invocation = vertex_.invocation(state, registers_);
   const ir::Program& program = *invocation.program;
   std::fill_n(&ids_[id_count_], kGroupSize, ids_[0]);
   for (unsigned first = 0; first < id_count_; first += kLanes) {
@@ -121,7 +121,7 @@ bool VertexStage::shade(const PreparedState& state, const VertexGroups& vertices
         target != ir::kNoRegister) {
       std::fill_n(invocation.registers + target, count, std::bit_cast<float>(instance_));
     }
-    activate_lanes(invocation, count);
+    invocation.activate_lanes(count);
     if (!kernels_.execute(invocation, program.body.data())) return false;
     kernels_.project(state.projection, program, invocation.registers, count, vertices.address(first));
   }

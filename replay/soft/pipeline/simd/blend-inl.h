@@ -23,16 +23,6 @@ HWY_INLINE Color clamp_for(const ColorOutput& output, Color color) {
   return color;
 }
 
-// For Blending::kBySourceAlpha.
-HWY_INLINE Floats blend_by_alpha(const ColorOutput& output, int component, Floats source, Floats alpha,
-                                 Floats destination) {
-  const auto factor = [&](const std::array<AlphaFactor, 2>& factors) HWY_ATTR {
-    const AlphaFactor& chosen = factors[component == gl::kAlpha ? 1 : 0];
-    return alpha * chosen.slope + chosen.constant;
-  };
-  return source * factor(output.source_factors) + destination * factor(output.destination_factors);
-}
-
 // `value` times a factor. GL_ZERO gives 0 even for infinity.
 inline Floats weigh(Floats value, GLenum factor, int i, const ColorOutput& output,
                     const BlendInputs& inputs) {

@@ -47,6 +47,19 @@ struct BlockWords {
   }
 };
 
+// For texels of four bytes, and blocks that lie wholly inside the first layer of a surface with one sample.
+struct DirectSurface {
+  std::byte* data;
+  std::size_t stride;
+
+  explicit DirectSurface(const Surface& surface)
+      : data(surface.image.data), stride(surface.image.row_stride) {}
+
+  [[nodiscard]] HWY_INLINE BlockWords at(unsigned x, unsigned y) const {
+    return {data + y * stride + std::size_t{x} * 4, stride};
+  }
+};
+
 // Works on the surface itself if it can, and on a staged copy otherwise.
 class BlockAccess {
  public:

@@ -26,6 +26,7 @@ struct Batch {
   Invocation invocation;
   int count = 0;
   std::array<Block, kBatchBlocks> blocks;
+  bool all_direct = true;  // whether all blocks suit a DirectSurface
   std::uint64_t samples_passed = 0;
   unsigned smooth_blocks = 0;  // a bit for each block whose alpha is to be scaled by `smoothing`
   alignas(64) float smoothing[kLanes];
@@ -39,9 +40,8 @@ void project(const Projection& projection, const ir::Program& program, const flo
 void draw_tile(std::span<const Primitive* const> primitives, const Box& tile, RegisterFile& registers);
 
 void run_texture_call(const Invocation& invocation, const ir::TextureCall& call);
-// For the lanes from `first` to `end`, of a unit that is TextureUnit::packed.
-void sample_packed(const TextureUnit& unit, const ir::TextureCall& call, float* registers, int first,
-                   int end);
+// For a unit that is TextureUnit::packed, and a call with two coordinates or more and no offset.
+void sample_packed(const TextureUnit& unit, const ir::TextureCall& call, float* registers, int lanes);
 
 // Returns the samples that pass, after updating both buffers. `depths` has 16 for each sample.
 Coverage test_depth_and_stencil(const PreparedState& state, const Block& block, const float* depths);

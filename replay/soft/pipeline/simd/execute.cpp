@@ -97,76 +97,93 @@ HWY_INLINE Floats binary(Floats a, Floats b) {
   }
 }
 
-// Unrolling pays only with wide vectors, and would cost much build time with narrow ones.
-#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
-#define GLW_EACH_VECTOR _Pragma("GCC unroll 4") for (int lane = 0; lane < kLanes; lane += kWidth)
+// The register that an instruction writes, and how many of its lanes count.
+struct Target {
+  float* values;
+  int lanes;
+};
+
+// Unrolled, this is two branches that always go the same way. With narrow vectors that would only cost build
+// time.
+#if HWY_TARGET == HWY_AVX3
+#define GLW_EACH_VECTOR(count)                                                                  \
+  _Pragma("GCC unroll 8") for (int lane = 0; lane < kLanes;                                     \
+                               lane += kWidth) if ((lane == kFewLanes || lane == kHalfLanes) && \
+                                                   HWY_UNLIKELY(lane == (count))) break;        \
+  else
+#elif HWY_TARGET == HWY_AVX2
+#define GLW_EACH_VECTOR(count)                             \
+  for (int start = 0; start < (count); start += kFewLanes) \
+  _Pragma("GCC unroll 2") for (int lane = start; lane < start + kFewLanes; lane += kWidth)
 #else
-#define GLW_EACH_VECTOR for (int lane = 0; lane < kLanes; lane += kWidth)
+#define GLW_EACH_VECTOR(count) for (int lane = 0; lane < (count); lane += kWidth)
 #endif
 
 template <Op kOp>
-HWY_INLINE void apply(float* HWY_RESTRICT to, InRegister a) {
-  GLW_EACH_VECTOR store(unary<kOp>(a(lane)), to + lane);
+HWY_INLINE void apply(Target to, InRegister a) {
+  GLW_EACH_VECTOR(to.lanes) store(unary<kOp>(a(lane)), to.values + lane);
 }
 
 template <Op kOp, typename A, typename B>
-HWY_INLINE void apply(float* HWY_RESTRICT to, A a, B b) {
-  GLW_EACH_VECTOR store(binary<kOp>(a(lane), b(lane)), to + lane);
+HWY_INLINE void apply(Target to, A a, B b) {
+  GLW_EACH_VECTOR(to.lanes) store(binary<kOp>(a(lane), b(lane)), to.values + lane);
 }
 
 template <typename A>
-HWY_INLINE void copy(float* to, A a) {
-  GLW_EACH_VECTOR store(a(lane), to + lane);
+HWY_INLINE void copy(Target to, A a) {
+  GLW_EACH_VECTOR(to.lanes) store(a(lane), to.values + lane);
 }
 
 template <typename B, typename C>
-HWY_INLINE void multiply_add(float* HWY_RESTRICT to, InRegister a, B b, C c) {
-  GLW_EACH_VECTOR store(a(lane) * b(lane) + c(lane), to + lane);
+HWY_INLINE void multiply_add(Target to, InRegister a, B b, C c) {
+  GLW_EACH_VECTOR(to.lanes) store(a(lane) * b(lane) + c(lane), to.values + lane);
 }
 
 template <typename Factor>
-HWY_INLINE void add_products(float* HWY_RESTRICT to, InRegister a, Factor b, InRegister c, Factor d) {
-  GLW_EACH_VECTOR store(a(lane) * b(lane) + c(lane) * d(lane), to + lane);
+HWY_INLINE void add_products(Target to, InRegister a, Factor b, InRegister c, Factor d) {
+  GLW_EACH_VECTOR(to.lanes) store(a(lane) * b(lane) + c(lane) * d(lane), to.values + lane);
 }
 
-HWY_INLINE void choose(float* to, InRegister mask, InRegister a, InRegister b) {
-  GLW_EACH_VECTOR store(merge_bits(as_ints(mask(lane)), as_ints(a(lane)), as_ints(b(lane))), to + lane);
+HWY_INLINE void choose(Target to, InRegister mask, InRegister a, InRegister b) {
+  GLW_EACH_VECTOR(to.lanes)
+  store(merge_bits(as_ints(mask(lane)), as_ints(a(lane)), as_ints(b(lane))), to.values + lane);
 }
 
 // `kStep` is the distance between neighbouring lanes: 1 in a row, and 4 in a column.
 template <int kStep>
-HWY_INLINE void differentiate(float* to, const float* a) {
-  GLW_EACH_VECTOR store(in_quad<~0, kStep>(a, lane) - in_quad<~kStep, 0>(a, lane), to + lane);
+HWY_INLINE void differentiate(Target to, const float* a) {
+  GLW_EACH_VECTOR(to.lanes)
+  store(in_quad<~0, kStep>(a, lane) - in_quad<~kStep, 0>(a, lane), to.values + lane);
 }
 
-HWY_INLINE bool any_lane(const float* mask) {
+HWY_INLINE bool any_lane(const float* mask, int lanes) {
   Ints all_masks = ints(0);
-  GLW_EACH_VECTOR all_masks = all_masks | load_ints(mask + lane);
+  GLW_EACH_VECTOR(lanes) all_masks = all_masks | load_ints(mask + lane);
   return any(negative(all_masks));
 }
 
 #undef GLW_EACH_VECTOR
 
 // As in Direct3D, dividing by zero gives all ones.
-HWY_NOINLINE void divide(Op op, float* to, const float* a, const float* b) {
+HWY_NOINLINE void divide(Op op, Target to, const float* a, const float* b) {
   const bool is_signed = op == Op::kIntDiv || op == Op::kIntRem;
   const auto widen = [is_signed](float bits) {
     return is_signed ? std::int64_t{std::bit_cast<std::int32_t>(bits)} : std::bit_cast<std::uint32_t>(bits);
   };
-  for (int lane = 0; lane < kLanes; ++lane) {
+  for (int lane = 0; lane < to.lanes; ++lane) {
     const std::int64_t x = widen(a[lane]);
     const std::int64_t y = widen(b[lane]);
     const std::int64_t result = y == 0 ? -1 : op == Op::kIntDiv || op == Op::kUintDiv ? x / y : x % y;
-    to[lane] = std::bit_cast<float>(static_cast<std::uint32_t>(result));
+    to.values[lane] = std::bit_cast<float>(static_cast<std::uint32_t>(result));
   }
 }
 
 // The index that all running lanes have, if they agree. They do in most loops.
-HWY_INLINE std::optional<std::uint32_t> common_index(const float* indices, const float* mask) {
+HWY_INLINE std::optional<std::uint32_t> common_index(const float* indices, const float* mask, int lanes) {
   Ints in_all = ints(-1);
   Ints in_any = ints(0);
   int example = 0;
-  for (int lane = 0; lane < kLanes; lane += kWidth) {
+  for (int lane = 0; lane < lanes; lane += kWidth) {
     const unsigned running = bits_of(negative(load_ints(mask + lane)));
     if (running != 0) example = lane + std::countr_zero(running);
     in_all = in_all & merge_bits(load_ints(mask + lane), load_ints(indices + lane), ints(-1));
@@ -178,25 +195,25 @@ HWY_INLINE std::optional<std::uint32_t> common_index(const float* indices, const
 }
 
 HWY_NOINLINE void load_uniform(const Invocation& invocation, const Instruction& instruction) {
-  float* to = invocation.registers + instruction.to;
+  const Target to = {invocation.registers + instruction.to, invocation.lanes};
   const float* offsets = invocation.registers + instruction.a;
   const Bytes buffer =
       instruction.c < invocation.buffers.size() ? invocation.buffers[instruction.c] : Bytes();
   if (buffer.size() < sizeof(float)) return copy(to, InTable{floats(0)});
   const auto end =
       static_cast<std::uint32_t>(std::min<std::size_t>(buffer.size(), 1U << 31) - sizeof(float) + 1);
-  if (const auto offset = common_index(offsets, invocation.registers + instruction.b)) {
+  if (const auto offset = common_index(offsets, invocation.registers + instruction.b, to.lanes)) {
     float value = 0;
     if (*offset < end) std::memcpy(&value, &buffer[*offset], sizeof value);
     return copy(to, InTable{floats(value)});
   }
-  for (int lane = 0; lane < kLanes; lane += kWidth) {
+  for (int lane = 0; lane < to.lanes; lane += kWidth) {
     const Ints inside = as_booleans(less_unsigned(load_ints(offsets + lane), ints(end)));
-    store(gather(buffer.data(), load_ints(offsets + lane) & inside) & inside, to + lane);
+    store(gather(buffer.data(), load_ints(offsets + lane) & inside) & inside, to.values + lane);
   }
 }
 
-HWY_NOINLINE void access_element(float* registers, const Instruction& instruction) {
+HWY_NOINLINE void access_element(float* registers, int lanes, const Instruction& instruction) {
   const bool loads = instruction.code == ir::kLoadElement;
   float* value = registers + instruction.to;
   const float* indices = registers + instruction.a;
@@ -204,11 +221,12 @@ HWY_NOINLINE void access_element(float* registers, const Instruction& instructio
   const auto element = [&](std::uint32_t index) {
     return registers + instruction.c + std::size_t{std::min(index, instruction.d - 1)} * kLanes;
   };
-  if (const auto index = common_index(indices, mask)) {
+  if (const auto index = common_index(indices, mask, lanes)) {
     float* shared = element(*index);
-    return loads ? copy(value, InRegister{shared}) : choose(shared, {mask}, {value}, {shared});
+    return loads ? copy({value, lanes}, InRegister{shared})
+                 : choose({shared, lanes}, {mask}, {value}, {shared});
   }
-  for (int lane = 0; lane < kLanes; ++lane) {
+  for (int lane = 0; lane < lanes; ++lane) {
     float& own = element(std::bit_cast<std::uint32_t>(indices[lane]))[lane];
     if (loads) {
       value[lane] = own;
@@ -243,10 +261,11 @@ bool execute(const Invocation& invocation, const Instruction* code) {
   if (invocation.program->endless.load(std::memory_order_relaxed)) return false;
   float* const registers = invocation.registers;
   float* const scalars = invocation.scalars;
+  const int lanes = invocation.lanes;
   std::int64_t budget = kLoopBudget;
   for (const Instruction* next = code;;) {
     const Instruction& instruction = *next++;
-    float* const to = registers + instruction.to;
+    const Target to = {registers + instruction.to, lanes};
     switch (instruction.code) {
       // clang-format off
       GLW_UNARY(kFloor); GLW_UNARY(kCeil); GLW_UNARY(kTrunc); GLW_UNARY(kRoundEven); GLW_UNARY(kFract);
@@ -282,18 +301,18 @@ bool execute(const Invocation& invocation, const Instruction* code) {
       case ir::kMove: copy(to, GLW_V(a)); break;
       case ir::kSplat: copy(to, GLW_S(a)); break;
       case ir::kExtract: scalars[instruction.b] = registers[instruction.a]; break;
-      case ir::kZero: std::memset(to, 0, sizeof(float) * kLanes * instruction.a); break;
+      case ir::kZero: std::memset(to.values, 0, sizeof(float) * kLanes * instruction.a); break;
       case ir::kLoadUniform: load_uniform(invocation, instruction); break;
       case ir::kLoadElement:
-      case ir::kStoreElement: access_element(registers, instruction); break;
+      case ir::kStoreElement: access_element(registers, lanes, instruction); break;
       case ir::kTexture:
         run_texture_call(invocation, invocation.program->texture_calls[instruction.a]);
         break;
       case ir::kSkipIfNone:
-        if (!any_lane(registers + instruction.a)) next = code + instruction.b;
+        if (!any_lane(registers + instruction.a, lanes)) next = code + instruction.b;
         break;
       case ir::kRepeatIfAny:
-        if (!any_lane(registers + instruction.a)) break;
+        if (!any_lane(registers + instruction.a, lanes)) break;
         next = code + instruction.b;
         budget -= instruction.c;
         if (budget > 0) break;

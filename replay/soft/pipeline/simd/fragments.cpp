@@ -75,31 +75,88 @@ HWY_INLINE Ints apply_logic_op(GLenum operation, Ints source, Ints destination) 
                     merge_bits(destination, entry(2), entry(3)));
 }
 
-// Four bytes a pixel, with no blending or the usual kind.
+template <typename Visit>
+HWY_INLINE void for_each_sample(const Block& block, Visit visit) {
+  int sample = 0;
+  for (Coverage rest = block.coverage; rest != 0; rest >>= kBlockLanes, ++sample) {
+    if (const unsigned pixels = rest & kWholeBlock; pixels != 0) visit(sample, pixels);
+  }
+}
+
+// Writes 8-bit components, with no blending or the usual kind. It copies what it needs of the output, so that
+// this can stay in the processor's registers from block to block.
 template <bool kBlends>
-HWY_INLINE void write_bytes(const ColorOutput& output, const BlockPlace& place, int sample, unsigned pixels,
-                            const ColorLanes& source, int first) {
-  const std::array<FieldCodec, 4>& fields = output.surface.codec.fields;
-  BlockAccess access(output.surface, place, sample);
-  const BlockWords memory = access.word(0);
-  for (int lane = 0; lane < kBlockLanes; lane += kWidth) {
-    const Ints stored = memory.load(lane);
-    const Floats alpha = saturate(load(source[gl::kAlpha] + first + lane));
-    Ints texels = ints(0);
+class ByteWriter {
+ public:
+  HWY_INLINE ByteWriter(const ColorOutput& output, const ColorLanes& source)
+      : source_{source[0], source[1], source[2], source[3]},
+        source_factors_(output.source_factors),
+        destination_factors_(output.destination_factors),
+        write_mask_(ints(output.write_masks[0])) {
 #pragma GCC unroll 4
     for (int i = 0; i < 4; ++i) {
-      if (fields[i].bits == 0) continue;
-      Floats value = i == gl::kAlpha ? alpha : saturate(load(source[i] + first + lane));
-      if (kBlends)
-        value = minimum(blend_by_alpha(output, i, value, alpha, byte_to_float(stored, fields[i].shift)),
-                        floats(1));
-      texels = texels | float_to_byte(value, fields[i].shift);
+      const FieldCodec& field = output.surface.codec.fields[i];
+      shifts_[i] = as_uints(ints(field.shift));
+      byte_masks_[i] = ints(field.mask());
     }
-    memory.store(
-        select(mask_of(pixels >> lane), merge_bits(ints(output.write_masks[0]), texels, stored), stored),
-        lane);
   }
-  access.commit();
+
+  HWY_INLINE void write(const BlockWords& memory, unsigned pixels, int first) const {
+    for (int lane = 0; lane < kBlockLanes; lane += kWidth) {
+      const Ints stored = memory.load(lane);
+      const Floats alpha = saturate(load(source_[gl::kAlpha] + first + lane));
+      Ints texels = ints(0);
+#pragma GCC unroll 4
+      for (int i = 0; i < 4; ++i) {
+        Floats value = (i == gl::kAlpha ? alpha : saturate(load(source_[i] + first + lane))) * 255;
+        if (kBlends) {
+          const Floats destination = to_floats(as_ints(hn::Shr(as_uints(stored), shifts_[i])) & 0xff);
+          value = minimum(value * factor(source_factors_, i, alpha) +
+                              destination * factor(destination_factors_, i, alpha),
+                          floats(255));
+        }
+        texels =
+            texels | (as_ints(hn::Shl(as_uints(as_ints(value + kRounder)), shifts_[i])) & byte_masks_[i]);
+      }
+      memory.store(select(mask_of(pixels >> lane), merge_bits(write_mask_, texels, stored), stored), lane);
+    }
+  }
+
+ private:
+  static HWY_INLINE Floats factor(const std::array<AlphaFactor, 2>& factors, int component, Floats alpha) {
+    const AlphaFactor& chosen = factors[component == gl::kAlpha ? 1 : 0];
+    return alpha * chosen.slope + chosen.constant;
+  }
+
+  const ColorLanes source_;
+  const std::array<AlphaFactor, 2> source_factors_;
+  const std::array<AlphaFactor, 2> destination_factors_;
+  const Ints write_mask_;
+  hn::Vec<UintTag> shifts_[4];
+  Ints byte_masks_[4];
+};
+
+template <bool kBlends>
+HWY_NOINLINE void write_bytes(const ColorOutput& output, const ColorLanes& source, const Batch& batch) {
+  const ByteWriter<kBlends> writer(output, source);
+  const std::span<const Block> blocks(batch.blocks.data(), batch.count);
+  int first = 0;
+  if (batch.all_direct && output.surface.codec.bytes == 4) {
+    const DirectSurface surface(output.surface);
+    for (const Block& block : blocks) {
+      writer.write(surface.at(block.place.x, block.place.y), static_cast<unsigned>(block.coverage), first);
+      first += kBlockLanes;
+    }
+    return;
+  }
+  for (const Block& block : blocks) {
+    for_each_sample(block, [&](int sample, unsigned pixels) HWY_ATTR {
+      BlockAccess access(output.surface, block.place, sample);
+      writer.write(access.word(0), pixels, first);
+      access.commit();
+    });
+    first += kBlockLanes;
+  }
 }
 
 HWY_NOINLINE void write_any(const ColorOutput& output, const BlockPlace& place, int sample, unsigned pixels,
@@ -215,34 +272,22 @@ class BatchWriter {
     }
   }
 
-  template <typename Write>
-  HWY_INLINE void for_each_sample(Write write_sample) const {
-    for (int i = 0; i < batch_.count; ++i) {
-      const Block& block = batch_.blocks[i];
-      int sample = 0;
-      for (Coverage rest = block.coverage; rest != 0; rest >>= kBlockLanes, ++sample) {
-        const unsigned pixels = rest & kWholeBlock;
-        if (pixels != 0) write_sample(block.place, sample, pixels, i * kBlockLanes);
-      }
-    }
-  }
-
   void write(const ColorOutput& output, int slot) {
     const TexelCodec& codec = output.surface.codec;
     const ColorLanes color = {result(slot), result(slot + 1), result(slot + 2),
                               codec.is_integer() ? result(slot + 3) : alpha_of(slot, state_.alpha_to_one)};
-    if (!codec.plain_bytes || output.logic_op != GL_NONE || output.blending == Blending::kGeneral) {
-      constexpr int kSecond = ir::result::kSecondColor;
-      const std::array<ColorLanes, 2> sources = {
-          color, {result(kSecond), result(kSecond + 1), result(kSecond + 2), result(kSecond + 3)}};
-      for_each_sample([&](const BlockPlace& place, int sample, unsigned pixels, int first)
-                          HWY_ATTR { write_any(output, place, sample, pixels, sources, first); });
-    } else if (output.blending == Blending::kNone) {
-      for_each_sample([&](const BlockPlace& place, int sample, unsigned pixels, int first)
-                          HWY_ATTR { write_bytes<false>(output, place, sample, pixels, color, first); });
-    } else {
-      for_each_sample([&](const BlockPlace& place, int sample, unsigned pixels, int first)
-                          HWY_ATTR { write_bytes<true>(output, place, sample, pixels, color, first); });
+    if (codec.plain_bytes && output.logic_op == GL_NONE) {
+      if (output.blending == Blending::kNone) return write_bytes<false>(output, color, batch_);
+      if (output.blending == Blending::kBySourceAlpha) return write_bytes<true>(output, color, batch_);
+    }
+    constexpr int kSecond = ir::result::kSecondColor;
+    const std::array<ColorLanes, 2> sources = {
+        color, {result(kSecond), result(kSecond + 1), result(kSecond + 2), result(kSecond + 3)}};
+    for (int i = 0; i < batch_.count; ++i) {
+      const Block& block = batch_.blocks[i];
+      for_each_sample(block, [&](int sample, unsigned pixels) HWY_ATTR {
+        write_any(output, block.place, sample, pixels, sources, i * kBlockLanes);
+      });
     }
   }
 

@@ -33,8 +33,8 @@ HWY_INLINE Offset offset_of(const Planes& planes, const BlockPlace& place, int l
 
 inline constexpr std::array<float, 2> kPixelCentre = {0.5F, 0.5F};
 
-HWY_INLINE Floats depth_at(const PreparedState& state, const Planes& planes, const Offset& offset) {
-  return clamp(offset.times(planes.depth_gradient) + planes.depth, state.lowest_depth, state.highest_depth);
+HWY_INLINE Floats depth_at(const Planes& planes, const Offset& offset) {
+  return offset.times(planes.depth_gradient) + planes.depth;
 }
 
 // Of the second and the third vertex.
@@ -111,7 +111,8 @@ HWY_INLINE Floats system_value(ir::System which, const Fragments& fragments) {
     case ir::System::kPrimitiveId: return as_floats(ints(primitive.id));
     case ir::System::kFragCoordX: return to_floats(lane_columns(fragments.lane) + place.x) + 0.5F;
     case ir::System::kFragCoordY: return to_floats(lane_rows(fragments.lane) + place.y) + 0.5F;
-    case ir::System::kFragCoordZ: return depth_at(state, fragments.planes, offset);
+    case ir::System::kFragCoordZ:
+      return clamp(depth_at(fragments.planes, offset), state.lowest_depth, state.highest_depth);
     case ir::System::kFragCoordW:
       return inverse_w_at(fragments.planes, screen_weights(fragments.planes, offset));
     case ir::System::kFrontFacing: return as_floats(ints(primitive.front ? -1 : 0));

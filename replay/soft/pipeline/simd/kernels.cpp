@@ -14,17 +14,26 @@ Kernels kernels() { return {kWidth, execute, fetch, project, draw_tile}; }
 #if HWY_ONCE
 namespace glw::soft::pipeline {
 
-HWY_EXPORT(kernels);
-
+// Highway's own dispatch would load its shared library, which spends milliseconds on timing the clock.
 const std::vector<Kernels>& available_kernels() {
   static const std::vector<Kernels> available = [] {
     std::vector<Kernels> all;
-    for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
-      hwy::ChosenTarget chosen;
-      chosen.Update(target);
-      const bool is_only_target = std::size(HWY_DISPATCH_TABLE(kernels)) == 1;
-      all.push_back(HWY_DISPATCH_TABLE(kernels)[is_only_target ? 0 : chosen.GetIndex()]());
-    }
+    const auto add = [&all](bool supported, Kernels (*make)()) {
+      if (supported && make != nullptr && (all.empty() || make().lanes < all.back().lanes))
+        all.push_back(make());
+    };
+#if HWY_ARCH_X86
+    const bool sse4 =
+        __builtin_cpu_supports("sse4.2") && __builtin_cpu_supports("aes") && __builtin_cpu_supports("pclmul");
+    const bool avx2 = sse4 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2") &&
+                      __builtin_cpu_supports("fma");
+    const bool avx512 = avx2 && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") &&
+                        __builtin_cpu_supports("avx512bw");
+    add(avx512, HWY_CHOOSE_AVX3(kernels));
+    add(avx2, HWY_CHOOSE_AVX2(kernels));
+    add(sse4, HWY_CHOOSE_SSE4(kernels));
+#endif
+    add(true, &HWY_STATIC_DISPATCH(kernels));
     return all;
   }();
   return available;

@@ -42,15 +42,59 @@ HWY_INLINE Edge edge_of(const Primitive& primitive, int index, int left, int bot
   return edge;
 }
 
-// The lanes of the block at `start` that lie from `first` up to `end`, given the first n in
-// `lanes_before[n]`.
-HWY_INLINE unsigned lanes_between(const std::array<std::uint16_t, 5>& lanes_before, int start, int first,
-                                  int end) {
-  return lanes_before[std::min(end - start, kBlockSize)] & ~lanes_before[std::max(first - start, 0)];
+// A bit for each number from `first` up to `end`, which is at most 64.
+constexpr std::uint64_t bits_between(int first, int end) {
+  return (~std::uint64_t{0} >> (64 - end + first)) << first;
 }
 
-constexpr std::array<std::uint16_t, 5> kColumnsBefore = {0, 0x1111, 0x3333, 0x7777, 0xffff};
-constexpr std::array<std::uint16_t, 5> kRowsBefore = {0, 0x000f, 0x00ff, 0x0fff, 0xffff};
+// The lanes of a block's columns, or of its rows, from a bit for each.
+constexpr unsigned lanes_of_columns(std::uint64_t columns) { return (columns & 0xf) * 0x1111; }
+constexpr unsigned lanes_of_rows(std::uint64_t rows) {
+  return ((rows & 1) | (rows & 2) << 3 | (rows & 4) << 6 | (rows & 8) << 9) * 0xf;
+}
+
+struct CoveredBlock {
+  int x;
+  int y;
+  Coverage coverage;
+};
+
+// The depth test that nearly all programs use: 24 bits above a stencil byte, and GL_LESS or GL_LEQUAL.
+bool has_usual_depth_test(const PreparedState& state) {
+  const TexelCodec& codec = state.depth.surface.codec;
+  return codec.bytes == 4 && codec.fields[gl::kDepth].mask() == 0xffffff00 && state.depth.comparison.less &&
+         !state.depth.comparison.greater;
+}
+
+// Takes the hidden pixels out of `blocks`, which suit a DirectSurface, and then the empty blocks.
+template <bool kWrites>
+HWY_INLINE int test_usual_depth(const PreparedState& state, const Planes& planes, CoveredBlock* blocks,
+                                int count) {
+  const DirectSurface surface(state.depth.surface);
+  const float lowest = state.lowest_depth;
+  const float highest = state.highest_depth;
+  // Filling the stencil's place with ones or zeros decides what equal depths do.
+  const Ints or_equal = ints(state.depth.comparison.equal ? 0xff : 0);
+  int kept = 0;
+  for (int i = 0; i < count; ++i) {
+    const CoveredBlock block = blocks[i];
+    const BlockWords memory = surface.at(block.x, block.y);
+    unsigned passed = 0;
+    for (int lane = 0; lane < kBlockLanes; lane += kWidth) {
+      const Floats depth =
+          clamp(depth_at(planes, offset_of(planes, {block.x, block.y}, lane, kPixelCentre)), lowest, highest);
+      const Ints incoming = round_large(depth * 0xffffff) << 8;
+      const Ints stored = memory.load(lane);
+      const Mask passes = mask_of(static_cast<unsigned>(block.coverage) >> lane) &
+                          less_unsigned(incoming, merge_bits(ints(0xff), or_equal, stored));
+      if (kWrites) memory.store(select(passes, incoming | (stored & 0xff), stored), lane);
+      passed |= bits_of(passes) << lane;
+    }
+    blocks[kept] = {block.x, block.y, passed};
+    kept += passed != 0;
+  }
+  return kept;
+}
 
 class TileRenderer {
  public:
@@ -62,12 +106,17 @@ class TileRenderer {
       const Box box = primitive->box & tile;
       if (primitive->shape == Shape::kClear) {
         run_clear(*primitive->clear, box);
-      } else if (batch_.job->state->samples > 1) {
-        walk<kSampleCount, 4>(*primitive, box);
-      } else if (primitive->edge_count == 3) {
-        walk<1, 3>(*primitive, box);
+        continue;
+      }
+      const int count = batch_.job->state->samples > 1 ? walk<kSampleCount, 4>(*primitive, box)
+                        : primitive->edge_count == 3   ? walk<1, 3>(*primitive, box)
+                                                       : walk<1, 4>(*primitive, box);
+      if (count == 0) continue;
+      if (primitive->shape <= Shape::kPoint && primitive->layer == 0 && box.right <= usual_right_ &&
+          box.top <= usual_top_) {
+        add_usual_blocks(*primitive, count);
       } else {
-        walk<1, 4>(*primitive, box);
+        add_any_blocks(*primitive, count);
       }
     }
     switch_job(nullptr);
@@ -84,21 +133,27 @@ class TileRenderer {
     batch_.invocation = job->invocation;
     if (job->invocation.program != nullptr)
       batch_.invocation.registers = registers_.reserve(*job->invocation.program);
+
+    const PreparedState& state = *job->state;
+    const bool is_usual = state.samples == 1 && !state.stencil.enabled &&
+                          !state.source->raster.polygon_stipple &&
+                          (!state.depth.enabled || has_usual_depth_test(state));
+    usual_right_ = is_usual ? state.source->target.width & ~(kBlockSize - 1) : 0;
+    usual_top_ = state.source->target.height & ~(kBlockSize - 1);
   }
 
   HWY_NOINLINE void shade() {
-    const Invocation& invocation = batch_.invocation;
-    if (const ir::Register active = invocation.program->active; active != ir::kNoRegister) {
-      for (int lane = batch_.count * kBlockLanes; lane < kLanes; lane += kWidth)
-        store(ints(0), invocation.registers + active + lane);
-    }
+    Invocation& invocation = batch_.invocation;
+    invocation.use_lanes(batch_.count * kBlockLanes);
     if (execute(invocation, invocation.program->body.data())) write_fragments(batch_);
     batch_.count = 0;
     batch_.smooth_blocks = 0;
+    batch_.all_direct = true;
   }
 
+  // Lists in covered_ the blocks that the primitive touches, and returns their number.
   template <int kSamples, int kEdges>
-  HWY_NOINLINE void walk(const Primitive& primitive, const Box& box) {
+  HWY_INLINE int walk(const Primitive& primitive, const Box& box) {
     const int left = box.left & ~(kBlockSize - 1);
     const int bottom = box.bottom & ~(kBlockSize - 1);
     Edge edges[kEdges];
@@ -127,35 +182,68 @@ class TileRenderer {
 
     // Listing the blocks first keeps branches that cannot be predicted out of this loop.
     int count = 0;
-    for (int y = bottom; y < box.top; y += kBlockSize) {
-      const unsigned rows = lanes_between(kRowsBefore, y, box.bottom, box.top);
-      for (int x = left; x < box.right; x += kBlockSize) {
-        const unsigned pixels = rows & lanes_between(kColumnsBefore, x, box.left, box.right);
+    const std::uint64_t all_columns = bits_between(box.left - left, box.right - left);
+    int y = 0;
+    for (std::uint64_t rows = bits_between(box.bottom - bottom, box.top - bottom); rows != 0;
+         rows >>= kBlockSize, y += kBlockSize) {
+      int x = 0;
+      for (std::uint64_t columns = all_columns; columns != 0; columns >>= kBlockSize, x += kBlockSize) {
+        const unsigned pixels = lanes_of_rows(rows) & lanes_of_columns(columns);
         Coverage covered = 0;
-        for (int sample = 0; sample < kSamples; ++sample) {
-          covered |= Coverage{pixels & inside(sample, x - left, y - bottom)} << (sample * kBlockLanes);
-        }
-        covered_[count] = {x, y, covered};
+        for (int sample = 0; sample < kSamples; ++sample)
+          covered |= Coverage{pixels & inside(sample, x, y)} << (sample * kBlockLanes);
+        covered_[count] = {left + x, bottom + y, covered};
         count += covered != 0;
       }
     }
-    if (count == 0) return;
+    return count;
+  }
+
+  // The short way, for blocks that suit a DirectSurface and have no test but the usual one for depth.
+  HWY_INLINE void add_usual_blocks(const Primitive& primitive, int count) {
+    const FragmentJob& job = *batch_.job;
+    const PreparedState& state = *job.state;
     const Planes planes = planes_of(primitive);
-    constexpr bool kPlain = kSamples == 1 && kEdges == 3;
+    if (state.depth.enabled && job.tests_early && state.depth.writes) {
+      count = test_usual_depth<true>(state, planes, covered_.data(), count);
+    } else if (state.depth.enabled && (job.tests_early || job.rejects_early)) {
+      count = test_usual_depth<false>(state, planes, covered_.data(), count);
+    }
+    if (job.samples_passed != nullptr && job.tests_early) {
+      for (int i = 0; i < count; ++i) batch_.samples_passed += std::popcount(covered_[i].coverage);
+    }
+    if (batch_.invocation.program == nullptr) return;
     for (int i = 0; i < count; ++i) {
-      if (kPlain) {
-        add_block<true>(primitive, planes, covered_[i]);
-      } else {
-        add_any_block(primitive, planes, covered_[i]);
+      const CoveredBlock& covered = covered_[i];
+      const Block& block =
+          batch_.blocks[batch_.count] = {{covered.x, covered.y}, primitive.front, covered.coverage};
+      if (!job.tests_early) find_depths(planes, block.place);
+      fill_block(primitive, planes, block, block.coverage);
+      if (++batch_.count == kBatchBlocks) shade();
+    }
+  }
+
+  void find_depths(const Planes& planes, const BlockPlace& place) {
+    const PreparedState& state = *batch_.job->state;
+    for (int sample = 0; state.depth.enabled && sample < state.samples; ++sample) {
+      for (int lane = 0; lane < kBlockLanes; lane += kWidth) {
+        const Floats depth = depth_at(planes, offset_of(planes, place, lane, state.sample_positions[sample]));
+        store(clamp(depth, state.lowest_depth, state.highest_depth),
+              &batch_.depths[batch_.count][sample * kBlockLanes + lane]);
       }
     }
   }
 
-  struct CoveredBlock {
-    int x;
-    int y;
-    Coverage coverage;
-  };
+  HWY_INLINE void fill_block(const Primitive& primitive, const Planes& planes, const Block& block,
+                             Coverage covered) {
+    float* const registers = next_registers();
+    for (int lane = 0; lane < kBlockLanes; lane += kWidth)
+      fill_inputs({primitive, planes, block, lane, registers + lane}, covered);
+  }
+
+  [[nodiscard]] float* next_registers() const {
+    return batch_.invocation.registers + std::ptrdiff_t{batch_.count} * kBlockLanes;
+  }
 
   // What the shapes other than triangles do to a block's coverage and depth.
   void apply_shape(const Primitive& primitive, const Planes& planes, Block& block, float* depths) {
@@ -203,67 +291,40 @@ class TileRenderer {
     return pixels;
   }
 
-  // The tests that can come before shading. `kPlain` promises one sample.
-  template <bool kPlain>
-  HWY_INLINE void test_early(Block& block, const float* depths) {
+  HWY_NOINLINE void add_any_blocks(const Primitive& primitive, int count) {
     const FragmentJob& job = *batch_.job;
     const PreparedState& state = *job.state;
-    if (kPlain && !state.stencil.enabled) {
-      if (state.depth.enabled && (job.tests_early || job.rejects_early)) {
-        block.coverage =
-            test_depth(state.depth, block.place, 0, depths, static_cast<unsigned>(block.coverage),
-                       job.tests_early && state.depth.writes);
-      }
-    } else if (job.tests_early) {
-      block.coverage = test_depth_and_stencil(state, block, depths);
-    }
-    if (job.tests_early) batch_.samples_passed += std::popcount(block.coverage);
-  }
-
-  HWY_NOINLINE void add_any_block(const Primitive& primitive, const Planes& planes,
-                                  const CoveredBlock& covered) {
-    add_block<false>(primitive, planes, covered);
-  }
-
-  // `kPlain` promises a triangle and one sample.
-  template <bool kPlain>
-  HWY_INLINE void add_block(const Primitive& primitive, const Planes& planes, const CoveredBlock& covered) {
-    const PreparedState& state = *batch_.job->state;
-    Block& block = batch_.blocks[batch_.count];
-    block = {{covered.x, covered.y, primitive.layer}, primitive.front, covered.coverage};
-    float* const depths = batch_.depths[batch_.count];
-    for (int sample = 0; state.depth.enabled && sample < (kPlain ? 1 : state.samples); ++sample) {
-      for (int lane = 0; lane < kBlockLanes; lane += kWidth) {
-        const Offset offset =
-            offset_of(planes, block.place, lane, kPlain ? kPixelCentre : state.sample_positions[sample]);
-        store(depth_at(state, planes, offset), depths + sample * kBlockLanes + lane);
-      }
-    }
-    if (!kPlain) {
-      block.coverage &= state.sample_mask;
-      apply_shape(primitive, planes, block, depths);
-    }
-    if (const auto& stipple = state.source->raster.polygon_stipple;
-        HWY_UNLIKELY(stipple) && primitive.shape == Shape::kTriangle) {
-      block.coverage &= stipple_of(*stipple, block.place) * kEachSample;
-    }
-    test_early<kPlain>(block, depths);
-    if (block.coverage == 0 || batch_.invocation.program == nullptr) return;
-
-    float* const registers = batch_.invocation.registers + batch_.count * kBlockLanes;
-    for (int lane = 0; lane < kBlockLanes; lane += kWidth)
-      fill_inputs({primitive, planes, block, lane, registers + lane}, covered.coverage);
-    if (!kPlain && primitive.shape == Shape::kPixels) fill_pixel_inputs(*primitive.pixels, registers);
+    const Planes planes = planes_of(primitive);
+    const auto& stipple = state.source->raster.polygon_stipple;
     // With samples, coverage does the smoothing.
-    if (!kPlain && !state.multisample &&
-        (primitive.shape == Shape::kSmoothPoint || primitive.shape == Shape::kSmoothLine)) {
-      batch_.smooth_blocks |= 1U << batch_.count;
+    const bool smooths = !state.multisample &&
+                         (primitive.shape == Shape::kSmoothPoint || primitive.shape == Shape::kSmoothLine);
+    for (const CoveredBlock& covered : std::span(covered_).first(count)) {
+      Block& block = batch_.blocks[batch_.count] = {
+          {covered.x, covered.y, primitive.layer}, primitive.front, covered.coverage & state.sample_mask};
+      float* const depths = batch_.depths[batch_.count];
+      find_depths(planes, block.place);
+      apply_shape(primitive, planes, block, depths);
+      if (stipple && primitive.shape == Shape::kTriangle)
+        block.coverage &= stipple_of(*stipple, block.place) * kEachSample;
+      if (job.tests_early) {
+        block.coverage = test_depth_and_stencil(state, block, depths);
+        batch_.samples_passed += std::popcount(block.coverage);
+      }
+      if (block.coverage == 0 || batch_.invocation.program == nullptr) continue;
+
+      fill_block(primitive, planes, block, covered.coverage);
+      if (primitive.shape == Shape::kPixels) fill_pixel_inputs(*primitive.pixels, next_registers());
+      if (smooths) batch_.smooth_blocks |= 1U << batch_.count;
+      batch_.all_direct = false;
+      if (++batch_.count == kBatchBlocks) shade();
     }
-    if (++batch_.count == kBatchBlocks) shade();
   }
 
   RegisterFile& registers_;
   Batch batch_;
+  int usual_right_ = 0;  // how far a primitive may reach and still take the short way
+  int usual_top_ = 0;
   std::array<CoveredBlock, kTileSize * kTileSize / kBlockLanes + 1> covered_;
   std::array<std::size_t, kBlockLanes> entries_;  // of the block of a pixel rectangle that is being added
 };

@@ -276,19 +276,15 @@ Color evaluate(const TextureUnit& unit, const CallLanes& lanes) {
       unit, lanes.call.op == ir::TextureOp::kFetch ? fetch_texels(unit, lanes) : Filter(unit, lanes).run());
 }
 
-HWY_INLINE bool is_running(const float* mask) {
-  Ints lanes = ints(0);
-  for (int lane = 0; lane < kBlockLanes; lane += kWidth) lanes = lanes | load_ints(mask + lane);
-  return any(negative(lanes));
-}
-
-// Idle blocks give zeros. They are found block by block, so that the width of a vector cannot show.
-HWY_NOINLINE void sample_block(const TextureUnit& unit, const ir::TextureCall& call, float* registers,
-                               int first, bool running) {
-  for (int lane = first; lane < first + kBlockLanes; lane += kWidth) {
-    const Color color = running ? evaluate(unit, {call, registers, lane}) : black();
+// Idle lanes get zeros, whether or not others in their vector run.
+HWY_NOINLINE void sample_any(const TextureUnit& unit, const ir::TextureCall& call, float* registers,
+                             int lanes) {
+  for (int lane = 0; lane < lanes; lane += kWidth) {
+    const Mask running = negative(load_ints(registers + call.mask + lane));
+    const Color color = any(running) ? evaluate(unit, {call, registers, lane}) : black();
     for (int i = 0; i < 4; ++i) {
-      if (call.results[i] != ir::kNoRegister) store(color[i], registers + call.results[i] + lane);
+      if (call.results[i] != ir::kNoRegister)
+        store(select(running, color[i], floats(0)), registers + call.results[i] + lane);
     }
   }
 }
@@ -299,17 +295,9 @@ void run_texture_call(const Invocation& invocation, const ir::TextureCall& call)
   static constexpr TextureUnit kIncomplete;
   const TextureUnit& unit =
       call.unit < invocation.textures.size() ? invocation.textures[call.unit] : kIncomplete;
-  const bool packed = unit.packed && call.op < ir::TextureOp::kFetch;
-  for (int first = 0; first < kLanes; first += kBlockLanes) {
-    int end = first;
-    while (end < kLanes && is_running(invocation.registers + call.mask + end)) end += kBlockLanes;
-    if (packed && end > first) {
-      sample_packed(unit, call, invocation.registers, first, end);
-      first = end;
-    }
-    for (; first < end; first += kBlockLanes) sample_block(unit, call, invocation.registers, first, true);
-    if (first < kLanes) sample_block(unit, call, invocation.registers, first, false);
-  }
+  const bool is_plain = call.op < ir::TextureOp::kFetch && call.offset[0] == ir::kNoRegister &&
+                        call.coordinates[0] != ir::kNoRegister && call.coordinates[1] != ir::kNoRegister;
+  (unit.packed && is_plain ? sample_packed : sample_any)(unit, call, invocation.registers, invocation.lanes);
 }
 
 }  // namespace glw::soft::pipeline::HWY_NAMESPACE

@@ -1,4 +1,5 @@
-// Samples two-dimensional images of 8-bit components in fixed point, with two components in each lane.
+// Samples two-dimensional images of 8-bit components in fixed point. It goes over all lanes in several short
+// passes, one for each image, so that the processor can overlap the waits for texels.
 #include "replay/soft/pipeline/kernels.h"
 
 #define HWY_TARGET_INCLUDE "replay/soft/pipeline/simd/sample_packed.cpp"
@@ -7,6 +8,7 @@
 #include "replay/soft/pipeline/simd/entries-inl.h"
 #include "replay/soft/pipeline/simd/footprint-inl.h"
 #include "replay/soft/pipeline/simd/texel-inl.h"
+#include "replay/soft/pipeline/simd/texel_window-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace glw::soft::pipeline::HWY_NAMESPACE {
@@ -23,30 +25,18 @@ struct Pairs {
 };
 
 HWY_INLINE Pairs split(Ints texels) { return {texels & kEvenBytes, (texels >> 8) & kEvenBytes}; }
+HWY_INLINE Ints join(const Pairs& pairs) { return pairs.even | (pairs.odd << 8); }
 
 // Borrows between the halves cancel out, because each half of the sum fits.
 HWY_INLINE Ints mix(Ints a, Ints b, Ints weight) {
-  return (add((a << kWeightBits) + 0x00800080, multiply(subtract(b, a), weight)) >> kWeightBits) & kEvenBytes;
+  return (add((a << kWeightBits) | 0x00800080, multiply(subtract(b, a), weight)) >> kWeightBits) & kEvenBytes;
 }
 
 HWY_INLINE Pairs mix(const Pairs& a, const Pairs& b, Ints weight) {
   return {mix(a.even, b.even, weight), mix(a.odd, b.odd, weight)};
 }
 
-// The position along one axis in texels, between -1 and size + 1.
-HWY_INLINE Floats wrap_position(const TextureUnit& unit, const CallLanes& lanes, Floats coordinate, int axis,
-                                int size) {
-  const auto extent = static_cast<float>(size);
-  const GLenum wrap = unit.sampler->wrap[axis];
-  if (HWY_UNLIKELY(lanes.call.offset[axis] != ir::kNoRegister)) {
-    coordinate = coordinate +
-                 to_floats(as_ints(lanes.operand(lanes.call.offset[axis]))) / (unit.normalized ? extent : 1);
-  }
-  if (wrap == GL_REPEAT) return maximum(coordinate - floor(coordinate), floats(0)) * extent;
-  const float margin = wrap == GL_CLAMP_TO_BORDER ? 1 : 0;
-  return clamp(coordinate * (unit.normalized ? extent : 1), -margin, extent + margin);
-}
-
+// The texels on either side of a position.
 struct Span {
   Ints first;
   Ints second;
@@ -55,90 +45,199 @@ struct Span {
   Mask second_outside;
 };
 
-HWY_INLINE Span find_span(Floats position, GLenum wrap, int size) {
-  constexpr float kNoFraction = 0x1p23F;
-  // Two texels are added to keep the number positive while it is rounded.
-  const Ints fixed = as_ints(position * kWhole + (kNoFraction + 1.5F * kWhole)) -
-                     (std::bit_cast<std::int32_t>(kNoFraction) + 2 * kWhole);
-  const Ints first = shift_right_signed(fixed, kWeightBits);
-  const Ints second = first + 1;
-  const Ints last = ints(size - 1);
-  Span span = {first, second, fixed & (kWhole - 1), less_unsigned(last, first), less_unsigned(last, second)};
-  if (wrap == GL_REPEAT) {
-    span.first = select(span.first_outside, last, first);
-    span.second = select(span.second_outside, ints(0), second);
-  } else {
-    span.first = clamp(first, 0, size - 1);
-    span.second = clamp(second, 0, size - 1);
+struct Axis {
+  GLenum wrap;
+  int size;
+  float scale;  // from a coordinate to texels
+
+  // In texels, between -1 and size + 1.
+  [[nodiscard]] HWY_INLINE Floats position(Floats coordinate) const {
+    const auto extent = static_cast<float>(size);
+    if (wrap == GL_REPEAT) return maximum(coordinate - floor(coordinate), floats(0)) * extent;
+    const float margin = wrap == GL_CLAMP_TO_BORDER ? 1 : 0;
+    return clamp(coordinate * scale, -margin, extent + margin);
   }
-  if (wrap != GL_CLAMP && wrap != GL_CLAMP_TO_BORDER)
-    span.first_outside = span.second_outside = every_lane(false);
-  return span;
+
+  [[nodiscard]] HWY_INLINE Span span(Floats coordinate) const {
+    constexpr float kNoFraction = 0x1p23F;
+    // Two texels are added to keep the number positive while it is rounded.
+    const Ints fixed = as_ints(position(coordinate) * kWhole + (kNoFraction + 1.5F * kWhole)) -
+                       (std::bit_cast<std::int32_t>(kNoFraction) + 2 * kWhole);
+    const Ints first = shift_right_signed(fixed, kWeightBits);
+    const Ints second = first + 1;
+    const Ints last = ints(size - 1);
+    const Ints weight = fixed & (kWhole - 1);
+    const Mask none = mask_of(0);
+    if (wrap == GL_REPEAT) {
+      return {select(negative(first), last, first), select(last < second, ints(0), second), weight, none,
+              none};
+    }
+    const Span span = {clamp(first, 0, size - 1), clamp(second, 0, size - 1), weight, none, none};
+    if (wrap == GL_CLAMP_TO_EDGE) return span;
+    return {span.first, span.second, weight, less_unsigned(last, first), less_unsigned(last, second)};
+  }
+};
+
+// One image, with all that filtering it needs close at hand.
+struct Level {
+  TexelSource texels;
+  Axis x;
+  Axis y;
+  std::uint32_t border;
+
+  [[nodiscard]] HWY_INLINE Ints nearest(Floats s, Floats t) const {
+    const Ints column = round_small(floor(x.position(s)));
+    const Ints row = round_small(floor(y.position(t)));
+    const Ints inside_column = clamp(column, 0, x.size - 1);
+    const Ints inside_row = clamp(row, 0, y.size - 1);
+    Ints texel = texels.read(inside_column, inside_row);
+    if (x.wrap == GL_CLAMP_TO_BORDER) texel = select(column == inside_column, texel, ints(border));
+    if (y.wrap == GL_CLAMP_TO_BORDER) texel = select(row == inside_row, texel, ints(border));
+    return texel;
+  }
+
+  [[nodiscard]] HWY_INLINE Ints bilinear(Floats s, Floats t) const {
+    const Span u = x.span(s);
+    const Span v = y.span(t);
+    Words corners = texels.read_corners(u.first, u.second, v.first, v.second);
+    if (has_border()) {
+      corners[0] = select(v.first_outside | u.first_outside, ints(border), corners[0]);
+      corners[1] = select(v.first_outside | u.second_outside, ints(border), corners[1]);
+      corners[2] = select(v.second_outside | u.first_outside, ints(border), corners[2]);
+      corners[3] = select(v.second_outside | u.second_outside, ints(border), corners[3]);
+    }
+    return join(mix(mix(split(corners[0]), split(corners[1]), u.weight),
+                    mix(split(corners[2]), split(corners[3]), u.weight), v.weight));
+  }
+
+  [[nodiscard]] HWY_INLINE bool has_border() const {
+    return x.wrap == GL_CLAMP || x.wrap == GL_CLAMP_TO_BORDER || y.wrap == GL_CLAMP ||
+           y.wrap == GL_CLAMP_TO_BORDER;
+  }
+};
+
+constexpr int kNoKey = -1;
+
+struct Pass {
+  const float* s;
+  const float* t;
+  int lanes;
+  alignas(64) std::int32_t keys[kLanes];  // filter_key(), or kNoKey for a lane that needs nothing
+  alignas(64) std::int32_t texels[kLanes];
+};
+
+// Fills the texels of the lanes that have `key`, and takes their keys away. Returns the highest key left.
+template <bool kLinear>
+HWY_INLINE Ints filter_lanes(const Level& level, int key, Pass& pass) {
+  const float* const s = pass.s;
+  const float* const t = pass.t;
+  Ints highest = ints(kNoKey);
+  for (int lane = 0, end = pass.lanes; lane < end; lane += kWidth) {
+    const Mask same = load_ints(pass.keys + lane) == ints(key);
+    const Ints left = select(same, ints(kNoKey), load_ints(pass.keys + lane));
+    highest = hn::Max(highest, left);
+    if (!any(same)) continue;
+    store(left, pass.keys + lane);
+    const Ints texel = kLinear ? level.bilinear(load(s + lane), load(t + lane))
+                               : level.nearest(load(s + lane), load(t + lane));
+    store(select(same, texel, load_ints(pass.texels + lane)), pass.texels + lane);
+  }
+  return highest;
 }
 
-HWY_INLINE Pairs nearest(const TextureUnit& unit, const Image& image, Floats u, Floats v) {
-  const Ints x = round_small(floor(u));
-  const Ints y = round_small(floor(v));
-  const Ints column = clamp(x, 0, image.width - 1);
-  const Ints row = clamp(y, 0, image.height - 1);
-  Ints texels =
-      gather(image.data, add(column * unit.codec.bytes, row * static_cast<std::int64_t>(image.row_stride)));
-  if (unit.sampler->wrap[0] == GL_CLAMP_TO_BORDER)
-    texels = select(x == column, texels, ints(unit.packed_border));
-  if (unit.sampler->wrap[1] == GL_CLAMP_TO_BORDER)
-    texels = select(y == row, texels, ints(unit.packed_border));
-  return split(texels);
-}
-
-HWY_INLINE Pairs bilinear(const TextureUnit& unit, const Image& image, Floats u, Floats v) {
-  const Span x = find_span(u, unit.sampler->wrap[0], image.width);
-  const Span y = find_span(v, unit.sampler->wrap[1], image.height);
-  const Ints left = x.first * unit.codec.bytes;
-  const Ints right = x.second * unit.codec.bytes;
-  const auto mix_row = [&](Ints row, Mask outside) HWY_ATTR {
-    const Ints start = row * static_cast<std::int64_t>(image.row_stride);
-    const Ints border = ints(unit.packed_border);
-    return mix(split(select(outside | x.first_outside, border, gather(image.data, add(start, left)))),
-               split(select(outside | x.second_outside, border, gather(image.data, add(start, right)))),
-               x.weight);
+// `kWrap` is the wrap mode of both axes, or GL_NONE for any.
+template <GLenum kWrap>
+HWY_NOINLINE Ints filter_image(const TextureUnit& unit, int key, Pass& pass) {
+  const Image& image = unit.images[key >> 1];
+  const auto axis = [&unit](int index, int size) {
+    return Axis{kWrap == GL_NONE ? unit.sampler->wrap[index] : kWrap, size,
+                static_cast<float>(unit.normalized ? size : 1)};
   };
-  return mix(mix_row(y.first, y.first_outside), mix_row(y.second, y.second_outside), y.weight);
+  const Level level = {TexelSource(image, unit.codec), axis(0, image.width), axis(1, image.height),
+                       unit.packed_border};
+  return (key & 1) != 0 ? filter_lanes<true>(level, key, pass) : filter_lanes<false>(level, key, pass);
 }
 
-HWY_INLINE Pairs filter(const TextureUnit& unit, const CallLanes& lanes, const Footprint& footprint,
-                        Ints level) {
-  Pairs result = {ints(0), ints(0)};
-  const Ints images = unit.cube ? add(level * 6, footprint.face) : level;
-  for_each_key(filter_key(images, footprint.linear), [&](int key, Mask same) HWY_ATTR {
-    const Image& image = unit.images[key >> 1];
-    const Floats u = wrap_position(unit, lanes, footprint.coordinates[0], 0, image.width);
-    const Floats v = wrap_position(unit, lanes, footprint.coordinates[1], 1, image.height);
-    const Pairs part = (key & 1) != 0 ? bilinear(unit, image, u, v) : nearest(unit, image, u, v);
-    result = {select(same, part.even, result.even), select(same, part.odd, result.odd)};
-  });
-  return result;
+// `highest` has the highest key in one of its lanes.
+void filter(const TextureUnit& unit, Ints highest, Pass& pass) {
+  const GLenum wrap = unit.sampler->wrap[0] == unit.sampler->wrap[1] ? unit.sampler->wrap[0] : GL_NONE;
+  while (!all(negative(highest))) {
+    const int key = hn::GetLane(hn::MaxOfLanes(IntTag(), highest));
+    highest = wrap == GL_REPEAT          ? filter_image<GL_REPEAT>(unit, key, pass)
+              : wrap == GL_CLAMP_TO_EDGE ? filter_image<GL_CLAMP_TO_EDGE>(unit, key, pass)
+                                         : filter_image<GL_NONE>(unit, key, pass);
+  }
+}
+
+// For a texture in which every lane uses the same image and filter.
+void filter_base_level(const TextureUnit& unit, const float* mask, Pass& pass) {
+  const Ints key = ints(unit.mag_linear ? 1 : 0);
+  for (int lane = 0; lane < pass.lanes; lane += kWidth) {
+    store(key | hn::Not(load_ints(mask + lane)), pass.keys + lane);
+    store(ints(0), pass.texels + lane);
+  }
+  filter(unit, key, pass);
+}
+
+HWY_NOINLINE void filter_levels(const TextureUnit& unit, const ir::TextureCall& call, float* registers,
+                                Pass& pass) {
+  alignas(64) float coordinates[2][kLanes];
+  alignas(64) std::int32_t blends[kLanes];
+  Pass next;
+  next.s = pass.s = coordinates[0];
+  next.t = pass.t = coordinates[1];
+  next.lanes = pass.lanes;
+  Ints highest = ints(kNoKey);
+  Ints next_highest = ints(kNoKey);
+  for (int lane = 0; lane < pass.lanes; lane += kWidth) {
+    const Footprint footprint = find_footprint(unit, {call, registers, lane});
+    const Ints image = unit.cube ? add(footprint.level * 6, footprint.face) : footprint.level;
+    const Ints idle = hn::Not(load_ints(registers + call.mask + lane));
+    const Ints key = filter_key(image, footprint.linear) | idle;
+    const Ints blend = round_small(footprint.blend * kWhole);
+    const Ints next_key = select(ints(0) < blend, (key + 2 * unit.images_per_level) | idle, ints(kNoKey));
+    highest = hn::Max(highest, key);
+    next_highest = hn::Max(next_highest, next_key);
+    store(footprint.coordinates[0], coordinates[0] + lane);
+    store(footprint.coordinates[1], coordinates[1] + lane);
+    store(blend, blends + lane);
+    store(key, pass.keys + lane);
+    store(next_key, next.keys + lane);
+    store(ints(0), pass.texels + lane);
+    store(ints(0), next.texels + lane);
+  }
+  filter(unit, highest, pass);
+  if (all(negative(next_highest))) return;
+  filter(unit, next_highest, next);
+  for (int lane = 0; lane < pass.lanes; lane += kWidth) {
+    const Pairs mixed = mix(split(load_ints(pass.texels + lane)), split(load_ints(next.texels + lane)),
+                            load_ints(blends + lane));
+    store(join(mixed), pass.texels + lane);
+  }
 }
 
 }  // namespace
 
-HWY_FLATTEN void sample_packed(const TextureUnit& unit, const ir::TextureCall& call, float* registers,
-                               int first, int end) {
-  for (int lane = first; lane < end; lane += kWidth) {
-    const CallLanes lanes = {call, registers, lane};
-    const Footprint footprint = find_footprint(unit, lanes);
-    const Ints blend = round_small(footprint.blend * kWhole);
-    const Mask between = ints(0) < blend;
-    Pairs color = filter(unit, lanes, footprint, footprint.level);
-    if (any(between))
-      color =
-          mix(color, filter(unit, lanes, footprint, subtract(footprint.level, as_booleans(between))), blend);
-    const Ints texels = color.even | (color.odd << 8);
-    for (int i = 0; i < 4; ++i) {
-      if (call.results[i] == ir::kNoRegister) continue;
-      const int pick = unit.picks[i];
-      const Floats value = pick < 4 ? byte_to_float(texels, unit.codec.fields[pick].shift)
-                                    : floats(pick == TextureUnit::kOne ? 1 : 0);
-      store(value, registers + call.results[i] + lane);
+void sample_packed(const TextureUnit& unit, const ir::TextureCall& call, float* registers, int lanes) {
+  Pass pass;
+  pass.lanes = lanes;
+  if (unit.needs_lod() || unit.cube) {
+    filter_levels(unit, call, registers, pass);
+  } else {
+    pass.s = registers + call.coordinates[0];
+    pass.t = registers + call.coordinates[1];
+    filter_base_level(unit, registers + call.mask, pass);
+  }
+  for (int i = 0; i < 4; ++i) {
+    if (call.results[i] == ir::kNoRegister) continue;
+    float* const result = registers + call.results[i];
+    if (const int pick = unit.picks[i]; pick < 4) {
+      const int shift = unit.codec.fields[pick].shift;
+      for (int lane = 0; lane < lanes; lane += kWidth)
+        store(byte_to_float(load_ints(pass.texels + lane), shift), result + lane);
+    } else {
+      for (int lane = 0; lane < lanes; lane += kWidth)
+        store(floats(pick == TextureUnit::kOne ? 1 : 0), result + lane);
     }
   }
 }
