@@ -103,12 +103,6 @@ std::uint32_t encode_index(Field field, double value) {
   return index & mask_of(field.encoding == Encoding::kInt ? field.bits - 1 : field.bits);
 }
 
-bool is_unorm8(const Layout& layout) {
-  return layout.bytes <= 4 && std::all_of(layout.fields.begin(), layout.fields.end(), [](Field field) {
-           return field.bits == 0 || (field.bits == 8 && field.encoding == Encoding::kUnorm);
-         });
-}
-
 // Each byte of the result is a byte of the source, 0 or 255.
 void shuffle_bytes(const Layout& from, const std::uint8_t* source, const Layout& to,
                    std::uint8_t* destination, std::size_t count) {
@@ -150,6 +144,12 @@ constexpr auto kLinearOfCode = linear_values<256>(0);
 constexpr auto kLinearBetweenCodes = linear_values<255>(0.5);
 
 }  // namespace
+
+bool is_unorm8(const Layout& layout) {
+  return layout.bytes <= 4 && std::all_of(layout.fields.begin(), layout.fields.end(), [](Field field) {
+           return field.bits == 0 || (field.bits == 8 && field.encoding == Encoding::kUnorm);
+         });
+}
 
 double decode_field(Field field, std::uint32_t raw) {
   const int unused = 32 - field.bits;

@@ -24,6 +24,9 @@ void encode_row(const Layout& layout, std::span<const Texel> texels, void* desti
 void convert_row(const Layout& from, const void* source, const Layout& to, void* destination,
                  std::size_t count);
 
+// Whether each component is one unsigned normalised byte.
+bool is_unorm8(const Layout& layout);
+
 // One component. `raw` has the field's bits in its lowest places.
 double decode_field(Field field, std::uint32_t raw);
 std::uint32_t encode_field(Field field, double value);

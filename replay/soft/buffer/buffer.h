@@ -61,4 +61,8 @@ struct BufferBindings {
 // Null for 0. A name that is only reserved, or that the dialect lets a program invent, gets its object now.
 std::shared_ptr<Buffer> buffer_to_bind(Context& ctx, GLuint name);
 
+// These throw if there is no such buffer.
+Buffer& bound_buffer(Context& ctx, GLenum target);
+Buffer& named_buffer(Context& ctx, GLuint name);
+
 }  // namespace glw::soft

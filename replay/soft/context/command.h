@@ -3,6 +3,7 @@
 #pragma once
 
 #include <mutex>
+#include <utility>
 
 #include "replay/soft/context/context.h"
 
@@ -60,6 +61,8 @@ struct TypedCommand : Command {
     Context* ctx = current_context;
     if (ctx == nullptr) return Result();
     const std::lock_guard lock(ctx->shared->mutex);
+    // Another context may have freed an image that this one's cached draw state points to.
+    if (std::exchange(ctx->shared->last_caller, ctx) != ctx) ctx->draw.stale = true;
     try {
       if (ctx->lists.open && record != nullptr) {
         record(*ctx, *this, args...);

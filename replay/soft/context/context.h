@@ -27,6 +27,7 @@ struct ShareGroup {
   ~ShareGroup();
 
   std::mutex mutex;
+  const Context* last_caller = nullptr;
   std::unique_ptr<pipeline::Renderer> renderer;  // before the objects, whose memory it must outlive
   Objects<Buffer> buffers;
   Objects<Texture> textures;
@@ -35,6 +36,7 @@ struct ShareGroup {
   Objects<Object> syncs;
   std::map<GLuint, std::shared_ptr<const DisplayList>> lists;
   SharedPrograms programs;
+  std::map<std::pair<GLenum, GLuint>, std::string> labels;  // by kind of object and name
 };
 
 struct FramebufferState {

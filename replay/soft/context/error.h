@@ -20,6 +20,7 @@ struct GlError {
 
 // Keeps the first feature that this thread asks for in vain, for glw_soft_missing_feature.
 void note_missing_feature(std::string_view name);
+const char* missing_feature();
 
 inline void require(bool condition, GLenum code) {
   if (!condition) fail(code);

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <memory>
-#include <string>
 #include <unordered_map>
 
 #include "replay/soft/context/error.h"
@@ -11,8 +10,9 @@ namespace glw::soft {
 
 struct Object {
   GLuint name = 0;
-  std::string label;
 };
+
+inline GLuint name_of(const Object* object) { return object == nullptr ? 0 : object->name; }
 
 template <typename T>
 class Objects {
@@ -49,6 +49,12 @@ class Objects {
       object->name = name;
     }
     return object;
+  }
+
+  // glCreate*.
+  void generate_and_create(GLsizei count, GLuint* names) {
+    generate(count, names);
+    for (GLsizei i = 0; i < count && names != nullptr; ++i) create(names[i]);
   }
 
   // glDelete*: frees the names, and calls `unbind` with each object that they stood for.

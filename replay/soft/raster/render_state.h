@@ -9,6 +9,12 @@ namespace glw::soft {
 // depend on the program. Throws GL_INVALID_FRAMEBUFFER_OPERATION if the draw framebuffer is incomplete.
 pipeline::RenderState render_state(Context& ctx);
 
+// What the scissor test leaves of a framebuffer of that size.
+Rect drawable_area(const Context& ctx, gl::Extent size);
+
+// All zeros if it is empty.
+Rect intersection(const Rect& a, const Rect& b);
+
 // The clamps of glClampColor, with GL_FIXED_ONLY resolved.
 bool clamps_vertex_color(const Context& ctx);
 bool clamps_fragment_color(const Context& ctx);

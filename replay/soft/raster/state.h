@@ -52,7 +52,7 @@ struct ColorState {
   std::array<float, 4> blend_color{};
   GLenum logic_op = GL_COPY;
   pipeline::ColorMasks masks = pipeline::kAllColors;
-  std::array<float, 4> clear{};
+  std::array<double, 4> clear{};  // glClearColorIiEXT gives integers
   GLuint index_mask = ~0U;
   float clear_index = 0;
   GLenum clamp_fragment = GL_FIXED_ONLY;

@@ -1,0 +1,23 @@
+set(tables ${GLWITNESS_GENERATED}/soft_tables.h)
+add_custom_command(
+  OUTPUT ${tables}
+  COMMAND ${GLAD_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/context/generate_tables.py
+          ${CMAKE_CURRENT_SOURCE_DIR}/context/extensions.txt ${tables}
+  DEPENDS context/generate_tables.py context/extensions.txt
+  COMMENT "Generating the software core's tables from gl.xml"
+  VERBATIM)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/replay/soft/(ir/|pipeline/|egl/vendor.cpp)")
+add_library(glw_soft STATIC ${sources} ${tables})
+target_link_libraries(glw_soft PUBLIC glw_pixels Threads::Threads)
+target_compile_definitions(glw_soft PUBLIC EGL_NO_X11 PRIVATE GLWITNESS_VERSION="${PROJECT_VERSION}")
+
+# The core as a vendor of libglvnd's libEGL, which reads a relative path from the JSON file's own folder.
+add_library(glwitness_soft SHARED egl/vendor.cpp)
+target_link_libraries(glwitness_soft PRIVATE glw_soft)
+target_link_options(glwitness_soft PRIVATE -Wl,--version-script=${CMAKE_CURRENT_SOURCE_DIR}/egl/exports.map
+                    -Wl,-z,nodelete $<$<NOT:$<BOOL:${GLWITNESS_SANITIZE}>>:-Wl,-z,defs>)
+configure_file(egl/soft_vendor.json ${PROJECT_BINARY_DIR}/share/glwitness/soft_vendor.json COPYONLY)
+install(TARGETS glwitness_soft LIBRARY DESTINATION lib)
+install(FILES egl/soft_vendor.json DESTINATION share/glwitness)
