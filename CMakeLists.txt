@@ -8,6 +8,7 @@ include(cmake/Toolchain.cmake)
 include(cmake/Dependencies.cmake)
 
 add_subdirectory(gl)
+add_subdirectory(replay/soft)
 
 if(GLWITNESS_TESTS)
   enable_testing()

@@ -1,3 +1,5 @@
+add_subdirectory(pipeline)
+
 set(tables ${GLWITNESS_GENERATED}/soft_tables.h)
 add_custom_command(
   OUTPUT ${tables}
@@ -10,7 +12,8 @@ add_custom_command(
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/replay/soft/(ir/|pipeline/|egl/vendor.cpp)")
 add_library(glw_soft STATIC ${sources} ${tables})
-target_link_libraries(glw_soft PUBLIC glw_pixels Threads::Threads)
+target_link_libraries(glw_soft PUBLIC glw_pipeline Threads::Threads
+                      PRIVATE glslang::SPIRV glslang::glslang glslang::glslang-default-resource-limits)
 target_compile_definitions(glw_soft PUBLIC EGL_NO_X11 PRIVATE GLWITNESS_VERSION="${PROJECT_VERSION}")
 
 # The core as a vendor of libglvnd's libEGL, which reads a relative path from the JSON file's own folder.
