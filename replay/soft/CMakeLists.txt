@@ -15,6 +15,8 @@ add_library(glw_soft STATIC ${sources} ${tables})
 target_link_libraries(glw_soft PUBLIC glw_pipeline Threads::Threads
                       PRIVATE glslang::SPIRV glslang::glslang glslang::glslang-default-resource-limits)
 target_compile_definitions(glw_soft PUBLIC EGL_NO_X11 PRIVATE GLWITNESS_VERSION="${PROJECT_VERSION}")
+# g++ 12 crashes when it vectorises the conversions of glVertexAttribI4usv.
+set_source_files_properties(vertex/generic_attributes.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 
 # The core as a vendor of libglvnd's libEGL, which reads a relative path from the JSON file's own folder.
 add_library(glwitness_soft SHARED egl/vendor.cpp)

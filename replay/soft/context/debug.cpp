@@ -166,7 +166,7 @@ std::string& label_of(Context& ctx, GLenum kind, GLuint name) {
     default:
       require_enum(kind, {GL_FRAMEBUFFER, GL_VERTEX_ARRAY, GL_QUERY, GL_TRANSFORM_FEEDBACK});
       require_value(kind != GL_FRAMEBUFFER || ctx.framebuffer.objects.is_reserved(name));
-      require_value(kind != GL_VERTEX_ARRAY || ctx.vertex.array_objects.contains(name));
+      require_value(kind != GL_VERTEX_ARRAY || ctx.vertex.array_objects.is_reserved(name));
       return ctx.debug->labels[{kind, name}];
   }
   return ctx.shared->labels[{kind, name}];

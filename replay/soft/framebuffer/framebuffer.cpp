@@ -1,6 +1,7 @@
 #include "replay/soft/framebuffer/framebuffer.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "replay/soft/texture/formats.h"
 

@@ -102,8 +102,8 @@ void run_copy(Context& ctx, TextureRef ref, Copy copy) {
 
   const SelectedTexture selected{*texture, written_target(copy)};
   const bool defines = copy.form == CopyForm::kImage;
-  const ImageShape shape =
-      defines ? new_shape(ctx, copy) : texture->image(copy.level, face_of(selected.target));
+  const ImageShape& existing = texture->image(copy.level, face_of(selected.target));
+  const ImageShape shape = defines ? new_shape(ctx, copy) : existing;
   const gl::SourceRect inside = gl::readable_part(copy);
   const std::vector<std::byte> pixels = read_source(ctx, inside, *shape.format);
   if (defines) define_level(ctx, selected, copy.level, shape);

@@ -103,7 +103,7 @@ void register_hints(Registry& registry) {
 
 }  // namespace
 
-void register_queries(Registry& registry) {
+void register_state_queries(Registry& registry) {
   GLW_COMMAND(GetBooleanv, get<GLboolean>, kEverywhere | kKeepsDrawState);
   GLW_COMMAND(GetIntegerv, get<GLint>, kEverywhere | kKeepsDrawState);
   GLW_COMMAND(GetInteger64v, get<GLint64>, kProgrammable | kKeepsDrawState);
