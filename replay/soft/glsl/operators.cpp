@@ -219,7 +219,9 @@ ir::TextureRequest texture_request(const Operation& operation, const SamplerKind
   const auto projected = [&](Real value) {
     return (projects ? value * (1 / coordinates.at(count)) : value).value;
   };
-  for (int axis = 0; axis < count; ++axis) request.coordinates.at(axis) = projected(coordinates.at(axis));
+  for (int axis = 0; axis < count; ++axis) {
+    (axis < 3 ? request.coordinates[axis] : request.cube_layer) = projected(coordinates.at(axis));
+  }
 
   std::size_t next = 2;
   if (compares) request.reference = projected(operation.operand(next++)[0]);
