@@ -44,7 +44,6 @@ constexpr Extension kExtensions[] = {
     {"GL_EXT_draw_buffers", true, Support::kImplied},
     {"GL_EXT_frag_depth", true, Support::kNative},
     {"GL_EXT_shader_texture_lod", true, Support::kNative},
-    {"GL_EXT_shadow_samplers", true, Support::kNative},
     {"GL_OES_standard_derivatives", true, Support::kNative},
     {"GL_OES_texture_3D", true, Support::kNative},
 };
