@@ -124,11 +124,13 @@ def report(benchmark: Benchmark, scenes: list[str], with_softpipe: bool) -> None
     for scene in scenes:
         core, llvmpipe = benchmark.measure(scene, "soft"), benchmark.measure(scene, "llvmpipe")
         pairs = [(core.long.seconds, llvmpipe.long.seconds), (core.frame_ms(), llvmpipe.frame_ms()),
-                 (core.frame_cpu_ms(), llvmpipe.frame_cpu_ms()), (core.long.megabytes, llvmpipe.long.megabytes)]
+                 (core.frame_cpu_ms(), llvmpipe.frame_cpu_ms()),
+                 (core.long.megabytes, llvmpipe.long.megabytes)]
         ratios.append([ours / theirs for ours, theirs in pairs])
         cells = [f"{ours:.3g} / {theirs:.3g}" for ours, theirs in pairs]
         if with_softpipe:
-            cells.append(f"{benchmark.replay(scene, SHORT_FRAMES, 'softpipe').seconds / core.short.seconds:.1f}")
+            softpipe = benchmark.replay(scene, SHORT_FRAMES, "softpipe")
+            cells.append(f"{softpipe.seconds / core.short.seconds:.1f}")
         print(f"| {scene} | {' | '.join(cells)} |", flush=True)
     if min(map(min, ratios)) <= 0:
         sys.exit("A long replay was faster than a short one: the machine is too busy.")

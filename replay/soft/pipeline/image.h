@@ -75,7 +75,7 @@ struct RenderTarget {
   int height = 0;
   int layers = 1;
   int samples = 1;
-  bool window = false;  // Mesa draws windows upside down, which shows in ties and in sample positions
+  bool window = false;  // Mesa draws windows upside down, which shows in the sample positions
   std::array<Attachment, kMaxColorBuffers> colors;  // by draw buffer
   Attachment depth;
   Attachment stencil;  // may be the same image as `depth`

@@ -46,7 +46,7 @@ void Setup::add_quad(Primitive& primitive, const std::array<std::array<float, 2>
 
 void Setup::point(Vertex centre, float size, const Traits& traits) {
   const bool smooth = raster_.point_smooth && !raster_.point_sprite;
-  size = limited(limited(size, raster_.point_size_min, raster_.point_size_max), smooth ? 0.1F : 1,
+  size = limited(limited(size, raster_.point_size_min, raster_.point_size_max), 1,
                  kMaxPointSize);
   Primitive& primitive =
       make(smooth ? Shape::kSmoothPoint : Shape::kPoint, {}, {centre, centre, centre}, traits);
@@ -54,12 +54,12 @@ void Setup::point(Vertex centre, float size, const Traits& traits) {
   if (smooth || raster_.point_sprite || state_.multisample) {
     const float x = centre[row::kWindowX];
     const float y = centre[row::kWindowY];
-    const float half = size / 2;
+    const float half = smooth ? size / 2 + 0.5F : size / 2;
     add_quad(primitive,
              {{{x - half, y - half}, {x + half, y - half}, {x + half, y + half}, {x - half, y + half}}});
     return;
   }
-  // OpenGL 2.1, 3.3.1. Mesa settles a tie in y towards the bottom of a window.
+  // OpenGL 2.1, 3.3.1. 
   const int width = whole_width(size);
   const auto first = [&](int subpixel) { return (subpixel - (width - 1) * kSubpixels / 2) >> kSubpixelBits; };
   const int left = first(centre.integer(row::kFixedX));

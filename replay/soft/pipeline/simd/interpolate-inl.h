@@ -166,13 +166,13 @@ HWY_INLINE void fill_inputs(const Fragments& fragments, Coverage covered) {
   }
 }
 
-// The share of each pixel that an antialiased point or line covers, estimated as Mesa does.
+// The share of each pixel that an antialiased point or line covers, estimated from the distance to its rim.
 HWY_INLINE Floats smoothing_of(const Primitive& primitive, const Planes& planes, const Offset& offset) {
   const float radius = primitive.size / 2;
   if (primitive.shape == Shape::kSmoothPoint) {
-    const Floats squared = (offset.x * offset.x + offset.y * offset.y) / (radius * radius);
-    const float solid = radius > 1 ? (1 - 1 / radius) * (1 - 1 / radius) : 0;
-    return saturate((1 - squared) / (1 - solid));
+    const Floats distance = hn::Sqrt(offset.x * offset.x + offset.y * offset.y);
+    // With samples, the pixels that are mostly covered stay whole, and the others go.
+    return saturate((primitive.job->state->multisample ? radius : radius + 0.5F) - distance);
   }
   const Gradient& forward = planes.weights[0];
   const float length = 1 / std::sqrt(forward.x * forward.x + forward.y * forward.y);
