@@ -15,4 +15,4 @@ function(glw_add_tests name)
 endfunction()
 
 add_subdirectory(gl)
-add_subdirectory(replay/soft/pipeline)
+add_subdirectory(replay/soft)
