@@ -12,10 +12,9 @@ using testing::Each;
 using testing::ElementsAre;
 
 // The window's lower left corner holds red and green, with blue and white above them.
-class Copy : public testing::Test {
+class Copy : public CoreTest {
  protected:
   Copy() { paint_corner(); }
-  void TearDown() override { EXPECT_EQ(GL(GetError)(), GL_NO_ERROR); }
 
   static void paint_corner() {
     clear_to(kRed);
@@ -32,7 +31,6 @@ class Copy : public testing::Test {
     return name;
   }
 
-  const TestContext context_;
   const Pixels corner_ = {kRed, kGreen, kBlue, kWhite};
 };
 

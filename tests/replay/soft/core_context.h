@@ -3,6 +3,7 @@
 #pragma once
 
 #include <glad/gl.h>
+#include <gtest/gtest.h>
 
 #include <array>
 #include <cstdint>
@@ -12,6 +13,8 @@
 
 #define GL(name) \
   reinterpret_cast<decltype(GladGLContext::name)>(::glw::soft::test::function_named("gl" #name))
+
+#define EXPECT_GL_ERROR(call, error) EXPECT_EQ((call, GL(GetError)()), error)
 
 namespace glw::soft::test {
 
@@ -52,6 +55,14 @@ class TestContext {
 
 // Throws if the current context's driver lacks it.
 void* function_named(const char* name);
+
+// For tests that run in a compatibility context, and leave no error unread.
+class CoreTest : public testing::Test {
+ protected:
+  void TearDown() override { EXPECT_EQ(GL(GetError)(), GL_NO_ERROR); }
+
+  const TestContext context_;
+};
 
 using Rgba = std::array<std::uint8_t, 4>;
 using Pixels = std::vector<Rgba>;
