@@ -75,7 +75,7 @@ void register_sync(Registry& registry) {
   GLW_COMMAND(ClientWaitSync, client_wait_sync, kSync);
   GLW_COMMAND(WaitSync, wait_sync, kSync);
   GLW_COMMAND(GetSynciv, get_sync, kSync);
-  GLW_STATE(GL_MAX_SERVER_WAIT_TIMEOUT, kProgrammable, 0);
+  GLW_STATE(GL_MAX_SERVER_WAIT_TIMEOUT, kProgrammable, std::int64_t{1} << 60);
 }
 
 }  // namespace glw::soft

@@ -16,14 +16,15 @@ const Attachment* color_attachment(const Framebuffer& framebuffer, GLenum buffer
 // OpenGL 4.6, section 9.4. As ARB_ES2_compatibility has it, draw and read buffers may name empty attachments.
 class CompletenessCheck {
  public:
-  explicit CompletenessCheck(const Context& ctx) : ctx_(ctx) {}
+  CompletenessCheck(const Context& ctx, bool is_window) : ctx_(ctx), is_window_(is_window) {}
 
   void add(const Attachment& attachment, bool (gl::Format::*suits)() const) {
     if (!attachment || shape_.status != GL_FRAMEBUFFER_COMPLETE) return;
     const Plane plane = plane_of(attachment);
-    const bool own_buffer = attachment.renderbuffer != nullptr;  // its format was checked when it was made
-    if (!plane || !(plane.format().*suits)() || !(own_buffer || is_renderable(ctx_, plane.format()))) {
-      shape_.status = GL_FRAMEBUFFER_INCOMPLETE_ATTACHMENT;
+    if (!plane || !(plane.format().*suits)() || !(is_window_ || is_renderable(ctx_, plane.format()))) {
+      const bool shared_exponent =
+          plane && plane.format().storage.shared_exponent && ctx_.dialect.is_desktop();
+      shape_.status = shared_exponent ? GL_FRAMEBUFFER_UNSUPPORTED : GL_FRAMEBUFFER_INCOMPLETE_ATTACHMENT;
       return;
     }
     const gl::Extent size{plane.view.width, plane.view.height, plane.view.depth};
@@ -44,15 +45,16 @@ class CompletenessCheck {
     }
   }
 
-  [[nodiscard]] FramebufferShape result(bool is_window) const {
+  [[nodiscard]] FramebufferShape result() const {
     if (shape_.status != GL_FRAMEBUFFER_COMPLETE) return {shape_.status};
     if (first_ != nullptr) return shape_;
-    return {static_cast<GLenum>(is_window ? GL_FRAMEBUFFER_UNDEFINED
-                                          : GL_FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT)};
+    return {static_cast<GLenum>(is_window_ ? GL_FRAMEBUFFER_UNDEFINED
+                                           : GL_FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT)};
   }
 
  private:
   const Context& ctx_;
+  bool is_window_;
   const Attachment* first_ = nullptr;
   bool fixed_locations_ = true;
   FramebufferShape shape_;
@@ -106,11 +108,11 @@ Plane draw_plane(const Framebuffer& framebuffer, int draw_buffer) {
 }
 
 FramebufferShape shape_of(const Context& ctx, const Framebuffer& framebuffer) {
-  CompletenessCheck check(ctx);
+  CompletenessCheck check(ctx, framebuffer.name == 0);
   for (const Attachment& color : framebuffer.colors) check.add(color, &gl::Format::is_color);
   check.add(framebuffer.depth, &gl::Format::has_depth);
   check.add(framebuffer.stencil, &gl::Format::has_stencil);
-  const FramebufferShape shape = check.result(framebuffer.name == 0);
+  const FramebufferShape shape = check.result();
   // ES 3.0, section 4.4.4.2.
   const bool split = framebuffer.depth && framebuffer.stencil && framebuffer.depth != framebuffer.stencil;
   if (shape.status == GL_FRAMEBUFFER_COMPLETE && split && ctx.dialect.at_least(0, 30))

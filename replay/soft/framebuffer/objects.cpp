@@ -1,4 +1,6 @@
 // Making, binding and deleting framebuffer objects, and the state that describes the bound ones.
+#include <algorithm>
+
 #include "replay/soft/context/adapter.h"
 #include "replay/soft/context/registry.h"
 #include "replay/soft/framebuffer/framebuffer.h"
@@ -101,8 +103,16 @@ int color_bits(const Context& ctx, int component) {
   return plane && plane.format().is_legacy() && component != gl::kAlpha ? 0 : bits_of(plane, component);
 }
 
+bool has_integer_color(const Context& ctx) {
+  const auto& colors = ctx.framebuffer.draw->colors;
+  return std::any_of(colors.begin(), colors.end(), [](const Attachment& attachment) {
+    const Plane plane = plane_of(attachment);
+    return plane && plane.format().is_integer();
+  });
+}
+
 Values signed_components(Context& ctx) {
-  const Plane plane = main_color(ctx);
+  const Plane plane = draw_plane(*ctx.framebuffer.draw, 0);
   std::array<bool, 4> is_signed{};
   if (!plane || plane.format().name == GL_R11F_G11F_B10F) return is_signed;
   const gl::Encoding encoding = plane.format().encoding;
@@ -131,7 +141,7 @@ void register_values(Registry& registry) {
   for (const GLenum name : {GL_DOUBLEBUFFER, GL_STEREO}) GLW_STATE(name, kDesktop, false);
   GLW_STATE(GL_RGBA_FLOAT_MODE_ARB, kDesktop,
             main_color(ctx) && main_color(ctx).format().encoding == gl::Encoding::kFloat);
-  GLW_STATE(GL_RGBA_INTEGER_MODE_EXT, kDesktop, main_color(ctx) && main_color(ctx).format().is_integer());
+  GLW_STATE(GL_RGBA_INTEGER_MODE_EXT, kDesktop, has_integer_color(ctx));
   GLW_STATE(GL_FRAMEBUFFER_SRGB_CAPABLE_EXT, kDesktop, main_color(ctx) && main_color(ctx).format().srgb);
   registry.state(GL_RGBA_SIGNED_COMPONENTS_EXT, kDesktop, signed_components);
   GLW_STATE(GL_MAX_COLOR_ATTACHMENTS, kProgrammable, kMaxColorBuffers);

@@ -44,7 +44,8 @@ const gl::Format& renderbuffer_format(const Context& ctx, GLenum internal_format
   const bool stencil = internal_format == GL_STENCIL_INDEX8;
   const gl::Format* format =
       stencil ? gl::find_format(internal_format) : find_texture_format(ctx, internal_format);
-  require(format != nullptr && internal_format > 4 && is_renderable(ctx, *format), GL_INVALID_ENUM);
+  require(format != nullptr && internal_format > 4 && is_storable_for_rendering(ctx, *format),
+          GL_INVALID_ENUM);
   require(format->sized || ctx.dialect.is_desktop(), GL_INVALID_ENUM);
   return *format;
 }
@@ -59,8 +60,8 @@ void storage_multisample(Context& ctx, Renderbuffer& renderbuffer, GLsizei sampl
   require_value(samples >= 0 && width >= 0 && height >= 0 && width <= pipeline::kMaxImageSize &&
                 height <= pipeline::kMaxImageSize);
   require_operation(samples <= (can_multisample(ctx, format) ? pipeline::kSampleCount : 0));
-  const ImageShape shape{
-      internal_format, &format, {width, height}, {}, samples > 0 ? pipeline::kSampleCount : 0};
+  ImageShape shape = image_shape(ctx, GL_RENDERBUFFER, format, {width, height});
+  shape.samples = samples > 0 ? pipeline::kSampleCount : 0;
   // Programs that allocate again every frame expect it to be cheap.
   if (shape != static_cast<const ImageShape&>(renderbuffer.image))
     renderbuffer.image = Image(shape, ctx.renderer());

@@ -65,6 +65,8 @@ gl::Layout check_client_format(const Context& ctx, gl::ClientFormat client) {
     require(gl::bits_per_pixel(client).has_value(), GL_INVALID_ENUM);
     client.type = GL_UNSIGNED_BYTE;
   }
+  require_operation(ctx.dialect.is_es() ||
+                    client != gl::ClientFormat{GL_RGB, GL_UNSIGNED_INT_2_10_10_10_REV});
   if (const std::optional<gl::Layout> layout = gl::client_layout(client)) return *layout;
   // Desktop OpenGL blames the enum if a type that is not packed does not suit the format.
   const bool plain_type = gl::client_layout({GL_RED, client.type}).has_value();

@@ -62,6 +62,9 @@ void read_pixels_within(Context& ctx, const Rect& rect, gl::ClientFormat client,
   require_value(rect.width >= 0 && rect.height >= 0);
   const Framebuffer& framebuffer = *ctx.framebuffer.read;
   const FramebufferShape shape = require_complete(ctx, framebuffer);
+  // NV_read_depth allows this pair, with the low eight bits undefined.
+  if (ctx.dialect.is_es() && client == gl::ClientFormat{GL_DEPTH_COMPONENT, GL_UNSIGNED_INT_24_8})
+    client.type = GL_UNSIGNED_INT;
   const gl::Layout wanted = check_client_format(ctx, client);
   require_operation(wanted.base != GL_COLOR_INDEX && (framebuffer.name == 0 || shape.samples == 0));
   const PixelReader reader(framebuffer, wanted);

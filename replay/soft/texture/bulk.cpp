@@ -3,6 +3,7 @@
 #include "replay/soft/pixels/client_image.h"
 #include "replay/soft/texture/compression.h"
 #include "replay/soft/texture/region.h"
+#include "replay/soft/texture/sampling.h"
 
 namespace glw::soft {
 namespace {
@@ -40,8 +41,10 @@ void clear_image(Context& ctx, GLuint name, GLint level, GLenum format, GLenum t
 
 void clear_sub_image(Context& ctx, GLuint name, GLint level, GLint x, GLint y, GLint z, GLsizei width,
                      GLsizei height, GLsizei depth, GLenum format, GLenum type, const void* data) {
-  clear_region(ctx, sub_region(named_texture(ctx, name), level, {x, y, z}, {width, height, depth}),
-               {format, type}, data);
+  clear_region(
+      ctx,
+      sub_region(named_texture(ctx, name), level, {x, y, z}, {width, height, depth}, GL_INVALID_OPERATION),
+      {format, type}, data);
 }
 
 // Invalid texels may be anything, so they stay as they are.
@@ -71,6 +74,7 @@ class CopyEnd {
       const std::shared_ptr<Texture> texture = ctx.shared->textures.find(name);
       require_value(texture != nullptr);
       require(texture->target == target, GL_INVALID_ENUM);
+      require_operation(is_complete_alone(*texture));
       require_value(level >= 0 && texture->image(level));
       require_operation(texture->has_whole_level(level));
       for (int face = 0; face < texture->faces(); ++face) images_.push_back(&texture->image(level, face));
@@ -157,6 +161,8 @@ void copy_image_sub_data(Context& ctx, GLuint source_name, GLenum source_target,
   const CopyEnd source(ctx, source_name, source_target, source_level, {source_x, source_y, source_z});
   const CopyEnd destination(ctx, name, target, level, {x, y, z});
   require_value(width >= 0 && height >= 0 && depth >= 0);
+  require_operation(are_compatible(source, destination) &&
+                    source.image().samples == destination.image().samples);
   const int side = source.unit_side();
   const auto count_units = [side](GLsizei length, std::int64_t first, int total) {
     require_value(length % side == 0 || first + length == total);
@@ -166,8 +172,7 @@ void copy_image_sub_data(Context& ctx, GLuint source_name, GLenum source_target,
                          count_units(height, source_y, source.image().size.height), depth};
   source.check_range(units);
   destination.check_range(units);
-  require_operation(are_compatible(source, destination) &&
-                    source.image().samples == destination.image().samples);
+
   if (units.empty()) return;
   std::vector<std::byte> row(units.width * source.unit_bytes());
   for (int sample = 0; sample < std::max(source.image().samples, 1); ++sample) {

@@ -73,6 +73,9 @@ void get_sub_image(Context& ctx, TextureRef ref, GLint level, GLint x, GLint y, 
   const bool one_face = selected.target == GL_TEXTURE_CUBE_MAP && depth == 1 && z >= 0 && z < 6;
   const SelectedTexture read{selected.texture,
                              one_face ? GL_TEXTURE_CUBE_MAP_POSITIVE_X + z : selected.target};
+  if (level >= 0 && level < level_count(read.target) && !read.texture.image(level, face_of(read.target))) {
+    return require_value(x == 0 && y == 0 && gl::Extent{width, height, depth}.empty());
+  }
   download(ctx, sub_region(read, level, {x, y, one_face ? 0 : z}, {width, height, depth}), {format, type},
            std::max(size, 0), pixels);
 }

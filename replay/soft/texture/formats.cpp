@@ -51,8 +51,14 @@ bool es_accepts(const gl::Format& format, gl::ClientFormat client) {
   const GLenum type = client.type == GL_HALF_FLOAT_OES ? GL_HALF_FLOAT : client.type;
   const gl::Format& sized = gl::effective_format(format, type);
   const gl::ClientFormat natural = gl::lossless_client_format(sized);
-  const bool bgra = client.format == GL_BGRA && sized.base == GL_RGBA && type == GL_UNSIGNED_BYTE;
-  if (client.format != natural.format && client.format != format.name && !bgra) return false;
+  if (client.format == GL_BGRA || is_one_of(format.name, {GL_BGRA, GL_BGRA8_EXT})) {
+    return client == gl::ClientFormat{GL_BGRA, GL_UNSIGNED_BYTE} &&
+           is_one_of(format.name, {GL_BGRA, GL_BGRA8_EXT, GL_RGBA8});
+  }
+  if (format.has_blocks())
+    return is_one_of(type, {natural.type, GL_FLOAT}) &&
+           is_one_of(client.format, {natural.format, GL_RGB, GL_RGBA});
+  if (client.format != natural.format && client.format != format.name) return false;
   if (type == natural.type) return true;
   if (sized.name == GL_DEPTH_COMPONENT16) return type == GL_UNSIGNED_INT;
   if (sized.encoding == Encoding::kFloat && sized.is_color()) {
@@ -79,9 +85,11 @@ const gl::Format* find_texture_format(const Context& ctx, GLenum internal_format
 
 ImageShape image_shape(const Context& ctx, GLenum target, const gl::Format& format, gl::Extent size,
                        int border, GLenum type) {
-  const bool decompressed = format.compression != Compression::kNone && !format.has_blocks();
-  const gl::Format& chosen = decompressed ? uncompressed(format) : format;
-  ImageShape shape{chosen.name, ctx.dialect.is_es() ? &gl::effective_format(chosen, type) : &chosen, size};
+  ImageShape shape{format.name, ctx.dialect.is_es() ? &gl::effective_format(format, type) : &format, size};
+  if (format.compression != Compression::kNone && !format.has_blocks())
+    shape = {format.base, &uncompressed(format), size};
+  // The pipeline's depths are floats, which have no more than 24 bits to store.
+  if (format.name == GL_DEPTH_COMPONENT32) shape.format = gl::find_format(GL_DEPTH_COMPONENT24);
   std::fill_n(shape.borders.begin(), gl::spatial_axes(target), border);
   return shape;
 }
@@ -90,8 +98,7 @@ void check_upload_format(const Context& ctx, const gl::Format& format, gl::Clien
   const gl::Layout given = check_client_format(ctx, client);
   require_operation(given.is_color() == format.is_color() && given.has_depth() == format.has_depth());
   require_operation(gl::is_integer_pixel_format(client.format) == format.is_integer());
-  if (ctx.dialect.is_es())
-    require_operation(format.compression == Compression::kNone && es_accepts(format, client));
+  require_operation(ctx.dialect.is_desktop() || es_accepts(format, client));
   require_operation(format.compression != Compression::kEtc);
 }
 
@@ -102,6 +109,10 @@ bool is_renderable(const Context& ctx, const gl::Format& format) {
   if (ctx.dialect.is_desktop()) return true;
   if (format.encoding == Encoding::kSnorm) return false;
   return format.base != GL_RGB || (!format.srgb && !format.is_integer() && format.name != GL_RGB32F);
+}
+
+bool is_storable_for_rendering(const Context& ctx, const gl::Format& format) {
+  return is_renderable(ctx, format) || (format.name == GL_RGB9_E5 && ctx.dialect.is_desktop());
 }
 
 const gl::Format& buffer_texture_format(const Context& ctx, GLenum internal_format) {

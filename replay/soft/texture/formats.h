@@ -19,6 +19,9 @@ void check_upload_format(const Context& ctx, const gl::Format& format, gl::Clien
 // Whether a framebuffer may have it as a colour, depth or stencil buffer.
 bool is_renderable(const Context& ctx, const gl::Format& format);
 
+// Whether a renderbuffer or a multisample texture may have it, though the framebuffer may then be incomplete.
+bool is_storable_for_rendering(const Context& ctx, const gl::Format& format);
+
 // Throws unless it is a format of buffer textures.
 const gl::Format& buffer_texture_format(const Context& ctx, GLenum internal_format);
 

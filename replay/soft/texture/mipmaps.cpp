@@ -100,8 +100,8 @@ void generate_mipmaps(Context& ctx, Texture& texture, int face) {
   const int last =
       std::min(texture.parameters.max_level,
                (texture.immutable_levels > 0 ? texture.immutable_levels : level_count(texture.target)) - 1);
-  for (int level = texture.base_level() + 1; level <= last && minified(texture.target, shape) != shape;
-       ++level) {
+  int level = texture.base_level() + 1;
+  for (; level <= last && minified(texture.target, shape) != shape; ++level) {
     shape = minified(texture.target, shape);
     if (shape != static_cast<const ImageShape&>(texture.image(level, face)))
       texture.set_image(level, face, Image(shape, ctx.renderer()));
@@ -110,7 +110,10 @@ void generate_mipmaps(Context& ctx, Texture& texture, int face) {
     source.settle();
     image.settle();
     halves_plain_bytes(source, image) ? average_bytes(source, image) : filter_any(source, image);
-    if (image.format->has_blocks()) compress(image, {.size = image.size});
+  }
+  // Only now, so that each level is not made from the losses of the one before.
+  while (shape.format->has_blocks() && --level > texture.base_level()) {
+    compress(texture.image(level, face), {.size = texture.image(level, face).size});
   }
 }
 

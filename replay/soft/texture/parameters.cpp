@@ -28,18 +28,23 @@ GLenum checked_swizzle(GLenum swizzle) {
 void set(Context& ctx, TextureRef ref, const Parameter& parameter) {
   Texture& texture = select_texture(ctx, ref, kTargets).texture;
   TextureParameters& state = texture.parameters;
+  if (is_multisample_target(texture.target) &&
+      sampler_parameter(ctx, state.sampler, parameter.name, Numbers::kPure, false)) {
+    fail(ref.by == TextureRef::By::kName ? GL_INVALID_OPERATION : GL_INVALID_ENUM);
+  }
   if (set_sampler_parameter(ctx, state.sampler, texture.target, parameter)) return;
   if ((dialects_of(parameter.name) & ctx.dialect_bit) == 0) reject_enum(parameter.name);
   const GLint value = parameter.integer();
+  const GLint highest_level = texture.immutable_levels > 0 ? texture.immutable_levels - 1 : INT32_MAX;
   switch (parameter.name) {
     case GL_TEXTURE_BASE_LEVEL:
       require_value(value >= 0);
       require_operation(value == 0 || level_count(texture.target) > 1);
-      state.base_level = value;
+      state.base_level = std::min(value, highest_level);
       break;
     case GL_TEXTURE_MAX_LEVEL:
       require_value(value >= 0);
-      state.max_level = value;
+      state.max_level = std::min(value, highest_level);
       break;
     case GL_TEXTURE_SWIZZLE_R:
     case GL_TEXTURE_SWIZZLE_G:
@@ -92,7 +97,10 @@ Values query(Context& ctx, TextureRef ref, GLenum name, Numbers meaning, bool is
 
 template <typename T>
 void set_scalar(Context& ctx, TextureRef ref, GLenum name, T value) {
-  set(ctx, ref, scalar_parameter(name, value));
+  Parameter parameter = scalar_parameter(name, value);
+  // Mesa compiles the scalar forms into lists as the vector ones, so there they take any parameter.
+  parameter.is_vector = ctx.lists.open || ctx.lists.nesting > 0;
+  set(ctx, ref, parameter);
 }
 
 void set_fixed(Context& ctx, TextureRef ref, GLenum name, GLfixed value) {

@@ -36,11 +36,13 @@ Region whole_level(const SelectedTexture& selected, GLint level) {
   return region;
 }
 
-Region sub_region(const SelectedTexture& selected, GLint level, Offset offset, gl::Extent size) {
+Region sub_region(const SelectedTexture& selected, GLint level, Offset offset, gl::Extent size,
+                  GLenum range_error) {
   Region region = whole_level(selected, level);
-  const auto start = [&region](int axis, std::int64_t first, GLsizei length, GLsizei total) {
+  const auto start = [&region, range_error](int axis, std::int64_t first, GLsizei length, GLsizei total) {
     first += region.image().borders[axis];
-    require_value(length >= 0 && first >= 0 && first + length <= total);
+    require_value(length >= 0);
+    require(first >= 0 && first + length <= total, range_error);
     return static_cast<int>(first);
   };
   const gl::Extent whole = region.box.size;

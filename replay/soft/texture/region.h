@@ -37,7 +37,8 @@ struct Region {
 
 // The level must be defined, and for a whole cube all its faces must be alike. `offset` may reach into the
 // border.
-Region sub_region(const SelectedTexture& selected, GLint level, Offset offset, gl::Extent size);
+Region sub_region(const SelectedTexture& selected, GLint level, Offset offset, gl::Extent size,
+                  GLenum range_error = GL_INVALID_VALUE);
 Region whole_level(const SelectedTexture& selected, GLint level);
 
 // Throws `error` if the image is compressed and the region splits one of its blocks.

@@ -73,7 +73,7 @@ Parameter scalar_parameter(GLenum name, double value) { return {name, false, {va
 
 bool set_sampler_parameter(const Context& ctx, SamplerState& sampler, GLenum target,
                            const Parameter& parameter) {
-  if (!dialect_has(ctx, parameter.name) || is_multisample_target(target)) return false;
+  if (!dialect_has(ctx, parameter.name)) return false;
   const GLenum choice = parameter.integer();
   switch (parameter.name) {
     case GL_TEXTURE_MIN_FILTER: sampler.min_filter = checked_min_filter(target, choice); break;

@@ -100,6 +100,11 @@ pipeline::Texture describe_buffer_texture(const Texture& texture) {
 
 }  // namespace
 
+bool is_complete_alone(const Texture& texture) {
+  const bool one_level = is_one_of(texture.parameters.sampler.min_filter, {GL_NEAREST, GL_LINEAR});
+  return texture.has_whole_level(texture.base_level()) && (one_level || has_all_mipmaps(texture));
+}
+
 pipeline::Texture sampled_texture(const Context& ctx, int unit, GLenum target) {
   const Binding binding(ctx, unit, target);
   const Texture& texture = binding.texture;

@@ -8,6 +8,9 @@ namespace glw::soft {
 // The texture bound to `target`, one of kTextureTargets. It has no images if it is incomplete.
 pipeline::Texture sampled_texture(const Context& ctx, int unit, GLenum target);
 
+// Whether it has the levels that its own minification filter needs.
+bool is_complete_alone(const Texture& texture);
+
 struct EnabledTexture {
   GLenum target = GL_NONE;  // GL_NONE: the unit is off
   GLenum base = GL_NONE;    // the base format that the texture environment sees; for depth, its mode

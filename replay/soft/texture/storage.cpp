@@ -64,7 +64,8 @@ void multisample(Context& ctx, TextureRef ref, GLenum target, bool immutable, GL
   const SelectedTexture selected = select_texture(ctx, ref, target_bit(target) | kProxies);
   require_value(samples >= 1);
   const gl::Format* format = find_texture_format(ctx, internal_format);
-  require(format != nullptr && is_renderable(ctx, *format) && (format->sized || !immutable), GL_INVALID_ENUM);
+  require(format != nullptr && is_storable_for_rendering(ctx, *format) && (format->sized || !immutable),
+          GL_INVALID_ENUM);
   if (samples > pipeline::kSampleCount) {
     require_operation(selected.proxy);
     return selected.texture.images.clear();
@@ -104,6 +105,7 @@ void texture_buffer(Context& ctx, TextureRef ref, GLenum internal_format, GLuint
 void texture_buffer_range(Context& ctx, TextureRef ref, GLenum internal_format, GLuint name, GLintptr offset,
                           GLsizeiptr size) {
   if (name == 0) return texture_buffer(ctx, ref, internal_format, 0);
+  select_texture(ctx, ref, target_bit(GL_TEXTURE_BUFFER));
   const std::size_t available = named_buffer(ctx, name).memory.size();
   require_value(offset >= 0 && size > 0 && static_cast<std::size_t>(offset) + size <= available);
   require_value(offset % kBufferTextureAlignment == 0);

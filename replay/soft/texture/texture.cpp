@@ -9,7 +9,7 @@ namespace glw::soft {
 
 void Texture::initialize(const Context& ctx, GLenum new_target) {
   target = new_target;
-  if (target == GL_TEXTURE_RECTANGLE) {
+  if (target == GL_TEXTURE_RECTANGLE || is_multisample_target(target)) {
     parameters.sampler.min_filter = GL_LINEAR;
     parameters.sampler.wrap.fill(GL_CLAMP_TO_EDGE);
   }

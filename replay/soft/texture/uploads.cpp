@@ -47,9 +47,9 @@ void upload_image(Context& ctx, const Upload& upload, const void* pixels) {
       select_texture(ctx, upload.ref, image_targets(upload.dimensions) | kProxies);
   require_value(upload.level >= 0 && upload.level < level_count(selected.target));
   require_value(upload.size.width >= 0 && upload.size.height >= 0 && upload.size.depth >= 0);
-  check_client_format(ctx, upload.client);
   const gl::Format* format = find_texture_format(ctx, upload.internal_format);
-  require_value(format != nullptr);
+  require_value(format != nullptr && format->compression != gl::Compression::kPaletted);
+  require_value(format->is_color() || ctx.dialect_bit != kEs1);
   check_upload_format(ctx, *format, upload.client);
   const ImageShape shape =
       image_shape(ctx, selected.target, *format, upload.size, upload.border, upload.client.type);

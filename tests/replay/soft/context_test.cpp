@@ -28,7 +28,8 @@ TEST(EntryPoints, DoNothingWithoutAContext) { EXPECT_EQ(GL(GetString)(GL_RENDERE
 TEST(EntryPoints, AreExportedByTheVendorLibrary) {
   void* library = dlopen(SOFT_VENDOR_LIBRARY, RTLD_NOW | RTLD_LOCAL);
   ASSERT_NE(library, nullptr) << dlerror();
-  for (const char* name : {"__egl_Main", "glw_soft_get_proc_address", "glw_soft_missing_feature", "glw_soft_hang"}) {
+  for (const char* name :
+       {"__egl_Main", "glw_soft_get_proc_address", "glw_soft_missing_feature", "glw_soft_hang"}) {
     EXPECT_NE(dlsym(library, name), nullptr) << name;
   }
 }
@@ -72,7 +73,8 @@ TEST_F(Contexts, PopOnlyTheGroupsThatWerePushed) {
   GL(DepthFunc)(GL_NEVER);
   GL(BindTexture)(GL_TEXTURE_2D, 0);
   GL(PopAttrib)();
-  EXPECT_THAT((std::array{get_integer(GL_DEPTH_TEST), get_integer(GL_TEXTURE_2D), get_integer(GL_BLEND)}), ElementsAre(0, 0, 1));
+  EXPECT_THAT((std::array{get_integer(GL_DEPTH_TEST), get_integer(GL_TEXTURE_2D), get_integer(GL_BLEND)}),
+              ElementsAre(0, 0, 1));
   EXPECT_EQ(get_integer(GL_DEPTH_FUNC), GL_LESS);
   EXPECT_EQ(get_integer(GL_TEXTURE_BINDING_2D), texture);
   EXPECT_GL_ERROR(GL(PopAttrib)(), GL_STACK_UNDERFLOW);
@@ -82,7 +84,8 @@ TEST_F(Contexts, ReportErrorsToTheDebugLog) {
   GL(Enable)(GL_DEBUG_OUTPUT);
   EXPECT_GL_ERROR(GL(PointSize)(-1), GL_INVALID_VALUE);
   std::array<char, 64> text{};
-  EXPECT_EQ(GL(GetDebugMessageLog)(2, text.size(), nullptr, nullptr, nullptr, nullptr, nullptr, text.data()), 1);
+  EXPECT_EQ(GL(GetDebugMessageLog)(2, text.size(), nullptr, nullptr, nullptr, nullptr, nullptr, text.data()),
+            1);
   EXPECT_STREQ(text.data(), "GL_INVALID_VALUE");
 }
 
@@ -162,7 +165,8 @@ TEST_F(Buffers, CheckEveryRange) {
   EXPECT_GL_ERROR(GL(BufferData)(GL_ARRAY_BUFFER, PTRDIFF_MAX, nullptr, GL_STATIC_DRAW), GL_OUT_OF_MEMORY);
   EXPECT_GL_ERROR(GL(CopyBufferSubData)(GL_ARRAY_BUFFER, GL_ARRAY_BUFFER, 0, 2, 3), GL_INVALID_VALUE);
   GL(CopyBufferSubData)(GL_ARRAY_BUFFER, GL_ARRAY_BUFFER, 0, 5, 3);
-  EXPECT_EQ(std::string_view(static_cast<char*>(GL(MapBuffer)(GL_ARRAY_BUFFER, GL_READ_ONLY)), 8), "abcdeabc");
+  EXPECT_EQ(std::string_view(static_cast<char*>(GL(MapBuffer)(GL_ARRAY_BUFFER, GL_READ_ONLY)), 8),
+            "abcdeabc");
 }
 
 TEST_F(Buffers, AreUsableWhileMappedOnlyIfTheMappingIsPersistent) {

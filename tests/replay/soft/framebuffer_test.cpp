@@ -59,7 +59,8 @@ TEST_F(Framebuffers, BlitsMirrorScaleAndClip) {
   GL(BindFramebuffer)(GL_DRAW_FRAMEBUFFER, 0);
   GL(BlitFramebuffer)(-1, 0, 2, 1, 6, 0, 0, 1, GL_COLOR_BUFFER_BIT, GL_NEAREST);
   GL(BlitFramebuffer)(0, 0, 2, 1, 0, 1, 1, 2, GL_COLOR_BUFFER_BIT, GL_LINEAR);
-  GL(BlitFramebuffer)(INT_MIN, INT_MIN, INT_MAX, INT_MAX, INT_MAX, INT_MAX, INT_MIN, 9, GL_COLOR_BUFFER_BIT, GL_LINEAR);
+  GL(BlitFramebuffer)
+  (INT_MIN, INT_MIN, INT_MAX, INT_MAX, INT_MAX, INT_MAX, INT_MIN, 9, GL_COLOR_BUFFER_BIT, GL_LINEAR);
   GL(BindFramebuffer)(GL_FRAMEBUFFER, 0);
   EXPECT_THAT(read_pixels(0, 0, 6, 1), ElementsAre(kBlue, kBlue, kRed, kRed, kClear, kClear));
   EXPECT_EQ(read_pixel(0, 1), (Rgba{128, 0, 128, 255}));
@@ -83,7 +84,8 @@ TEST_F(Framebuffers, SamplesAreReadOnlyByResolvingThem) {
   GL(Rectf)(-1, -1, 0, 1);
   EXPECT_GL_ERROR(read_pixel(0, 0), GL_INVALID_OPERATION);
   GL(BindFramebuffer)(GL_DRAW_FRAMEBUFFER, 0);
-  EXPECT_GL_ERROR(GL(BlitFramebuffer)(0, 0, 1, 1, 0, 0, 2, 2, GL_COLOR_BUFFER_BIT, GL_NEAREST), GL_INVALID_OPERATION);
+  EXPECT_GL_ERROR(GL(BlitFramebuffer)(0, 0, 1, 1, 0, 0, 2, 2, GL_COLOR_BUFFER_BIT, GL_NEAREST),
+                  GL_INVALID_OPERATION);
   GL(BlitFramebuffer)(0, 0, 1, 1, 0, 0, 1, 1, GL_COLOR_BUFFER_BIT, GL_NEAREST);
   GL(BindFramebuffer)(GL_FRAMEBUFFER, 0);
   EXPECT_THAT(read_pixel(0, 0), Each(128));
@@ -101,7 +103,8 @@ TEST_F(PixelRectangles, ReadingOutsideTheWindowLeavesMemoryAlone) {
   Pixels pixels(4, kBlue);
   GL(ReadPixels)(-1, 15, 2, 2, GL_RGBA, GL_UNSIGNED_BYTE, pixels.data());
   EXPECT_THAT(pixels, ElementsAre(kBlue, kRed, kBlue, kBlue));
-  EXPECT_GL_ERROR(GL(ReadnPixels)(0, 0, 2, 2, GL_RGBA, GL_UNSIGNED_BYTE, 15, pixels.data()), GL_INVALID_OPERATION);
+  EXPECT_GL_ERROR(GL(ReadnPixels)(0, 0, 2, 2, GL_RGBA, GL_UNSIGNED_BYTE, 15, pixels.data()),
+                  GL_INVALID_OPERATION);
 }
 
 TEST_F(PixelRectangles, AreDrawnWithTheZoom) {

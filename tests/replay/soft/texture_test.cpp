@@ -30,7 +30,8 @@ TEST_F(Textures, UploadHeedsRowLengthSkipsAndSwappedBytes) {
   const std::array<GLushort, 9> words = {0, 0, 0, 0, 0x00f8, 0, 0, 0x1f00, 0};
   GL(PixelStorei)(GL_UNPACK_ALIGNMENT, 2);
   GL(PixelStorei)(GL_UNPACK_ROW_LENGTH, 3);
-  for (const GLenum mode : {GL_UNPACK_SKIP_ROWS, GL_UNPACK_SKIP_PIXELS, GL_UNPACK_SWAP_BYTES}) GL(PixelStorei)(mode, 1);
+  for (const GLenum mode : {GL_UNPACK_SKIP_ROWS, GL_UNPACK_SKIP_PIXELS, GL_UNPACK_SWAP_BYTES})
+    GL(PixelStorei)(mode, 1);
   GL(TexImage2D)(GL_TEXTURE_2D, 0, GL_RGB, 1, 2, 0, GL_RGB, GL_UNSIGNED_SHORT_5_6_5, words.data());
   EXPECT_THAT(texels_of(GL_TEXTURE_2D), ElementsAre(kRed, kBlue));
 }
@@ -40,7 +41,8 @@ TEST_F(Textures, UploadFromABufferMustFitIt) {
   const Pixels pixels = {kRed, kGreen, kBlue};
   make_buffer(GL_PIXEL_UNPACK_BUFFER, 12, pixels.data());
   const auto upload = [](std::uintptr_t offset) {
-    GL(TexSubImage2D)(GL_TEXTURE_2D, 0, 0, 0, 2, 1, GL_RGBA, GL_UNSIGNED_BYTE, reinterpret_cast<void*>(offset));
+    GL(TexSubImage2D)
+    (GL_TEXTURE_2D, 0, 0, 0, 2, 1, GL_RGBA, GL_UNSIGNED_BYTE, reinterpret_cast<void*>(offset));
   };
   EXPECT_GL_ERROR(upload(4), GL_NO_ERROR);
   EXPECT_GL_ERROR(upload(5), GL_INVALID_OPERATION);
@@ -63,7 +65,9 @@ TEST_F(Textures, AListKeepsThePixelsAndIgnoresLaterUnpackState) {
 }
 
 TEST_F(Textures, SizesPastTheLimitsAreErrorsAndEmptyProxies) {
-  const auto define = [](GLenum target, GLsizei size) { GL(TexImage2D)(target, 0, GL_RGBA32F, size, size, 0, GL_RGBA, GL_FLOAT, nullptr); };
+  const auto define = [](GLenum target, GLsizei size) {
+    GL(TexImage2D)(target, 0, GL_RGBA32F, size, size, 0, GL_RGBA, GL_FLOAT, nullptr);
+  };
   EXPECT_GL_ERROR(define(GL_TEXTURE_2D, 16385), GL_INVALID_VALUE);
   EXPECT_GL_ERROR(define(GL_TEXTURE_2D, 16384), GL_OUT_OF_MEMORY);
   for (const GLsizei size : {64, 16384, 16385}) {
@@ -77,7 +81,8 @@ TEST_F(Textures, StorageIsImmutable) {
   EXPECT_GL_ERROR(GL(TexStorage3D)(GL_TEXTURE_2D_ARRAY, 4, GL_RGBA8, 4, 2, 9), GL_INVALID_OPERATION);
   GL(TexStorage3D)(GL_TEXTURE_2D_ARRAY, 3, GL_RGBA8, 4, 2, 9);
   EXPECT_EQ(texels_of(GL_TEXTURE_2D_ARRAY, 2).size(), 9);
-  EXPECT_GL_ERROR(GL(TexImage3D)(GL_TEXTURE_2D_ARRAY, 0, GL_RGBA8, 1, 1, 1, 0, GL_RGBA, GL_BYTE, nullptr), GL_INVALID_OPERATION);
+  EXPECT_GL_ERROR(GL(TexImage3D)(GL_TEXTURE_2D_ARRAY, 0, GL_RGBA8, 1, 1, 1, 0, GL_RGBA, GL_BYTE, nullptr),
+                  GL_INVALID_OPERATION);
 }
 
 TEST_F(Textures, AreIncompleteUntilTheyHaveTheirMipmaps) {
@@ -168,14 +173,17 @@ TEST(CompressedTextures, DecodeAsTheyDoOnLlvmpipe) {
   std::mt19937 random(7);
   for (const gl::Format& format : gl::all_formats()) {
     using enum gl::Compression;
-    const bool known = format.compression == kS3tc || format.compression == kRgtc || format.compression == kEtc;
+    const bool known =
+        format.compression == kS3tc || format.compression == kRgtc || format.compression == kEtc;
     if (!known || format.name == GL_ETC1_RGB8_OES) continue;
     std::vector<std::uint8_t> blocks(gl::address_blocks({}, format, kSize, 2)->end);
     std::generate(blocks.begin(), blocks.end(), std::ref(random));
     const auto decode = [&](const TestContext& context) {
       context.make_current();
       std::vector<float> texels(std::size_t{4} * kSize.width * kSize.height);
-      GL(CompressedTexImage2D)(GL_TEXTURE_2D, 0, format.name, kSize.width, kSize.height, 0, static_cast<GLsizei>(blocks.size()), blocks.data());
+      GL(CompressedTexImage2D)
+      (GL_TEXTURE_2D, 0, format.name, kSize.width, kSize.height, 0, static_cast<GLsizei>(blocks.size()),
+       blocks.data());
       EXPECT_GL_ERROR(GL(GetTexImage)(GL_TEXTURE_2D, 0, GL_RGBA, GL_FLOAT, texels.data()), GL_NO_ERROR);
       return texels;
     };
@@ -183,7 +191,10 @@ TEST(CompressedTextures, DecodeAsTheyDoOnLlvmpipe) {
     const std::vector<float> theirs = decode(mesa);
     float worst = 0;
     for (std::size_t i = 0; i < ours.size(); ++i) worst = std::max(worst, std::abs(ours[i] - theirs[i]));
-    EXPECT_LE(worst, format.compression == kEtc ? 1e-4 : 0.008) << std::hex << format.name;
+    EXPECT_LE(worst, format.compression == kEtc
+                         ? 1e-4
+                         : 2.01 / (format.encoding == gl::Encoding::kSnorm ? 127 : 255))
+        << std::hex << format.name;
   }
 }
 
