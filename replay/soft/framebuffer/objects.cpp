@@ -125,13 +125,13 @@ Values signed_components(Context& ctx) {
 }
 
 void register_values(Registry& registry) {
-  constexpr Traits kNotCore = kEverywhere & ~kCore;
   GLW_STATE(GL_DRAW_FRAMEBUFFER_BINDING, kEverywhere, ctx.framebuffer.draw->name);
   GLW_STATE(GL_READ_FRAMEBUFFER_BINDING, kProgrammable, ctx.framebuffer.read->name);
-  GLW_STATE(GL_RED_BITS, kNotCore, color_bits(ctx, gl::kRed));
-  GLW_STATE(GL_GREEN_BITS, kNotCore, color_bits(ctx, gl::kGreen));
-  GLW_STATE(GL_BLUE_BITS, kNotCore, color_bits(ctx, gl::kBlue));
-  GLW_STATE(GL_ALPHA_BITS, kNotCore, color_bits(ctx, gl::kAlpha));
+  // Core profiles dropped these, but programs ask, and Mesa answers.
+  GLW_STATE(GL_RED_BITS, kEverywhere, color_bits(ctx, gl::kRed));
+  GLW_STATE(GL_GREEN_BITS, kEverywhere, color_bits(ctx, gl::kGreen));
+  GLW_STATE(GL_BLUE_BITS, kEverywhere, color_bits(ctx, gl::kBlue));
+  GLW_STATE(GL_ALPHA_BITS, kEverywhere, color_bits(ctx, gl::kAlpha));
   GLW_STATE(GL_DEPTH_BITS, kEverywhere, bits_of(plane_of(ctx.framebuffer.draw->depth), gl::kDepth));
   GLW_STATE(GL_STENCIL_BITS, kEverywhere, bits_of(plane_of(ctx.framebuffer.draw->stencil), gl::kStencil));
   GLW_STATE(GL_SAMPLES, kEverywhere, samples(ctx));
@@ -166,7 +166,7 @@ void initialize_framebuffers(Context& ctx) {
   FramebufferState& state = ctx.framebuffer;
   state.draw = state.window_draw = std::make_shared<Framebuffer>();
   state.read = state.window_read = std::make_shared<Framebuffer>();
-  state.draw->draw_buffers[0] = state.read->read_buffer = ctx.dialect.is_es() ? GL_BACK : GL_FRONT;
+  state.draw->draw_buffers[0] = state.read->read_buffer = GL_BACK;
   state.read->draw_buffers[0] = state.draw->read_buffer = GL_NONE;
 }
 

@@ -257,6 +257,10 @@ void register_texture_uploads(Registry& registry) {
   GLW_UPLOAD(Compressed, SubImage2D, upload_compressed_sub_image, compressed_sub_2d, kEverywhere);
   GLW_UPLOAD(Compressed, SubImage3D, upload_compressed_sub_image, compressed_sub_3d, kProgrammable);
 
+  registry.command(
+      "glTexImage3DOES",
+      reinterpret_cast<void*>(EntryPoint<Forms<Arguments<upload_image>::image_3d>::bound, kEs2>::call));
+
   using Plain = Arguments<upload_sub_image>;
   using Compressed = Arguments<upload_compressed_sub_image>;
   GLW_COMMAND(TextureSubImage1D, Forms<Plain::sub_1d>::named, kDesktop);
