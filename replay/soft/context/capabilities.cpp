@@ -92,7 +92,7 @@ void set_capability(Context& ctx, GLenum name) {
     unit.enabled[target_index(name)] = kOn;
   } else if (const std::bitset<4> coordinates = generated_coordinates(ctx, name); coordinates.any()) {
     unit.generates = kOn ? unit.generates | coordinates : unit.generates & ~coordinates;
-  } else {
+  } else if (!enable_client_state(ctx, name, kOn)) {
     reject_enum(name, GL_INVALID_ENUM);
   }
 }

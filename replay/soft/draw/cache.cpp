@@ -32,6 +32,16 @@ std::uint8_t enabled_clip_planes(const Context& ctx) {
   return planes;
 }
 
+pipeline::Texture program_texture(const Context& ctx, const glsl::Executable& executable,
+                                  const glsl::SamplerUniform& sampler) {
+  pipeline::Texture texture =
+      sampled_texture(ctx, static_cast<int>(executable.words[sampler.word]), sampler.target);
+  // From GLSL 1.30 a comparison gives one number, which the depth mode GL_ALPHA must not hide.
+  if (sampler.shadow && executable.version >= 130 && texture.swizzle[0] == GL_ZERO)
+    texture.swizzle[0] = texture.swizzle[3];
+  return texture;
+}
+
 std::vector<pipeline::Texture> describe_textures(const Context& ctx) {
   std::vector<pipeline::Texture> textures;
   if (ctx.dialect.has_fixed_function() && !uses_shader(ctx, Stage::kFragment)) {
@@ -43,14 +53,16 @@ std::vector<pipeline::Texture> describe_textures(const Context& ctx) {
       textures.push_back(sampled_texture(ctx, unit, target));
     }
   }
-  const glsl::Executable* executable = current_executable(ctx);
-  if (executable == nullptr || executable->samplers.empty()) return textures;
-  require_operation(!has_sampler_conflict(*executable));
-  textures.reserve(shader::kFirstProgramTexture + executable->samplers.size());
-  textures.resize(shader::kFirstProgramTexture);
-  for (const glsl::SamplerUniform& sampler : executable->samplers) {
-    textures.push_back(
-        sampled_texture(ctx, static_cast<int>(executable->words[sampler.word]), sampler.target));
+  const glsl::Executable* previous = nullptr;
+  for (const Stage stage : glsl::kStages) {
+    const glsl::Executable* executable = stage_executable(ctx, stage);
+    if (executable == nullptr || executable == previous || executable->samplers.empty()) continue;
+    previous = executable;
+    require_operation(!has_sampler_conflict({executable}));
+    textures.reserve(executable->first_texture + executable->samplers.size());
+    textures.resize(executable->first_texture);
+    for (const glsl::SamplerUniform& sampler : executable->samplers)
+      textures.push_back(program_texture(ctx, *executable, sampler));
   }
   return textures;
 }
@@ -90,11 +102,13 @@ void DrawCache::drop_if_stale(Context& ctx) {
 const std::shared_ptr<const pipeline::RenderState>& DrawCache::state(Context& ctx) {
   drop_if_stale(ctx);
   if (state_) return state_;
+  if (!ctx.program.current && ctx.program.pipeline)
+    require_operation(pipeline_fault(*ctx.program.pipeline).empty());
   auto state = std::make_shared<pipeline::RenderState>(render_state(ctx));
   check_color_buffers(ctx, *state);
   state->textures = describe_textures(ctx);
   state->fragment.broadcast_color =
-      !uses_shader(ctx, Stage::kFragment) || current_executable(ctx)->broadcasts_color;
+      !uses_shader(ctx, Stage::kFragment) || stage_executable(ctx, Stage::kFragment)->broadcasts_color;
   state->raster.program_point_size =
       !uses_shader(ctx, Stage::kVertex) || ctx.dialect.is_es() || ctx.enabled(GL_PROGRAM_POINT_SIZE);
   uniforms_.framebuffer_height = static_cast<float>(state->target.height);
@@ -125,7 +139,7 @@ void DrawCache::choose_fragment_stage(Context& ctx, const DrawKind& kind) {
     input.sprite_units |= static_cast<int>(ctx.fixed.point.replace_coordinates[unit]) << unit;
   }
   if (uses_shader(ctx, Stage::kFragment)) {
-    fragment_ = stage_variant(*current_executable(ctx), Stage::kFragment, input, {});
+    fragment_ = stage_variant(*stage_executable(ctx, Stage::kFragment), Stage::kFragment, input, {});
   } else if (ctx.dialect.has_fixed_function()) {
     fragment_ = find_or_lower(fixed_fragment_stages_, fixed_fragment_key(ctx, input));
   }
@@ -139,12 +153,11 @@ void DrawCache::choose_stages(Context& ctx, const DrawKind& kind) {
     for (int index = shader::slot::kColor; index < shader::slot::kClipVertex; ++index)
       output.wanted.set(index);
   }
-  glsl::Executable* executable = current_executable(ctx);
-  if (executable != nullptr) output.wanted |= executable->captured_slots();
+  if (const Program* last = last_vertex_program(ctx)) output.wanted |= last->executable->captured_slots();
 
   geometry_ = {};
   if (uses_shader(ctx, Stage::kGeometry) && kind.destination != Destination::kRasterPosition) {
-    geometry_ = stage_variant(*executable, Stage::kGeometry, {}, output);
+    geometry_ = stage_variant(*stage_executable(ctx, Stage::kGeometry), Stage::kGeometry, {}, output);
     require(geometry_.program != nullptr, GL_OUT_OF_MEMORY);
     output = {geometry_.inputs};
   } else {
@@ -152,25 +165,24 @@ void DrawCache::choose_stages(Context& ctx, const DrawKind& kind) {
                         ctx.raster.polygon.modes != std::array<GLenum, 2>{GL_FILL, GL_FILL};
   }
   vertex_ = uses_shader(ctx, Stage::kVertex)
-                ? stage_variant(*executable, Stage::kVertex, {}, output)
+                ? stage_variant(*stage_executable(ctx, Stage::kVertex), Stage::kVertex, {}, output)
                 : find_or_lower(fixed_vertex_stages_, fixed_vertex_key(ctx, output, kind.carried_materials));
   require(vertex_.program != nullptr, GL_OUT_OF_MEMORY);
 }
 
-std::span<const pipeline::Bytes> DrawCache::bind_uniforms(Context& ctx) {
-  const shader::StateParts parts = vertex_.state_parts | geometry_.state_parts | fragment_.state_parts;
-  valid_parts_ |= shader::update_state_uniforms(ctx, parts & ~valid_parts_, uniforms_);
-  buffers_[shader::kStateBuffer] = std::as_bytes(std::span(&uniforms_, 1));
-  buffers_[shader::kProgramBuffer] = {};
+std::span<const pipeline::Bytes> DrawCache::bind_uniforms(Context& ctx, Stage stage) {
+  auto& buffers = buffers_[static_cast<int>(stage)];
+  buffers[shader::kStateBuffer] = std::as_bytes(std::span(&uniforms_, 1));
+  buffers[shader::kProgramBuffer] = {};
   std::size_t count = shader::kFirstBlockBuffer;
-  if (const glsl::Executable* executable = current_executable(ctx)) {
-    buffers_[shader::kProgramBuffer] = std::as_bytes(std::span(executable->words));
+  if (const glsl::Executable* executable = stage_executable(ctx, stage)) {
+    buffers[shader::kProgramBuffer] = std::as_bytes(std::span(executable->words));
     for (const glsl::UniformBlock& block : executable->blocks) {
       const BufferRange& range = ctx.buffers.uniform_ranges[block.binding];
-      buffers_[count++] = range.buffer ? range.bytes() : pipeline::Bytes();
+      buffers[count++] = range.buffer ? range.bytes() : pipeline::Bytes();
     }
   }
-  return std::span(buffers_).first(count);
+  return std::span(buffers).first(count);
 }
 
 std::uint32_t DrawCache::bind_stages(Context& ctx, const DrawKind& kind, pipeline::Draw& draw) {
@@ -180,12 +192,13 @@ std::uint32_t DrawCache::bind_stages(Context& ctx, const DrawKind& kind, pipelin
     choose_stages(ctx, kind);
     kind_ = kind;
   }
-  const std::span<const pipeline::Bytes> uniforms = bind_uniforms(ctx);
-  draw.vertex = {vertex_.program, uniforms};
-  draw.fragment = {fragment_.program, uniforms};
+  const shader::StateParts parts = vertex_.state_parts | geometry_.state_parts | fragment_.state_parts;
+  valid_parts_ |= shader::update_state_uniforms(ctx, parts & ~valid_parts_, uniforms_);
+  draw.vertex = {vertex_.program, bind_uniforms(ctx, Stage::kVertex)};
+  draw.fragment = {fragment_.program, bind_uniforms(ctx, Stage::kFragment)};
   if (geometry_.program) {
-    const glsl::Executable& executable = *current_executable(ctx);
-    draw.geometry = {geometry_.program, uniforms};
+    const glsl::Executable& executable = *stage_executable(ctx, Stage::kGeometry);
+    draw.geometry = {geometry_.program, bind_uniforms(ctx, Stage::kGeometry)};
     draw.geometry_layout = {executable.geometry_output, executable.geometry_vertices};
   }
   return vertex_.attributes;

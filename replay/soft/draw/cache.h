@@ -5,6 +5,7 @@
 #include "replay/soft/context/context.h"
 #include "replay/soft/fixed/stage_keys.h"
 #include "replay/soft/glsl/limits.h"
+#include "replay/soft/glsl/type.h"
 #include "replay/soft/pipeline/draw.h"
 
 namespace glw::soft {
@@ -40,7 +41,7 @@ class DrawCache {
   void drop_if_stale(Context& ctx);
   void choose_fragment_stage(Context& ctx, const DrawKind& kind);
   void choose_stages(Context& ctx, const DrawKind& kind);
-  std::span<const pipeline::Bytes> bind_uniforms(Context& ctx);
+  std::span<const pipeline::Bytes> bind_uniforms(Context& ctx, glsl::Stage stage);
 
   std::shared_ptr<const pipeline::RenderState> state_;
   std::optional<DrawKind> kind_;
@@ -52,7 +53,8 @@ class DrawCache {
 
   shader::StateUniforms uniforms_{};
   shader::StateParts valid_parts_ = 0;
-  std::array<pipeline::Bytes, shader::kFirstBlockBuffer + glsl::kMaxCombinedUniformBlocks> buffers_;
+  using Buffers = std::array<pipeline::Bytes, shader::kFirstBlockBuffer + glsl::kMaxCombinedUniformBlocks>;
+  std::array<Buffers, glsl::kStageCount> buffers_;
 };
 
 }  // namespace glw::soft

@@ -2,7 +2,7 @@
 #include "replay/soft/context/registry.h"
 #include "replay/soft/draw/submit.h"
 #include "replay/soft/draw/topics.h"
-#include "replay/soft/draw/transform_feedback.h"
+
 #include "replay/soft/vertex/arrays.h"
 #include "replay/soft/vertex/immediate.h"
 
@@ -64,23 +64,10 @@ pipeline::Draw describe(const Context& ctx, const Call& call) {
   return draw;
 }
 
-// OpenGL ES 3.0 section 2.15.2: only unindexed draws that fit can be recorded.
-void validate_es_feedback(Context& ctx, const Call& call) {
-  if (!ctx.dialect.is_es() || !ctx.draw.transform_feedback->bound->is_recording()) return;
-  require_operation(!call.index_type);
-  const std::uint64_t whole = call.count - call.count % (call.mode == GL_POINTS  ? 1
-                                                         : call.mode == GL_LINES ? 2
-                                                                                 : 3);
-  for (const pipeline::FeedbackBuffer& buffer : feedback_space(ctx)) {
-    require_operation(whole * call.instances <= buffer.space.size() / (4 * buffer.slots.size()));
-  }
-}
-
 void draw_now(Context& ctx, std::span<const Call> calls) {
   for (const Call& call : calls) {
     validate_arguments(ctx, call);
     validate_draw(ctx, call.mode);
-    validate_es_feedback(ctx, call);
   }
   for (const Call& call : calls) {
     pipeline::Draw draw = describe(ctx, call);
@@ -111,6 +98,7 @@ void append_vertices(const Context& ctx, const pipeline::Draw& draw, ImmediateBa
 }
 
 void replay_vertices(Context& ctx, const ImmediateBatch& batch) {
+  if (batch.vertex_count == 0) return;
   validate_draw(ctx, batch.primitives[0].mode);
   draw_batch(ctx, batch);
   // As with glArrayElement, the last vertex leaves its attributes behind.
@@ -130,7 +118,7 @@ void compile(Context& ctx, std::span<const Call> calls) {
     record_error(ctx, error.code);
     return;
   }
-  if (batch.vertex_count == 0) return;
+
   record_action(
       ctx, [kept = std::move(batch)](Context& later) { replay_vertices(later, kept); }, kKeepsDrawState);
 }

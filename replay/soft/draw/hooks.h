@@ -23,6 +23,8 @@ void flush_vertices(Context& ctx);
 void unbind_buffer_from_arrays(Context& ctx, const Buffer& buffer);
 // For glIsEnabled; nothing if `capability` names no vertex array.
 std::optional<bool> client_state_enabled(Context& ctx, GLenum capability);
+// Mesa takes the arrays in glEnable too. False if `capability` names none.
+bool enable_client_state(Context& ctx, GLenum capability, bool enabled);
 // For glGetPointerv.
 const void* array_pointer(Context& ctx, GLenum name);
 void on_color_material_enabled(Context& ctx);

@@ -26,7 +26,8 @@ bool suits_geometry_shader(GLenum mode, GLenum input) {
 }
 
 GLenum rasterized_primitive(const Context& ctx, GLenum mode) {
-  return base_primitive(uses_shader(ctx, Stage::kGeometry) ? current_executable(ctx)->geometry_output : mode);
+  return base_primitive(
+      uses_shader(ctx, Stage::kGeometry) ? stage_executable(ctx, Stage::kGeometry)->geometry_output : mode);
 }
 
 DrawKind kind_of_draw(const Context& ctx, GLenum mode, AttributeSet carried) {
@@ -171,10 +172,9 @@ void validate_draw(Context& ctx, GLenum mode) {
   validate_mode(ctx, mode);
   ctx.draw.cache->state(ctx);
   if (uses_shader(ctx, Stage::kGeometry))
-    require_operation(suits_geometry_shader(mode, current_executable(ctx)->geometry_input));
+    require_operation(suits_geometry_shader(mode, stage_executable(ctx, Stage::kGeometry)->geometry_input));
   const FeedbackObject& feedback = *ctx.draw.transform_feedback->bound;
-  if (feedback.is_recording())
-    require_operation(feedback.primitive == (ctx.dialect.is_es() ? mode : rasterized_primitive(ctx, mode)));
+  if (feedback.is_recording()) require_operation(feedback.primitive == rasterized_primitive(ctx, mode));
 }
 
 void draw_from_arrays(Context& ctx, pipeline::Draw& draw) {

@@ -8,12 +8,16 @@
 namespace glw::soft {
 
 void register_geometry(Registry& registry) {
-  for (const auto register_topic :
-       {register_transform, register_lighting, register_fog_and_points, register_texture_stages,
-        register_current_attributes, register_generic_attributes, register_immediate_mode, register_arrays,
-        register_array_objects, register_evaluators, register_raster_position, register_draw_calls,
-        register_render_modes, register_queries, register_transform_feedback, register_shaders,
-        register_programs, register_reflection, register_uniforms}) {
+  for (const auto register_topic : {register_transform,          register_lighting,
+                                    register_fog_and_points,     register_texture_stages,
+                                    register_current_attributes, register_generic_attributes,
+                                    register_immediate_mode,     register_arrays,
+                                    register_array_objects,      register_evaluators,
+                                    register_raster_position,    register_draw_calls,
+                                    register_render_modes,       register_queries,
+                                    register_transform_feedback, register_shaders,
+                                    register_programs,           register_pipelines,
+                                    register_reflection,         register_uniforms}) {
     register_topic(registry);
   }
 }

@@ -22,6 +22,7 @@ void register_queries(Registry& registry);
 void register_transform_feedback(Registry& registry);
 void register_shaders(Registry& registry);
 void register_programs(Registry& registry);
+void register_pipelines(Registry& registry);
 void register_reflection(Registry& registry);
 void register_uniforms(Registry& registry);
 

@@ -44,12 +44,13 @@ void delete_objects(Context& ctx, GLsizei count, const GLuint* names) {
 void begin(Context& ctx, GLenum primitive) {
   FeedbackObject& object = bound_object(ctx);
   require_enum(primitive, {GL_POINTS, GL_LINES, GL_TRIANGLES});
-  const glsl::Executable* executable = current_executable(ctx);
-  require_operation(!object.is_active() && executable != nullptr && !executable->feedback_slots.empty());
-  for (std::size_t index = 0; index < executable->feedback_slots.size(); ++index) {
+  const Program* program = last_vertex_program(ctx);
+  require_operation(!object.is_active() && program != nullptr &&
+                    !program->executable->feedback_slots.empty());
+  for (std::size_t index = 0; index < program->executable->feedback_slots.size(); ++index) {
     require_operation(ctx.buffers.feedback_ranges[index].buffer != nullptr);
   }
-  object.program = ctx.program.current;
+  object.program = program_named(ctx, program->name);
   ++object.program->feedback_uses;
   object.primitive = primitive;
   object.paused = false;
@@ -73,7 +74,7 @@ void pause(Context& ctx) {
 
 void resume(Context& ctx) {
   FeedbackObject& object = bound_object(ctx);
-  require_operation(object.paused && object.program == ctx.program.current);
+  require_operation(object.paused && object.program.get() == last_vertex_program(ctx));
   object.paused = false;
 }
 

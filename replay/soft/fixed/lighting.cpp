@@ -172,7 +172,7 @@ void register_lighting(Registry& registry) {
   GLW_STATE(GL_COLOR_MATERIAL_PARAMETER, kCompat, ctx.fixed.lighting.color_material_mode);
   GLW_STATE(GL_SHADE_MODEL, kFixedFunction, enumerated(ctx.fixed.lighting.shade_model));
   GLW_STATE(GL_PROVOKING_VERTEX, kDesktop, ctx.fixed.lighting.provoking_vertex);
-  GLW_STATE(GL_QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION, kDesktop, false);
+  GLW_STATE(GL_QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION, kCompat, true);
   GLW_STATE(GL_MAX_LIGHTS, kFixedFunction, kMaxLights);
   GLW_SAVED(GL_LIGHTING_BIT, ctx.fixed.lighting);
 }

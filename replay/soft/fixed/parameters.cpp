@@ -10,6 +10,7 @@ Parameters::Parameters(const void* data, GLenum type, bool is_vector)
 }
 
 float Parameters::at(int index) const {
+  if (index != 0 && !is_vector_) return 0;
   switch (type_) {
     case GL_FLOAT: return static_cast<const GLfloat*>(data_)[index];
     case GL_DOUBLE: return static_cast<float>(static_cast<const GLdouble*>(data_)[index]);
@@ -24,19 +25,14 @@ GLenum Parameters::enumeration() const {
   return at(0) >= 0 && at(0) < kPastAllEnums ? static_cast<GLenum>(at(0)) : ~GLenum{0};
 }
 
-Vec3 Parameters::vec3() const {
-  require(is_vector_, GL_INVALID_ENUM);
-  return {at(0), at(1), at(2)};
-}
+Vec3 Parameters::vec3() const { return {at(0), at(1), at(2)}; }
 
-Vec4 Parameters::vec4() const {
-  require(is_vector_, GL_INVALID_ENUM);
-  return {at(0), at(1), at(2), at(3)};
-}
+Vec4 Parameters::vec4() const { return {at(0), at(1), at(2), at(3)}; }
 
 Vec4 Parameters::color() const {
-  require(is_vector_, GL_INVALID_ENUM);
-  return type_ == GL_INT ? to_vec4<Conversion::kNormalized>(static_cast<const GLint*>(data_), 4) : vec4();
+  return type_ == GL_INT
+             ? to_vec4<Conversion::kNormalized>(static_cast<const GLint*>(data_), is_vector_ ? 4 : 1)
+             : vec4();
 }
 
 std::size_t parameter_count(GLenum name) {

@@ -18,7 +18,7 @@ class Parameters {
 
   [[nodiscard]] float number() const { return at(0); }
   [[nodiscard]] GLenum enumeration() const;
-  // These are GL_INVALID_ENUM in a scalar form.
+  // A scalar form gives its number and then zeros. That is an error by the book, but not in Mesa.
   [[nodiscard]] Vec3 vec3() const;
   [[nodiscard]] Vec4 vec4() const;
   [[nodiscard]] Vec4 color() const;

@@ -108,7 +108,8 @@ void register_transform_state(Registry& registry) {
        {GL_MAX_MODELVIEW_STACK_DEPTH, GL_MAX_PROJECTION_STACK_DEPTH, GL_MAX_TEXTURE_STACK_DEPTH}) {
     GLW_STATE(name, kFixedFunction, kMaxMatrixStackDepth);
   }
-  GLW_STATE(GL_MAX_CLIP_PLANES, kDesktop | kEs1, kMaxClipPlanes);
+  // ES 2 lacks it, but Mesa answers there too and programs ask without checking.
+  GLW_STATE(GL_MAX_CLIP_PLANES, kEverywhere, kMaxClipPlanes);
   GLW_SAVED(GL_TRANSFORM_BIT, ctx.fixed.transform);
 }
 

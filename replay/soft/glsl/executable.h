@@ -96,6 +96,7 @@ struct LinkedStage {
 struct Executable {
   int version = 110;
   bool is_es = false;
+  bool is_separable = false;
   std::array<LinkedStage, kStageCount> stages;
 
   std::vector<Resource> attributes;
@@ -106,6 +107,7 @@ struct Executable {
   std::vector<int> uniform_at_location;
   std::vector<std::uint32_t> words;  // The default block: scalar after scalar, with true as 1.
   std::vector<SamplerUniform> samplers;
+  int first_texture = shader::kFirstProgramTexture;  // The pipeline's number for the first sampler.
   std::vector<UniformBlock> blocks;
 
   GLenum feedback_mode = GL_INTERLEAVED_ATTRIBS;
@@ -130,6 +132,7 @@ struct LinkSettings {
   };
   std::map<std::string, int> attribute_locations;
   std::map<std::string, OutputBinding> output_bindings;
+  bool separable = false;
   std::vector<std::string> feedback_varyings;
   GLenum feedback_mode = GL_INTERLEAVED_ATTRIBS;
 };

@@ -3,12 +3,11 @@
 #include <charconv>
 
 #include "replay/soft/glsl/compiler.h"
+#include "replay/soft/glsl/limits.h"
 #include "replay/soft/glsl/linker.h"
 
 namespace glw::soft::glsl {
 namespace {
-
-constexpr Stage kStages[] = {Stage::kVertex, Stage::kGeometry, Stage::kFragment};
 
 void settle_version(Executable& executable, const StageSources& sources) {
   const Source* first = nullptr;
@@ -28,6 +27,7 @@ void settle_version(Executable& executable, const StageSources& sources) {
 void check_stages(const Executable& executable, gl::Dialect dialect) {
   const bool has_vertex = executable.has(Stage::kVertex);
   const bool has_fragment = executable.has(Stage::kFragment);
+  if (executable.is_separable) return;
   if (executable.has(Stage::kGeometry) && !has_vertex)
     throw LinkError("a geometry shader needs a vertex shader");
   if (dialect.is_es() && !(has_vertex && has_fragment)) {
@@ -49,6 +49,7 @@ void add_block_ports(const Port& whole, const std::string& prefix, std::vector<P
     const Member& member = type.members[index];
     part.name = member.name.starts_with("gl_") ? member.name : prefix + "." + member.name;
     part.qualifiers = member.qualifiers;
+    part.feedback_name = whole.variable->name.empty() ? member.name : part.name;
     part.used = whole.variable->uses_member(index);
     ports.push_back(std::move(part));
   }
@@ -74,9 +75,11 @@ std::vector<Port> ports_of(const Executable& executable, Stage stage, spv::Stora
       port.vertices = port.type->count;
       port.type = port.type->element.get();
     }
+    port.declared_type = port.type;
     if (const Type& block = port.type->without_arrays(); block.is_block) {
       add_block_ports(port, block.name, ports);
     } else {
+      port.feedback_name = port.name;
       ports.push_back(std::move(port));
     }
   }
@@ -103,6 +106,7 @@ std::shared_ptr<Executable> link(const StageSources& sources, const LinkSettings
                                  gl::Dialect dialect) try {
   auto executable = std::make_shared<Executable>();
   settle_version(*executable, sources);
+  executable->is_separable = settings.separable;
   for (const Stage stage : kStages) {
     const auto& stage_sources = sources[static_cast<int>(stage)];
     if (stage_sources.empty()) continue;
@@ -116,6 +120,9 @@ std::shared_ptr<Executable> link(const StageSources& sources, const LinkSettings
     }
   }
   check_stages(*executable, dialect);
+  // The programs of a pipeline have distinct first stages, which keeps their textures apart.
+  for (int stage = 0; settings.separable && stage < kStageCount && sources[stage].empty(); ++stage)
+    executable->first_texture += kMaxTextureUnits;
   if (executable->has(Stage::kGeometry)) {
     const ExecutionModes& modes = executable->stage(Stage::kGeometry).module->modes();
     executable->geometry_input = modes.input_primitive;

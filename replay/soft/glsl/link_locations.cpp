@@ -138,6 +138,13 @@ void link_attributes(Executable& executable, const LinkSettings& settings) {
 void link_fragment_outputs(Executable& executable, const LinkSettings& settings) {
   LinkedStage& stage = executable.stage(Stage::kFragment);
   std::vector<Port> ports = ports_of(executable, Stage::kFragment, spv::StorageClassOutput);
+  const auto writes = [&](std::string_view name) {
+    return find_port(ports, name) != nullptr && find_port(ports, name)->used;
+  };
+  if ((writes("gl_FragColor") || writes("gl_SecondaryFragColorEXT")) &&
+      (writes("gl_FragData") || writes("gl_SecondaryFragDataEXT"))) {
+    throw LinkError("the fragment shader writes both a single colour and an array of colours");
+  }
   std::array pools = {LocationPool(kMaxDrawBuffers), LocationPool(kMaxDualSourceDrawBuffers)};
   for (Port& port : ports) {
     Qualifiers& qualifiers = port.qualifiers;

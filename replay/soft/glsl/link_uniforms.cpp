@@ -14,6 +14,7 @@ struct Declaration {
   unsigned stages = 0;
   std::optional<UniformPlace> place;
   const Variable* first_use = nullptr;
+  int used_elements = 0;
 };
 
 Uniform describe(const Leaf& leaf) {
@@ -24,6 +25,18 @@ Uniform describe(const Leaf& leaf) {
           .rows = leaf.type->rows(),
           .columns = leaf.type->columns(),
           .array_size = leaf.array_size};
+}
+
+// An array is reported only as far as its last active element (OpenGL 3.3 section 2.11.4).
+std::vector<Leaf> active_leaves(const Declaration& declaration) {
+  const Type& type = *declaration.variable->type;
+  std::vector<Leaf> leaves = leaves_of(declaration.variable->name, type);
+  if (type.kind != Type::kArray || declaration.initial_value != nullptr) return leaves;
+  std::erase_if(leaves, [&](const Leaf& leaf) {
+    return leaf.component >= type.part_offset(declaration.used_elements);
+  });
+  if (!type.element->is_aggregate() && !leaves.empty()) leaves[0].array_size = declaration.used_elements;
+  return leaves;
 }
 
 class UniformLinker {
@@ -83,6 +96,7 @@ class UniformLinker {
     }
     declaration.variable = &variable;
     declaration.stages |= 1U << stage;
+    declaration.used_elements = std::max(declaration.used_elements, variable.used_elements);
     if (variable.is_used()) declaration.first_use = &variable;
   }
 
@@ -91,12 +105,12 @@ class UniformLinker {
     int samplers = 0;
     int blocks = 0;
     for (const Variable* variable : uniforms_of(stage)) {
-      if (!variable->is_used() && !is_block(*variable)) continue;
+      if (!variable->is_used() && !is_block(*variable) && variable->initializer == 0) continue;
       Declaration& declaration = declaration_of(*variable);
       if (is_block(*variable)) {
         blocks += variable->type->kind == Type::kArray ? variable->type->count : 1;
       } else if (!variable->name.starts_with("gl_")) {
-        for (const Leaf& leaf : leaves_of("", *variable->type)) {
+        for (const Leaf& leaf : active_leaves(declaration)) {
           (leaf.type->kind == Type::kSampler ? samplers : components) +=
               leaf.elements() * leaf.type->components;
         }
@@ -113,15 +127,15 @@ class UniformLinker {
 
   UniformPlace place(const Declaration& declaration) {
     if (is_block(*declaration.variable)) return place_block(declaration);
-    if (declaration.variable->name.starts_with("gl_")) return place_built_in(*declaration.variable);
+    if (declaration.variable->name.starts_with("gl_")) return place_built_in(declaration);
     return place_in_default_block(declaration);
   }
 
-  UniformPlace place_built_in(const Variable& variable) {
+  UniformPlace place_built_in(const Declaration& declaration) {
+    const Variable& variable = *declaration.variable;
     const std::optional<std::size_t> offset = shader::find_built_in_uniform(variable.name);
     if (!offset) lack(variable.name);
-    for (const Leaf& leaf : leaves_of(variable.name, *variable.type))
-      executable_.uniforms.push_back(describe(leaf));
+    for (const Leaf& leaf : active_leaves(declaration)) executable_.uniforms.push_back(describe(leaf));
     return {shader::kStateBuffer, static_cast<int>(*offset)};
   }
 
@@ -132,7 +146,7 @@ class UniformLinker {
     words.resize(first_word + variable.type->components);
     if (declaration.initial_value != nullptr)
       std::ranges::copy(*declaration.initial_value, words.begin() + first_word);
-    for (const Leaf& leaf : leaves_of(variable.name, *variable.type)) {
+    for (const Leaf& leaf : active_leaves(declaration)) {
       Uniform uniform = describe(leaf);
       uniform.word = first_word + leaf.component;
       uniform.location = static_cast<int>(executable_.uniform_at_location.size());

@@ -68,6 +68,7 @@ class Boundary {
         inputs_(ports_of(executable, consumer, spv::StorageClassInput)) {}
 
   void link() {
+    if (executable_.is_separable && executable_.has(producer_) != executable_.has(consumer_)) link_open_end();
     for (const Port& output : outputs_) {
       if (output.is_built_in() && output.used) connect_built_in(producer_, output);
     }
@@ -78,7 +79,7 @@ class Boundary {
         connect_built_in(consumer_, input);
       }
     }
-    if (next_slot_ - slot::kFirstUser > kMaxVaryingComponents) {
+    if (!outputs_.empty() && !inputs_.empty() && next_slot_ - slot::kFirstUser > kMaxVaryingComponents) {
       throw LinkError(std::string("the ") + stage_name(consumer_) + " shader has too many inputs");
     }
     if (consumer_ == Stage::kFragment) check_rasterized_built_ins();
@@ -129,17 +130,45 @@ class Boundary {
     connect_port(stage, port, wire, port.type->components);
   }
 
+  int place(Stage stage, const Port& port, int first_slot) {
+    next_slot_ = std::max(next_slot_, first_slot + port.type->components);
+    if (next_slot_ > slot::kCount)
+      throw LinkError(std::string("the ") + stage_name(stage) + " shader has too many varyings");
+    connect_port(stage, port, {Wire::kSlot, first_slot}, port.type->components);
+    return slots_[port.name] = first_slot;
+  }
+
   int slot_of(const Port& output) {
     if (output.is_built_in()) return built_in(output).number;
-    const auto [entry, is_new] = slots_.try_emplace(output.name, next_slot_);
-    if (is_new) {
-      next_slot_ += output.type->components;
-      if (next_slot_ > slot::kCount) {
-        throw LinkError(std::string("the ") + stage_name(producer_) + " shader has too many outputs");
-      }
-      connect_port(producer_, output, {Wire::kSlot, entry->second}, output.type->components);
+    const auto found = slots_.find(output.name);
+    return found != slots_.end() ? found->second : place(producer_, output, next_slot_);
+  }
+
+  // The other side is in another program, which must declare the same: both go by location, then by name.
+  void link_open_end() {
+    const Stage stage = executable_.has(producer_) ? producer_ : consumer_;
+    std::vector<Port> ports = stage == producer_ ? outputs_ : inputs_;
+    std::ranges::sort(ports, {}, [](const Port& port) {
+      return std::pair(static_cast<unsigned>(port.qualifiers.location), port.name);
+    });
+    for (const Port& port : ports) {
+      const int location = port.qualifiers.location;
+      if (!port.is_built_in())
+        place(stage, port, location < 0 ? next_slot_ : slot::kFirstUser + 4 * location);
     }
-    return entry->second;
+  }
+
+  [[nodiscard]] const Port* output_for(const Port& input) const {
+    if (input.qualifiers.location < 0) return find_port(outputs_, input.name);
+    const auto found = std::ranges::find(outputs_, input.qualifiers.location,
+                                         [](const Port& port) { return port.qualifiers.location; });
+    return found == outputs_.end() ? nullptr : &*found;
+  }
+
+  [[nodiscard]] bool is_invariant(Stage stage, std::string_view name) const {
+    return std::ranges::any_of(sources_[static_cast<int>(stage)], [&](const Source* source) {
+      return std::ranges::count(source->invariant_variables, name) != 0;
+    });
   }
 
   [[noreturn]] void reject(const Port& input, const std::string& reason) const {
@@ -148,16 +177,17 @@ class Boundary {
   }
 
   void link_user_input(const Port& input) {
-    const Port* output = find_port(outputs_, input.name);
+    const Port* output = output_for(input);
     if (output == nullptr) {
       if (input.used && executable_.has(producer_)) reject(input, "is not declared in");
       return;
     }
-    if (!same_type(*input.type, *output->type)) reject(input, "has another type in");
+    if (!same_type(*input.declared_type, *output->declared_type)) reject(input, "has another type in");
     if (interpolation(consumer_, input) != interpolation(producer_, *output))
       reject(input, "is interpolated differently in");
     const bool invariance_must_match = !executable_.is_es || executable_.version < 300;
-    if (invariance_must_match && input.qualifiers.invariant != output->qualifiers.invariant) {
+    if (invariance_must_match &&
+        is_invariant(consumer_, input.name) != is_invariant(producer_, output->name)) {
       reject(input, "has another invariance in");
     }
     if (!input.used) return;
@@ -183,11 +213,6 @@ class Boundary {
 
   // GLSL ES 1.00 section 4.6.4.
   void check_es_invariance() const {
-    const auto is_invariant = [&](Stage stage, std::string_view name) {
-      return std::ranges::any_of(sources_[static_cast<int>(stage)], [&](const Source* source) {
-        return std::ranges::count(source->invariant_variables, name) != 0;
-      });
-    };
     if ((is_invariant(consumer_, "gl_FragCoord") && !is_invariant(producer_, "gl_Position")) ||
         (is_invariant(consumer_, "gl_PointCoord") && !is_invariant(producer_, "gl_PointSize")) ||
         is_invariant(consumer_, "gl_FrontFacing")) {
@@ -199,8 +224,8 @@ class Boundary {
   std::pair<int, int> find_captured(const std::string& name) {
     const auto [base, subscript] = split_subscript(name);
     for (const Port& output : outputs_) {
-      if (!name.starts_with(output.name)) continue;
-      for (const Leaf& leaf : leaves_of(output.name, *output.type)) {
+      if (!name.starts_with(output.feedback_name)) continue;
+      for (const Leaf& leaf : leaves_of(output.feedback_name, *output.type)) {
         const bool is_whole = leaf.name == name;
         if (!is_whole && !(leaf.name == base && subscript < leaf.array_size)) continue;
         const int elements = is_whole ? leaf.elements() : 1;

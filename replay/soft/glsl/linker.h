@@ -16,6 +16,9 @@ struct Port {
   int first_scalar = 0;  // Within the variable, or within one vertex of it.
   int vertices = 1;      // More in a geometry shader's input.
 
+  const Type* declared_type = nullptr;  // Of the whole variable or block, for one vertex.
+  std::string feedback_name;            // Leaves out the name of a block that has no instance name.
+
   [[nodiscard]] bool is_built_in() const { return name.starts_with("gl_"); }
 };
 

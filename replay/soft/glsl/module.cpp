@@ -34,7 +34,6 @@ void decorate(Qualifiers& qualifiers, std::span<const std::uint32_t> decoration)
     case spv::DecorationFlat: qualifiers.flat = true; break;
     case spv::DecorationNoPerspective: qualifiers.noperspective = true; break;
     case spv::DecorationCentroid: qualifiers.centroid = true; break;
-    case spv::DecorationInvariant: qualifiers.invariant = true; break;
     case spv::DecorationRowMajor: qualifiers.row_major = true; break;
     case spv::DecorationRelaxedPrecision: qualifiers.relaxed_precision = true; break;
     default: break;
@@ -217,6 +216,11 @@ void Module::note_uses(const Instruction& instruction) {
       variable.has_variable_index |= instruction.op == spv::OpAccessChain && constant(index) == nullptr;
     }
     const bool is_array = variable.type->kind == Type::kArray;
+    const auto* element =
+        is_array && instruction.op == spv::OpAccessChain ? constant(instruction.operands[1]) : nullptr;
+    const auto length = static_cast<std::uint32_t>(variable.type->count);
+    variable.used_elements = std::max<int>(
+        variable.used_elements, element != nullptr ? std::min(element->at(0) + 1, length) : length);
     const std::size_t member_operand = is_array ? 2 : 1;
     const bool names_member = instruction.op == spv::OpAccessChain &&
                               member_operand < instruction.operands.size() &&

@@ -39,6 +39,7 @@ struct Variable {
   Id initializer = 0;
   // Bit n: the code mentions member n, or the whole. Members past the last bit share that bit.
   std::uint64_t used_members = 0;
+  int used_elements = 0;  // Of an array: one more than the last that the code can reach.
   bool has_variable_index = false;
 
   [[nodiscard]] bool is_used() const { return used_members != 0; }

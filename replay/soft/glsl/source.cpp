@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <set>
+#include <utility>
 #include <vector>
 
 namespace glw::soft::glsl {
@@ -31,6 +32,7 @@ constexpr Extension kExtensions[] = {
     {"GL_ARB_draw_instanced", false, Support::kEmulated, "#define gl_InstanceIDARB gl_InstanceID\n"},
     {"GL_ARB_explicit_attrib_location", false, Support::kRaised},
     {"GL_ARB_fragment_coord_conventions", false, Support::kRaised},
+    {"GL_ARB_separate_shader_objects", false, Support::kRaised},
     {"GL_ARB_shader_bit_encoding", false, Support::kRaised},
     {"GL_ARB_shader_texture_lod", false, Support::kNative},
     {"GL_ARB_texture_cube_map_array", false, Support::kNative},
@@ -55,14 +57,32 @@ constexpr std::string_view kLaterNames[] = {
     "sinh",    "cosh",          "tanh",        "inverse",     "modf",          "isnan",
     "isinf",   "determinant",   "filter",      "common",      "active",        "partition"};
 
-// glslang declares these for geometry shaders only from GLSL 4.00.
-constexpr std::pair<std::string_view, std::string_view> kLegacyGeometryOutputs[] = {
-    {"gl_ClipVertex", "vec4"},          {"gl_FrontColor", "vec4"},         {"gl_BackColor", "vec4"},
-    {"gl_FrontSecondaryColor", "vec4"}, {"gl_BackSecondaryColor", "vec4"}, {"gl_TexCoord", "vec4[8]"},
-    {"gl_FogFragCoord", "float"}};
+// glslang does not fold these, and takes them in a local constant only under the rules of GLSL 4.20.
+constexpr std::string_view kUnfoldedFunctions[] = {"transpose", "matrixCompMult", "determinant", "inverse",
+                                                   "sinh",      "cosh",           "tanh",        "asinh",
+                                                   "acosh",     "atanh"};
+
+// Drivers join continued lines in every version, and glslang only in the latest. The newlines move to the
+// end of the joined line.
+std::string join_continued_lines(std::string_view text) {
+  std::string joined;
+  std::size_t owed_newlines = 0;
+  while (!text.empty()) {
+    if (text.starts_with("\\\n") || text.starts_with("\\\r\n")) {
+      ++owed_newlines;
+      text.remove_prefix(text.find('\n') + 1);
+      continue;
+    }
+    joined.append(text[0] == '\n' ? 1 + std::exchange(owed_newlines, 0) : 1, text[0]);
+    text.remove_prefix(1);
+  }
+  return joined;
+}
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 bool is_word_character(char c) {
-  return c == '_' || (c >= '0' && c <= '9') || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+  return c == '_' || is_digit(c) || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
 }
 
 // Words and single characters, without comments and white space; each is a view into `text`.
@@ -97,6 +117,7 @@ class Adapter {
   Source run() {
     read_version();
     read_extensions();
+    raise_for_built_ins();
     note_declarations();
     write_preamble();
     write_text();
@@ -143,6 +164,16 @@ class Adapter {
     }
   }
 
+  void raise_to(int version) {
+    if (source_.version < version) raised_version_ = std::max(raised_version_, version);
+  }
+
+  // glslang has these one or more versions late.
+  void raise_for_built_ins() {
+    if (source_.version == 140 && mentions("inverse") && !declares("inverse")) raise_to(150);
+    if (stage_ == Stage::kGeometry && profile_ == "compatibility") raise_to(400);
+  }
+
   void read_extensions() {
     for (std::size_t index = 0; index < tokens_.size(); ++index) {
       if (!is_directive(index, "extension") || token(index + 4) == "disable") continue;
@@ -151,7 +182,7 @@ class Adapter {
         requested_.insert(extension);
         const bool needs_150 =
             extension->support == Support::kRaised || extension->support == Support::kEmulated;
-        raised_ |= needs_150 && source_.version < 150;
+        if (needs_150) raise_to(150);
       } else if (token(index + 4) == "require" && source_.missing_feature.empty()) {
         source_.missing_feature = token(index + 2);
       }
@@ -197,7 +228,7 @@ class Adapter {
       if (requested_.contains(&extension)) preamble += extension.macros;
     }
     if (source_.is_es) return;
-    if (source_.version < 140) preamble += "#extension GL_ARB_texture_rectangle : enable\n";
+    enable_implied_extensions();
     // glslang cannot turn ftransform or noise into SPIR-V. GLSL 4.40 defines noise as zero.
     if (stage_ == Stage::kVertex && !declares("ftransform")) {
       preamble += "#define ftransform() (gl_ModelViewProjectionMatrix * gl_Vertex)\n";
@@ -208,7 +239,6 @@ class Adapter {
           "#define noise" + size + "(x) " + (size == "1" ? "float" : "vec" + size) + "(0.0 * length(x))\n";
     }
     declare_array_shadow_functions();
-    declare_legacy_geometry_outputs();
   }
 
   void declare_array_shadow_functions() {
@@ -223,15 +253,26 @@ class Adapter {
         "vec4 shadow1DArray(sampler1DArrayShadow s, vec3 p, float b) { return vec4(texture(s, p, b)); }\n";
   }
 
-  void declare_legacy_geometry_outputs() {
-    if (stage_ != Stage::kGeometry || profile_ != "compatibility" || mentions("gl_PerVertex")) return;
-    for (const auto& [name, type] : kLegacyGeometryOutputs) {
-      if (!mentions(name)) continue;
-      own_outputs_.insert(name);
-      if (declares(name)) continue;
-      source_.preamble +=
-          "out " + std::string(type) + " " + std::string(kRenamePrefix) + std::string(name) + ";\n";
-    }
+  // What GLSL has as standard and glslang only with an extension.
+  void enable_implied_extensions() {
+    const auto enable_if = [&](bool needed, std::string_view name) {
+      if (needed) source_.preamble += "#extension " + std::string(name) + " : enable\n";
+    };
+    enable_if(source_.version < 140, "GL_ARB_texture_rectangle");
+    enable_if(stage_ != Stage::kFragment, "GL_ARB_shader_texture_lod");
+    enable_if(mentions("gl_PerVertex"), "GL_ARB_separate_shader_objects");
+    enable_if(mentions("const") && std::ranges::any_of(kUnfoldedFunctions,
+                                                       [&](std::string_view name) { return mentions(name); }),
+              "GL_ARB_shading_language_420pack");
+  }
+
+  // "1.0f": GLSL 1.10 has no suffix, but drivers take it and programs use it.
+  [[nodiscard]] bool has_early_float_suffix(std::size_t index) const {
+    const std::string_view word = tokens_[index];
+    if (source_.version != 110 || token(index - 1) != "." || (word.back() != 'f' && word.back() != 'F'))
+      return false;
+    return is_digit(word[0]) ||
+           (word.size() == 1 && !token(index - 2).empty() && is_digit(token(index - 2)[0]));
   }
 
   [[nodiscard]] bool needs_renaming(std::size_t index) const {
@@ -241,8 +282,8 @@ class Adapter {
       const bool is_defined_here = token(index - 1) == "define" || token(index - 1) == "undef";
       return !is_defined_here && (token(index - 1) != "extension" || find_extension(word) == nullptr);
     }
-    if (own_outputs_.contains(word)) return token(index - 1) != ".";
-    return raised_ && source_.version < 130 && std::ranges::find(kLaterNames, word) != std::end(kLaterNames);
+    return raised_version_ != 0 && source_.version < 130 &&
+           std::ranges::find(kLaterNames, word) != std::end(kLaterNames);
   }
 
   // Puts `replacement` in the place of tokens [first, first + count).
@@ -255,8 +296,8 @@ class Adapter {
 
   void write_text() {
     std::size_t index = 0;
-    if (raised_) {
-      const std::string directive = "#version 150 compatibility";
+    if (raised_version_ != 0) {
+      const std::string directive = "#version " + std::to_string(raised_version_) + " compatibility";
       if (version_tokens_ == 0) source_.text = directive + "\n#line 0\n";
       if (version_tokens_ != 0) replace(0, version_tokens_, directive);
       index = version_tokens_;
@@ -267,7 +308,11 @@ class Adapter {
       if (extension != nullptr && extension->support >= Support::kEmulated) {
         replace(index, 5, "");
         index += 4;
-      } else if (raised_ && tokens_[index] == "__VERSION__") {
+      } else if (has_early_float_suffix(index)) {
+        replace(index, 1, std::string(tokens_[index].substr(0, tokens_[index].size() - 1)));
+      } else if (stage_ == Stage::kGeometry && profile_ == "compatibility" && tokens_[index] == "varying") {
+        replace(index, 1, token(index + 1) == "in" || token(index + 1) == "out" ? "" : "out");
+      } else if (raised_version_ != 0 && tokens_[index] == "__VERSION__") {
         replace(index, 1, std::to_string(source_.version));
       } else if (needs_renaming(index)) {
         replace(index, 1, std::string(kRenamePrefix) + std::string(tokens_[index]));
@@ -284,15 +329,14 @@ class Adapter {
   std::string_view profile_;
   std::size_t version_tokens_ = 0;
   std::size_t copied_ = 0;
-  bool raised_ = false;
+  int raised_version_ = 0;
   std::set<const Extension*> requested_;
-  std::set<std::string_view> own_outputs_;
 };
 
 }  // namespace
 
 Source adapt_source(std::string_view text, Stage stage, gl::Dialect dialect) {
-  return Adapter(text, stage, dialect).run();
+  return Adapter(join_continued_lines(text), stage, dialect).run();
 }
 
 std::string original_names(std::string text) {

@@ -159,7 +159,7 @@ std::array<ir::Value, 4> Storage::sample(const Pointer& sampler, ir::TextureRequ
   const int end =
       linked_.uniforms.at(sampler.global->id).byte_offset + kWordBytes * sampler.global->type->components;
   const ir::Variable texel = builder_.variable(4);
-  request.unit = shader::kFirstProgramTexture - 1;
+  request.unit = executable_.first_texture - 1;
   for (const SamplerUniform& candidate : executable_.samplers) {
     ++request.unit;
     const int distance = kWordBytes * candidate.word - sampler.offset;

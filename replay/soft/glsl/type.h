@@ -22,6 +22,7 @@ struct LinkError : std::runtime_error {
 
 enum class Stage : std::uint8_t { kVertex, kGeometry, kFragment };
 inline constexpr int kStageCount = 3;
+inline constexpr Stage kStages[] = {Stage::kVertex, Stage::kGeometry, Stage::kFragment};
 const char* stage_name(Stage stage);
 
 enum class Scalar : std::uint8_t { kFloat, kInt, kUint, kBool };
@@ -43,7 +44,6 @@ struct Qualifiers {
   bool flat = false;
   bool noperspective = false;
   bool centroid = false;
-  bool invariant = false;
   bool row_major = false;
   bool relaxed_precision = false;
 };

@@ -1,6 +1,6 @@
 #include "replay/soft/program/objects.h"
 
-#include <algorithm>
+#include <utility>
 
 namespace glw::soft {
 namespace {
@@ -36,6 +36,15 @@ const glsl::Executable& executable_or_empty(const Program& program) {
   return program.linked ? *program.executable : empty;
 }
 
+const glsl::Executable& executable_to_search(Context& ctx, GLuint name, bool must_be_linked) {
+  try {
+    return must_be_linked ? linked_executable(ctx, name) : executable_or_empty(*program_named(ctx, name));
+  } catch (const GlError& error) {
+    ctx.error(error.code);
+    return executable_or_empty(Program());
+  }
+}
+
 void release_shader(Context& ctx, std::shared_ptr<Shader>& shader) {
   if (shader->delete_pending && shader.use_count() == kLastUse)
     ctx.shared->programs.shaders.erase(shader->name);
@@ -50,12 +59,21 @@ void release_program(Context& ctx, std::shared_ptr<Program>& program) {
   program.reset();
 }
 
-bool has_sampler_conflict(const glsl::Executable& executable) {
+void refer_to_program(Context& ctx, std::shared_ptr<Program>& reference, GLuint name) {
+  if (name != 0) linked_executable(ctx, name);
+  std::shared_ptr<Program> previous =
+      std::exchange(reference, name == 0 ? nullptr : program_named(ctx, name));
+  release_program(ctx, previous);
+}
+
+bool has_sampler_conflict(const std::vector<const glsl::Executable*>& executables) {
   std::array<GLenum, kMaxTextureUnits> types{};
-  for (const glsl::SamplerUniform& sampler : executable.samplers) {
-    GLenum& type = types[executable.words[sampler.word]];
-    if (type != GL_NONE && type != sampler.type) return true;
-    type = sampler.type;
+  for (const glsl::Executable* executable : executables) {
+    for (const glsl::SamplerUniform& sampler : executable->samplers) {
+      GLenum& type = types[executable->words[sampler.word]];
+      if (type != GL_NONE && type != sampler.type) return true;
+      type = sampler.type;
+    }
   }
   return false;
 }

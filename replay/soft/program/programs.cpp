@@ -97,7 +97,7 @@ void link_program(Context& ctx, GLuint name) {
     for (const std::shared_ptr<Shader>& shader : program.shaders) {
       if (!shader->compiled)
         throw glsl::LinkError("shader " + std::to_string(shader->name) + " is not compiled");
-      sources[static_cast<int>(shader->stage())].push_back(&*shader->compiled);
+      sources[static_cast<int>(stage_of(shader->type))].push_back(&*shader->compiled);
     }
     program.executable = glsl::link(sources, program.settings, ctx.dialect);
     program.linked = true;
@@ -110,15 +110,28 @@ void link_program(Context& ctx, GLuint name) {
 
 void use_program(Context& ctx, GLuint name) {
   require_operation(!ctx.draw.transform_feedback->bound->is_recording());
-  if (name != 0) linked_executable(ctx, name);
-  std::shared_ptr<Program> previous = std::move(ctx.program.current);
-  ctx.program.current = name == 0 ? nullptr : program_named(ctx, name);
-  release_program(ctx, previous);
+  refer_to_program(ctx, ctx.program.current, name);
+}
+
+GLuint create_shader_program(Context& ctx, GLenum type, GLsizei count, const GLchar* const* strings) {
+  require_value(count >= 0);
+  const GLuint shader = create_shader(ctx, type);
+  shader_source(ctx, shader, count, strings, nullptr);
+  compile_shader(ctx, shader);
+  const GLuint name = create_program(ctx);
+  Program& program = *program_named(ctx, name);
+  program.settings.separable = true;
+  attach_shader(ctx, name, shader);
+  link_program(ctx, name);
+  program.log += shader_named(ctx, shader)->log;
+  detach_shader(ctx, name, shader);
+  delete_shader(ctx, shader);
+  return name;
 }
 
 void validate_program(Context& ctx, GLuint name) {
   Program& program = *program_named(ctx, name);
-  program.validated = program.linked && !has_sampler_conflict(*program.executable);
+  program.validated = program.linked && !has_sampler_conflict({program.executable.get()});
   if (program.linked)
     program.log = program.validated ? "" : "ERROR: samplers of different types use one texture unit\n";
 }
@@ -129,9 +142,9 @@ void get_program_info_log(Context& ctx, GLuint name, GLsizei capacity, GLsizei* 
 
 void program_parameter(Context& ctx, GLuint id, GLenum name, GLint value) {
   Program& program = *program_named(ctx, id);
-  require_enum(name, {GL_PROGRAM_BINARY_RETRIEVABLE_HINT});
+  require_enum(name, {GL_PROGRAM_BINARY_RETRIEVABLE_HINT, GL_PROGRAM_SEPARABLE});
   require_value(value == GL_FALSE || value == GL_TRUE);
-  program.binary_hint = value == GL_TRUE;
+  (name == GL_PROGRAM_SEPARABLE ? program.settings.separable : program.binary_hint) = value == GL_TRUE;
 }
 
 // The core has no binary formats, which OpenGL ES 3 allows.
@@ -173,6 +186,7 @@ GLhandleARB get_handle(Context& ctx, GLenum name) {
 void register_programs(Registry& registry) {
   constexpr Traits kTraits = kProgrammable | kKeepsDrawState;
   GLW_COMMAND(CreateProgram, create_program, kTraits);
+  GLW_COMMAND(CreateShaderProgramv, create_shader_program, kTraits);
   GLW_COMMAND(DeleteProgram, delete_program, kTraits);
   GLW_COMMAND(IsProgram, is_program, kTraits);
   GLW_COMMAND(AttachShader, attach_shader, kTraits);

@@ -61,17 +61,18 @@ void get_name(Context& ctx, GLuint program, GLuint index, GLsizei capacity, GLsi
 
 template <auto kList>
 GLint get_location(Context& ctx, GLuint program, const GLchar* name) {
-  const auto [item, element] = find_element(linked_executable(ctx, program).*kList, name);
+  const auto [item, element] = find_element(executable_to_search(ctx, program, true).*kList, name);
   return item == nullptr || item->location < 0 ? -1 : item->location + element * item->locations_per_element;
 }
 
 GLint get_frag_data_index(Context& ctx, GLuint program, const GLchar* name) {
-  const Resource* output = find_element(linked_executable(ctx, program).fragment_outputs, name).first;
+  const Resource* output =
+      find_element(executable_to_search(ctx, program, true).fragment_outputs, name).first;
   return output == nullptr ? -1 : output->index;
 }
 
 GLint get_uniform_location(Context& ctx, GLuint program, const GLchar* name) {
-  const auto [uniform, element] = find_element(linked_executable(ctx, program).uniforms, name);
+  const auto [uniform, element] = find_element(executable_to_search(ctx, program, true).uniforms, name);
   return uniform == nullptr || uniform->location < 0 ? -1 : uniform->location + element;
 }
 
@@ -111,7 +112,7 @@ void get_active_uniforms(Context& ctx, GLuint program, GLsizei count, const GLui
 }
 
 GLuint get_uniform_block_index(Context& ctx, GLuint program, const GLchar* name) {
-  const std::vector<UniformBlock>& blocks = executable_or_empty(*program_named(ctx, program)).blocks;
+  const std::vector<UniformBlock>& blocks = executable_to_search(ctx, program, false).blocks;
   for (GLuint index = 0; index < blocks.size() && name != nullptr; ++index) {
     if (blocks[index].name == name || blocks[index].name == name + std::string("[0]")) return index;
   }
@@ -170,6 +171,7 @@ Values program_property(const Program& program, GLenum name) {
     case GL_GEOMETRY_INPUT_TYPE: return with_geometry(executable).geometry_input;
     case GL_GEOMETRY_OUTPUT_TYPE: return with_geometry(executable).geometry_output;
     case GL_PROGRAM_BINARY_RETRIEVABLE_HINT: return program.binary_hint;
+    case GL_PROGRAM_SEPARABLE: return program.settings.separable;
     case GL_PROGRAM_BINARY_LENGTH: return 0;
     default: reject_enum(name);
   }

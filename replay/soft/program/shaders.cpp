@@ -8,52 +8,8 @@
 namespace glw::soft {
 namespace {
 
-GLuint create_shader(Context& ctx, GLenum type) {
-  require_enum(type, {GL_VERTEX_SHADER, GL_GEOMETRY_SHADER, GL_FRAGMENT_SHADER});
-  if (type == GL_GEOMETRY_SHADER && ctx.dialect.is_es()) {
-    note_missing_feature("geometry shaders in OpenGL ES");
-    fail(GL_INVALID_ENUM);
-  }
-  SharedPrograms& objects = ctx.shared->programs;
-  const auto shader = std::make_shared<Shader>();
-  shader->name = objects.next_name++;
-  shader->type = type;
-  objects.shaders[shader->name] = shader;
-  return shader->name;
-}
-
 GLboolean is_shader(Context& ctx, GLuint name) {
   return ctx.shared->programs.shaders.contains(name) ? GL_TRUE : GL_FALSE;
-}
-
-void shader_source(Context& ctx, GLuint name, GLsizei count, const GLchar* const* strings,
-                   const GLint* lengths) {
-  Shader& shader = *shader_named(ctx, name);
-  require_value(count >= 0 && strings != nullptr);
-  std::string text;
-  for (GLsizei i = 0; i < count; ++i) {
-    require_operation(strings[i] != nullptr);
-    text += lengths == nullptr || lengths[i] < 0 ? std::string_view(strings[i])
-                                                 : std::string_view(strings[i], lengths[i]);
-  }
-  shader.text = text.substr(0, text.find('\0'));
-}
-
-void compile_shader(Context& ctx, GLuint name) {
-  Shader& shader = *shader_named(ctx, name);
-  shader.compiled.reset();
-  if (!shader.text) {
-    shader.log = "ERROR: the shader has no source\n";
-    return;
-  }
-  glsl::Source source = glsl::adapt_source(*shader.text, shader.stage(), ctx.dialect);
-  const glsl::CompileResult result = glsl::check_source(shader.stage(), source);
-  shader.log = result.log;
-  if (result.succeeded) {
-    shader.compiled = std::move(source);
-  } else if (!source.missing_feature.empty()) {
-    note_missing_feature(source.missing_feature);
-  }
 }
 
 void get_shader_info_log(Context& ctx, GLuint name, GLsizei capacity, GLsizei* length, GLchar* out) {
@@ -118,6 +74,50 @@ void register_limits(Registry& registry) {
 }
 
 }  // namespace
+
+GLuint create_shader(Context& ctx, GLenum type) {
+  require_enum(type, {GL_VERTEX_SHADER, GL_GEOMETRY_SHADER, GL_FRAGMENT_SHADER});
+  if (type == GL_GEOMETRY_SHADER && ctx.dialect.is_es()) {
+    note_missing_feature("geometry shaders in OpenGL ES");
+    fail(GL_INVALID_ENUM);
+  }
+  SharedPrograms& objects = ctx.shared->programs;
+  const auto shader = std::make_shared<Shader>();
+  shader->name = objects.next_name++;
+  shader->type = type;
+  objects.shaders[shader->name] = shader;
+  return shader->name;
+}
+
+void shader_source(Context& ctx, GLuint name, GLsizei count, const GLchar* const* strings,
+                   const GLint* lengths) {
+  Shader& shader = *shader_named(ctx, name);
+  require_value(count >= 0 && strings != nullptr);
+  std::string text;
+  for (GLsizei i = 0; i < count; ++i) {
+    require_operation(strings[i] != nullptr);
+    text += lengths == nullptr || lengths[i] < 0 ? std::string_view(strings[i])
+                                                 : std::string_view(strings[i], lengths[i]);
+  }
+  shader.text = text.substr(0, text.find('\0'));
+}
+
+void compile_shader(Context& ctx, GLuint name) {
+  Shader& shader = *shader_named(ctx, name);
+  shader.compiled.reset();
+  if (!shader.text) {
+    shader.log = "ERROR: the shader has no source\n";
+    return;
+  }
+  glsl::Source source = glsl::adapt_source(*shader.text, stage_of(shader.type), ctx.dialect);
+  const glsl::CompileResult result = glsl::check_source(stage_of(shader.type), source);
+  shader.log = result.log;
+  if (result.succeeded) {
+    shader.compiled = std::move(source);
+  } else if (!source.missing_feature.empty()) {
+    note_missing_feature(source.missing_feature);
+  }
+}
 
 void delete_shader(Context& ctx, GLuint name) {
   if (name == 0) return;

@@ -6,10 +6,13 @@
 #include <memory>
 #include <unordered_map>
 
+#include "replay/soft/context/objects.h"
+
 namespace glw::soft {
 
 struct Shader;
 struct Program;
+struct ProgramPipeline;
 
 // Shaders and programs draw their names from one pool.
 struct SharedPrograms {
@@ -20,6 +23,8 @@ struct SharedPrograms {
 
 struct ProgramState {
   std::shared_ptr<Program> current;
+  std::shared_ptr<ProgramPipeline> pipeline;  // Counts only while no program is current.
+  Objects<ProgramPipeline> pipelines;
 };
 
 }  // namespace glw::soft

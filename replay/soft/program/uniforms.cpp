@@ -35,11 +35,20 @@ std::uint32_t word_at(const void* values, int index) {
   return word;
 }
 
-void set_uniform(Context& ctx, GLint location, GLsizei count, Shape shape, const void* values) {
+// glUniform sets the uniforms of the active program, and glProgramUniform those of the one that it names.
+glsl::Executable& executable_to_set(Context& ctx) {
+  const ProgramState& state = ctx.program;
+  const Program* program =
+      state.current || !state.pipeline ? state.current.get() : state.pipeline->active.get();
+  require_operation(program != nullptr);
+  return *program->executable;
+}
+glsl::Executable& executable_to_set(Context& ctx, GLuint program) { return linked_executable(ctx, program); }
+
+void set_uniform(Context& ctx, glsl::Executable& executable, GLint location, GLsizei count, Shape shape,
+                 const void* values) {
   require_value(count >= 0);
-  require_operation(ctx.program.current != nullptr);
   if (location == -1) return;
-  glsl::Executable& executable = *current_executable(ctx);
   const glsl::Uniform& uniform = uniform_at(executable, location);
   const Scalar scalar = uniform.is_sampler ? Scalar::kInt : uniform.scalar;
   require_operation(uniform.rows == shape.rows && uniform.columns == shape.columns);
@@ -66,32 +75,39 @@ void set_uniform(Context& ctx, GLint location, GLsizei count, Shape shape, const
   }
 }
 
-template <typename T, typename... Rest>
-struct Scalars {
-  static void set(Context& ctx, GLint location, T first, Rest... rest) {
-    const T values[] = {first, rest...};
-    set_uniform(ctx, location, 1, {kScalarOf<T>, 1 + sizeof...(Rest)}, values);
-  }
-};
+// `Name` is nothing for glUniform, and GLuint for glProgramUniform.
+template <typename... Name>
+struct Forms {
+  template <typename T, typename... Rest>
+  struct Scalars {
+    static void set(Context& ctx, Name... program, GLint location, T first, Rest... rest) {
+      const T values[] = {first, rest...};
+      set_uniform(ctx, executable_to_set(ctx, program...), location, 1, {kScalarOf<T>, 1 + sizeof...(Rest)},
+                  values);
+    }
+  };
 
-template <typename T, int kRows>
-struct Vectors {
-  static void set(Context& ctx, GLint location, GLsizei count, const T* values) {
-    set_uniform(ctx, location, count, {kScalarOf<T>, kRows}, values);
-  }
-  static std::size_t numbers(GLint, GLsizei count, const T*) {
-    return std::size_t{kRows} * std::max(count, 0);
-  }
-};
+  template <typename T, int kRows>
+  struct Vectors {
+    static void set(Context& ctx, Name... program, GLint location, GLsizei count, const T* values) {
+      set_uniform(ctx, executable_to_set(ctx, program...), location, count, {kScalarOf<T>, kRows}, values);
+    }
+    static std::size_t numbers(Name..., GLint, GLsizei count, const T*) {
+      return std::size_t{kRows} * std::max(count, 0);
+    }
+  };
 
-template <int kColumns, int kRows>
-struct Matrices {
-  static void set(Context& ctx, GLint location, GLsizei count, GLboolean transpose, const GLfloat* values) {
-    set_uniform(ctx, location, count, {Scalar::kFloat, kRows, kColumns, transpose != GL_FALSE}, values);
-  }
-  static std::size_t numbers(GLint, GLsizei count, GLboolean, const GLfloat*) {
-    return std::size_t{kColumns} * kRows * std::max(count, 0);
-  }
+  template <int kColumns, int kRows>
+  struct Matrices {
+    static void set(Context& ctx, Name... program, GLint location, GLsizei count, GLboolean transpose,
+                    const GLfloat* values) {
+      set_uniform(ctx, executable_to_set(ctx, program...), location, count,
+                  {Scalar::kFloat, kRows, kColumns, transpose != GL_FALSE}, values);
+    }
+    static std::size_t numbers(Name..., GLint, GLsizei count, GLboolean, const GLfloat*) {
+      return std::size_t{kColumns} * kRows * std::max(count, 0);
+    }
+  };
 };
 
 template <typename T>
@@ -116,30 +132,34 @@ void get_uniform(Context& ctx, GLuint program, GLint location, T* out) {
 
 void register_uniforms(Registry& registry) {
   constexpr Traits kSet = kProgrammable | kListed | kKeepsDrawState;
-#define GLW_UNIFORM_FORMS(suffix, T)                                                  \
-  GLW_COMMAND(Uniform1##suffix, Scalars<T>::set, kSet);                               \
-  GLW_COMMAND(Uniform2##suffix, Scalars<T, T>::set, kSet);                            \
-  GLW_COMMAND(Uniform3##suffix, Scalars<T, T, T>::set, kSet);                         \
-  GLW_COMMAND(Uniform4##suffix, Scalars<T, T, T, T>::set, kSet);                      \
-  GLW_COMMAND(Uniform1##suffix##v, Vectors<T, 1>::set, kSet, Vectors<T, 1>::numbers); \
-  GLW_COMMAND(Uniform2##suffix##v, Vectors<T, 2>::set, kSet, Vectors<T, 2>::numbers); \
-  GLW_COMMAND(Uniform3##suffix##v, Vectors<T, 3>::set, kSet, Vectors<T, 3>::numbers); \
-  GLW_COMMAND(Uniform4##suffix##v, Vectors<T, 4>::set, kSet, Vectors<T, 4>::numbers); \
+#define GLW_SCALARS(name, ...)                                 \
+  GLW_COMMAND(name, Forms<>::Scalars<__VA_ARGS__>::set, kSet); \
+  GLW_COMMAND(Program##name, Forms<GLuint>::Scalars<__VA_ARGS__>::set, kSet)
+#define GLW_ARRAYS(name, ...)                                                        \
+  GLW_COMMAND(name, Forms<>::__VA_ARGS__::set, kSet, Forms<>::__VA_ARGS__::numbers); \
+  GLW_COMMAND(Program##name, Forms<GLuint>::__VA_ARGS__::set, kSet, Forms<GLuint>::__VA_ARGS__::numbers)
+#define GLW_UNIFORM_FORMS(suffix, T)              \
+  GLW_SCALARS(Uniform1##suffix, T);               \
+  GLW_SCALARS(Uniform2##suffix, T, T);            \
+  GLW_SCALARS(Uniform3##suffix, T, T, T);         \
+  GLW_SCALARS(Uniform4##suffix, T, T, T, T);      \
+  GLW_ARRAYS(Uniform1##suffix##v, Vectors<T, 1>); \
+  GLW_ARRAYS(Uniform2##suffix##v, Vectors<T, 2>); \
+  GLW_ARRAYS(Uniform3##suffix##v, Vectors<T, 3>); \
+  GLW_ARRAYS(Uniform4##suffix##v, Vectors<T, 4>); \
   GLW_COMMAND(GetUniform##suffix##v, get_uniform<T>, kProgrammable | kKeepsDrawState)
   GLW_UNIFORM_FORMS(f, GLfloat);
   GLW_UNIFORM_FORMS(i, GLint);
   GLW_UNIFORM_FORMS(ui, GLuint);
-#define GLW_MATRIX_FORM(size, columns, rows) \
-  GLW_COMMAND(UniformMatrix##size##fv, Matrices<columns, rows>::set, kSet, Matrices<columns, rows>::numbers)
-  GLW_MATRIX_FORM(2, 2, 2);
-  GLW_MATRIX_FORM(3, 3, 3);
-  GLW_MATRIX_FORM(4, 4, 4);
-  GLW_MATRIX_FORM(2x3, 2, 3);
-  GLW_MATRIX_FORM(2x4, 2, 4);
-  GLW_MATRIX_FORM(3x2, 3, 2);
-  GLW_MATRIX_FORM(3x4, 3, 4);
-  GLW_MATRIX_FORM(4x2, 4, 2);
-  GLW_MATRIX_FORM(4x3, 4, 3);
+  GLW_ARRAYS(UniformMatrix2fv, Matrices<2, 2>);
+  GLW_ARRAYS(UniformMatrix2x3fv, Matrices<2, 3>);
+  GLW_ARRAYS(UniformMatrix2x4fv, Matrices<2, 4>);
+  GLW_ARRAYS(UniformMatrix3x2fv, Matrices<3, 2>);
+  GLW_ARRAYS(UniformMatrix3fv, Matrices<3, 3>);
+  GLW_ARRAYS(UniformMatrix3x4fv, Matrices<3, 4>);
+  GLW_ARRAYS(UniformMatrix4x2fv, Matrices<4, 2>);
+  GLW_ARRAYS(UniformMatrix4x3fv, Matrices<4, 3>);
+  GLW_ARRAYS(UniformMatrix4fv, Matrices<4, 4>);
 }
 
 }  // namespace glw::soft

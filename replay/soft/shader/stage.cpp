@@ -62,15 +62,14 @@ void StageBuilder::add_clip_distances(SlotValues& values, std::uint8_t planes) {
   const auto distances = std::span(values).subspan(slot::kClipDistance, slot::kClipDistanceCount);
   if (std::ranges::any_of(distances, [](ir::Value value) { return static_cast<bool>(value); })) return;
   // Without gl_ClipVertex the result is undefined. Programs count on the position being used, as Mesa does.
-  const bool in_eye_space = static_cast<bool>(values[slot::kClipVertex]);
+  const int first = values[slot::kClipVertex] ? slot::kClipVertex : slot::kPosition;
   Reals point;
-  for (const ir::Value value :
-       std::span(values).subspan(in_eye_space ? slot::kClipVertex : slot::kPosition, 4)) {
+  for (const ir::Value value : std::span(values).subspan(first, 4)) {
     point.push_back(value ? real(value) : number(0));
   }
-  const auto& equations = in_eye_space ? kStateLayout.eye_clip_planes : kStateLayout.clip_space_planes;
   for (int plane = 0; plane < kMaxClipPlanes; ++plane) {
-    if ((planes >> plane & 1) != 0) distances[plane] = dot(point, state(equations[plane])).value;
+    if ((planes >> plane & 1) != 0)
+      distances[plane] = dot(point, state(kStateLayout.clip_planes[plane])).value;
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cmath>
+#include <limits>
 
 #include "replay/soft/fixed/transform.h"
 #include "replay/soft/raster/render_state.h"
@@ -87,12 +88,6 @@ void update_products(const Context& ctx, StateUniforms& uniforms) {
   }
 }
 
-void update_clip_space_planes(const Context& ctx, StateUniforms& uniforms) {
-  const Matrix inverse = inverted(projection_matrix(ctx));
-  for (int plane = 0; plane < kMaxClipPlanes; ++plane)
-    uniforms.clip_space_planes[plane] = ctx.fixed.transform.eye_clip_planes[plane] * inverse;
-}
-
 void update_texture_stages(const Context& ctx, StateUniforms& uniforms) {
   for (int unit = 0; unit < kFixedTextureUnits; ++unit) {
     const TextureStage& stage = ctx.fixed.stages[unit];
@@ -107,7 +102,7 @@ void update_texture_stages(const Context& ctx, StateUniforms& uniforms) {
 void update_rasterization(const Context& ctx, StateUniforms& uniforms) {
   const FogState& fog = ctx.fixed.fog;
   uniforms.fog = {clamped_like_fragments(ctx, fog.color), fog.density, fog.start, fog.end,
-                  fog.end == fog.start ? 1 : 1 / (fog.end - fog.start)};
+                  fog.end == fog.start ? std::numeric_limits<float>::max() : 1 / (fog.end - fog.start)};
   const PointParameters& point = ctx.fixed.point;
   uniforms.point = {ctx.raster.point_size, point.min_size, point.max_size, point.fade_threshold,
                     point.attenuation};
@@ -148,11 +143,9 @@ constexpr Part kParts[] = {
     {GLW_AT(materials), update_materials},
     {GLW_AT(lights), update_lights, true},
     {GLW_AT(scene_colors), update_products},
-    {GLW_AT(eye_clip_planes),
-     [](const Context& ctx, StateUniforms& out) {
-       out.eye_clip_planes = ctx.fixed.transform.eye_clip_planes;
-     }},
-    {GLW_AT(clip_space_planes), update_clip_space_planes},
+    {GLW_AT(clip_planes),
+     [](const Context& ctx, StateUniforms& out) { out.clip_planes = ctx.fixed.transform.eye_clip_planes; }},
+
     {GLW_AT(environment_colors), update_texture_stages, true},
     {GLW_AT(fog), update_rasterization, true},
 };
@@ -183,7 +176,7 @@ constexpr BuiltIn kBuiltIns[] = {
      GLW_AT(light_products),
      kMaxLights * sizeof(StateUniforms::LightProduct),
      {"FrontLightProduct", "BackLightProduct"}},
-    {"gl_ClipPlane", GLW_AT(eye_clip_planes)},
+    {"gl_ClipPlane", GLW_AT(clip_planes)},
     {"gl_TextureEnvColor", GLW_AT(environment_colors)},
     {"gl_EyePlane", GLW_AT(eye_planes), sizeof(StateUniforms::PerUnit), kCoordinates},
     {"gl_ObjectPlane", GLW_AT(object_planes), sizeof(StateUniforms::PerUnit), kCoordinates},

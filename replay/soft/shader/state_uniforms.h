@@ -51,7 +51,7 @@ struct StateUniforms {
   Vec4 light_model_ambient;
   std::array<Vec4, 2> scene_colors;
   std::array<std::array<LightProduct, kMaxLights>, 2> light_products;
-  std::array<Vec4, kMaxClipPlanes> eye_clip_planes, clip_space_planes;
+  std::array<Vec4, kMaxClipPlanes> clip_planes;
   PerUnit environment_colors;
   std::array<PerUnit, 4> eye_planes, object_planes;
   Fog fog;

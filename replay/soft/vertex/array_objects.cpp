@@ -1,5 +1,6 @@
 // Vertex array objects, and the commands that set formats and buffers apart: those of
 // ARB_vertex_attrib_binding and their direct-state-access forms.
+#include "replay/soft/context/adapter.h"
 #include "replay/soft/context/registry.h"
 #include "replay/soft/draw/topics.h"
 #include "replay/soft/vertex/arrays.h"
@@ -39,15 +40,12 @@ VertexArrayObject& named_arrays(Context& ctx, GLuint name) {
   return ctx.vertex.array_objects.get(name);
 }
 
-// Makes both forms of a command from a function that takes the array object.
+// The form of a command that acts on the bound array object.
 template <auto kFunction, typename Signature = decltype(kFunction)>
-struct OnArrays;
+struct OnBound;
 template <auto kFunction, typename... Args>
-struct OnArrays<kFunction, void (*)(Context&, VertexArrayObject&, Args...)> {
-  static void bound(Context& ctx, Args... args) { kFunction(ctx, arrays_to_change(ctx), args...); }
-  static void named(Context& ctx, GLuint name, Args... args) {
-    kFunction(ctx, named_arrays(ctx, name), args...);
-  }
+struct OnBound<kFunction, void (*)(Context&, VertexArrayObject&, Args...)> {
+  static void call(Context& ctx, Args... args) { kFunction(ctx, arrays_to_change(ctx), args...); }
 };
 
 void set_format(Context& ctx, VertexArrayObject& arrays, GLuint index, const VertexFormat& format,
@@ -76,7 +74,8 @@ void binding_divisor(Context&, VertexArrayObject& arrays, GLuint binding, GLuint
   arrays.bindings[generic_slot(binding)].divisor = divisor;
 }
 
-void attrib_divisor(Context& ctx, VertexArrayObject& arrays, GLuint index, GLuint divisor) {
+void attrib_divisor(Context& ctx, GLuint index, GLuint divisor) {
+  VertexArrayObject& arrays = *ctx.vertex.array_object;
   attrib_binding(ctx, arrays, index, index);
   binding_divisor(ctx, arrays, index, divisor);
 }
@@ -158,23 +157,22 @@ void register_array_objects(Registry& registry) {
   GLW_COMMAND(DeleteVertexArrays, delete_vertex_arrays, kAny);
   GLW_COMMAND(BindVertexArray, bind_vertex_array, kAny);
   GLW_COMMAND(IsVertexArray, is_vertex_array, kAny);
-  GLW_COMMAND(VertexAttribDivisor, OnArrays<attrib_divisor>::bound,
-              kProgrammable | kKeepsDrawState | kListed);
-#define GLW_BOUND_AND_NAMED(bound_name, named_name, function)                          \
-  GLW_COMMAND(bound_name, OnArrays<function>::bound, kProgrammable | kKeepsDrawState); \
-  GLW_COMMAND(named_name, OnArrays<function>::named, kNamed)
+  GLW_COMMAND(VertexAttribDivisor, attrib_divisor, kProgrammable | kKeepsDrawState | kListed);
+#define GLW_BOUND_AND_NAMED(bound_name, named_name, function)                        \
+  GLW_COMMAND(bound_name, OnBound<function>::call, kProgrammable | kKeepsDrawState); \
+  GLW_COMMAND(named_name, kOn<named_arrays, function>, kNamed)
   GLW_BOUND_AND_NAMED(VertexAttribFormat, VertexArrayAttribFormat, attrib_format);
   GLW_BOUND_AND_NAMED(VertexAttribIFormat, VertexArrayAttribIFormat, attrib_i_format);
   GLW_BOUND_AND_NAMED(VertexAttribBinding, VertexArrayAttribBinding, attrib_binding);
   GLW_BOUND_AND_NAMED(VertexBindingDivisor, VertexArrayBindingDivisor, binding_divisor);
   GLW_BOUND_AND_NAMED(BindVertexBuffer, VertexArrayVertexBuffer, vertex_buffer);
   GLW_BOUND_AND_NAMED(BindVertexBuffers, VertexArrayVertexBuffers, vertex_buffers);
-  GLW_COMMAND(VertexArrayElementBuffer, OnArrays<element_buffer>::named, kNamed);
-  GLW_COMMAND(EnableVertexArrayAttrib, OnArrays<enable_attrib>::named, kNamed);
-  GLW_COMMAND(DisableVertexArrayAttrib, OnArrays<disable_attrib>::named, kNamed);
-  GLW_COMMAND(GetVertexArrayiv, OnArrays<get_array>::named, kNamed);
-  GLW_COMMAND(GetVertexArrayIndexediv, OnArrays<get_indexed>::named, kNamed);
-  GLW_COMMAND(GetVertexArrayIndexed64iv, OnArrays<get_indexed_64>::named, kNamed);
+  GLW_COMMAND(VertexArrayElementBuffer, kOn<named_arrays, element_buffer>, kNamed);
+  GLW_COMMAND(EnableVertexArrayAttrib, kOn<named_arrays, enable_attrib>, kNamed);
+  GLW_COMMAND(DisableVertexArrayAttrib, kOn<named_arrays, disable_attrib>, kNamed);
+  GLW_COMMAND(GetVertexArrayiv, kOn<named_arrays, get_array>, kNamed);
+  GLW_COMMAND(GetVertexArrayIndexediv, kOn<named_arrays, get_indexed>, kNamed);
+  GLW_COMMAND(GetVertexArrayIndexed64iv, kOn<named_arrays, get_indexed_64>, kNamed);
 
   GLW_STATE(GL_VERTEX_ARRAY_BINDING, kEverywhere, ctx.vertex.array_object->name);
   GLW_STATE(GL_MAX_VERTEX_ATTRIB_BINDINGS, kProgrammable, kMaxGenericAttributes);

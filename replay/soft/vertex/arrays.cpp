@@ -127,16 +127,14 @@ void vertex_attrib_i_pointer(Context& ctx, GLuint index, GLint size, GLenum type
 }
 
 void set_enabled(Context& ctx, int slot, bool enabled) {
-  AttributeSet& set = arrays_to_change(ctx).enabled;
+  AttributeSet& set = ctx.vertex.array_object->enabled;
   set = enabled ? set | attribute_bit(slot) : set & ~attribute_bit(slot);
   if (slot == kPointSize) ctx.draw.stale = true;
 }
 
 template <bool kEnable>
 void set_client_state(Context& ctx, GLenum capability) {
-  const std::optional<int> slot = find_array(ctx, &ArrayNames::capability, capability);
-  if (!slot) reject_enum(capability);
-  set_enabled(ctx, *slot, kEnable);
+  if (!enable_client_state(ctx, capability, kEnable)) reject_enum(capability);
 }
 
 template <bool kEnable>
@@ -271,6 +269,12 @@ std::optional<bool> client_state_enabled(Context& ctx, GLenum capability) {
   const std::optional<int> slot = find_array(ctx, &ArrayNames::capability, capability);
   if (!slot) return std::nullopt;
   return (ctx.vertex.array_object->enabled & attribute_bit(*slot)) != 0;
+}
+
+bool enable_client_state(Context& ctx, GLenum capability, bool enabled) {
+  const std::optional<int> slot = find_array(ctx, &ArrayNames::capability, capability);
+  if (slot) set_enabled(ctx, *slot, enabled);
+  return slot.has_value();
 }
 
 const void* array_pointer(Context& ctx, GLenum name) {

@@ -124,7 +124,8 @@ void end_primitive(Context& ctx) {
     }
   }
   // A shader could tell merged primitives by gl_VertexID and gl_PrimitiveID.
-  if (batch.vertex_count >= kFullBatch || batch.primitives.size() >= kFullBatch || ctx.program.current)
+  if (batch.vertex_count >= kFullBatch || batch.primitives.size() >= kFullBatch || ctx.program.current ||
+      ctx.program.pipeline)
     flush_vertices(ctx);
 }
 
