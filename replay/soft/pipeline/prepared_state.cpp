@@ -28,8 +28,9 @@ void set_blending(ColorOutput& output, const FragmentState& fragment) {
   if (!blend.enabled || fragment.logic_op != GL_NONE || output.surface.codec.is_integer()) return;
   output.blending = Blending::kGeneral;
   output.blend_color = fragment.blend_color;
-  if (output.clamps) {
-    for (float& component : output.blend_color) component = std::clamp(component, output.lowest, 1.0F);
+  if (const gl::Encoding encoding = output.surface.codec.encoding; encoding != gl::Encoding::kFloat) {
+    const float lowest = encoding == gl::Encoding::kSnorm ? -1 : 0;
+    for (float& component : output.blend_color) component = std::clamp(component, lowest, 1.0F);
   }
   const std::array factors = {alpha_factor(blend.source_rgb), alpha_factor(blend.source_alpha),
                               alpha_factor(blend.destination_rgb), alpha_factor(blend.destination_alpha)};

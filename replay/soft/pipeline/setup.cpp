@@ -45,9 +45,8 @@ void Setup::add_quad(Primitive& primitive, const std::array<std::array<float, 2>
 }
 
 void Setup::point(Vertex centre, float size, const Traits& traits) {
-  const bool smooth = raster_.point_smooth && !raster_.point_sprite;
-  size = limited(limited(size, raster_.point_size_min, raster_.point_size_max), 1,
-                 kMaxPointSize);
+  const bool smooth = raster_.point_smooth && !raster_.point_sprite && !state_.multisample;
+  size = limited(limited(size, raster_.point_size_min, raster_.point_size_max), 1, kMaxPointSize);
   Primitive& primitive =
       make(smooth ? Shape::kSmoothPoint : Shape::kPoint, {}, {centre, centre, centre}, traits);
   primitive.size = size;
@@ -59,7 +58,7 @@ void Setup::point(Vertex centre, float size, const Traits& traits) {
              {{{x - half, y - half}, {x + half, y - half}, {x + half, y + half}, {x - half, y + half}}});
     return;
   }
-  // OpenGL 2.1, 3.3.1. 
+  // OpenGL 2.1, 3.3.1.
   const int width = whole_width(size);
   const auto first = [&](int subpixel) { return (subpixel - (width - 1) * kSubpixels / 2) >> kSubpixelBits; };
   const int left = first(centre.integer(row::kFixedX));

@@ -61,8 +61,9 @@ void set_border(TextureUnit& unit, const gl::Layout& layout, const Sampler& samp
   }
 }
 
-bool is_unmirrored(GLenum wrap) {
-  return wrap == GL_REPEAT || wrap == GL_CLAMP_TO_EDGE || wrap == GL_CLAMP || wrap == GL_CLAMP_TO_BORDER;
+bool has_packed_form(GLenum wrap) {
+  return wrap == GL_MIRRORED_REPEAT || wrap == GL_REPEAT || wrap == GL_CLAMP_TO_EDGE || wrap == GL_CLAMP ||
+         wrap == GL_CLAMP_TO_BORDER;
 }
 
 }  // namespace
@@ -77,8 +78,10 @@ TextureUnit::TextureUnit(const Texture& texture) : sampler(&texture.sampler) {
   set_border(*this, texture.layout, *sampler);
   for (int i = 0; i < 4; ++i) picks[i] = field_of(texture.layout, texture.swizzle[i]);
   compares = sampler->compare != GL_NONE && texture.layout.has_depth();
-  packed = codec.plain_bytes && axes == 2 && !layered && !(cube && sampler->seamless) &&
-           is_unmirrored(sampler->wrap[0]) && is_unmirrored(sampler->wrap[1]);
+  packed_wrap = {sampler->wrap[0], axes == 1 ? GL_CLAMP_TO_EDGE : sampler->wrap[1]};
+  packed = codec.plain_bytes && axes <= 2 && !layered && !(cube && sampler->seamless) &&
+           texture.target != GL_TEXTURE_BUFFER && has_packed_form(packed_wrap[0]) &&
+           has_packed_form(packed_wrap[1]);
 }
 
 }  // namespace glw::soft::pipeline

@@ -43,6 +43,7 @@ struct TextureUnit {
   std::array<std::uint8_t, 4> picks = {kZero, kZero, kZero, kOne};  // each result's field, kZero or kOne
   std::array<float, 4> border{};                                    // by field
   std::uint32_t packed_border = 0;
+  std::array<GLenum, 2> packed_wrap{};  // a one-dimensional image is filtered as a single row
 
   TextureUnit() = default;
   // Points into `texture`.

@@ -282,7 +282,9 @@ class BatchWriter {
     }
     constexpr int kSecond = ir::result::kSecondColor;
     const std::array<ColorLanes, 2> sources = {
-        color, {result(kSecond), result(kSecond + 1), result(kSecond + 2), result(kSecond + 3)}};
+        color,
+        {result(kSecond), result(kSecond + 1), result(kSecond + 2),
+         state_.alpha_to_one ? color[gl::kAlpha] : result(kSecond + 3)}};
     for (int i = 0; i < batch_.count; ++i) {
       const Block& block = batch_.blocks[i];
       for_each_sample(block, [&](int sample, unsigned pixels) HWY_ATTR {

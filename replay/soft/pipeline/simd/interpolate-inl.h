@@ -171,8 +171,7 @@ HWY_INLINE Floats smoothing_of(const Primitive& primitive, const Planes& planes,
   const float radius = primitive.size / 2;
   if (primitive.shape == Shape::kSmoothPoint) {
     const Floats distance = hn::Sqrt(offset.x * offset.x + offset.y * offset.y);
-    // With samples, the pixels that are mostly covered stay whole, and the others go.
-    return saturate((primitive.job->state->multisample ? radius : radius + 0.5F) - distance);
+    return saturate((radius + 0.5F) - distance);
   }
   const Gradient& forward = planes.weights[0];
   const float length = 1 / std::sqrt(forward.x * forward.x + forward.y * forward.y);

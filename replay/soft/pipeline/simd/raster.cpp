@@ -296,9 +296,7 @@ class TileRenderer {
     const PreparedState& state = *job.state;
     const Planes planes = planes_of(primitive);
     const auto& stipple = state.source->raster.polygon_stipple;
-    // With samples, coverage does the smoothing.
-    const bool smooths = !state.multisample &&
-                         (primitive.shape == Shape::kSmoothPoint || primitive.shape == Shape::kSmoothLine);
+    const bool smooths = primitive.shape == Shape::kSmoothPoint || primitive.shape == Shape::kSmoothLine;
     for (const CoveredBlock& covered : std::span(covered_).first(count)) {
       Block& block = batch_.blocks[batch_.count] = {
           {covered.x, covered.y, primitive.layer}, primitive.front, covered.coverage & state.sample_mask};

@@ -296,7 +296,8 @@ void run_texture_call(const Invocation& invocation, const ir::TextureCall& call)
   const TextureUnit& unit =
       call.unit < invocation.textures.size() ? invocation.textures[call.unit] : kIncomplete;
   const bool is_plain = call.op < ir::TextureOp::kFetch && call.offset[0] == ir::kNoRegister &&
-                        call.coordinates[0] != ir::kNoRegister && call.coordinates[1] != ir::kNoRegister;
+                        call.coordinates[0] != ir::kNoRegister &&
+                        call.coordinates[unit.axes - 1] != ir::kNoRegister;
   (unit.packed && is_plain ? sample_packed : sample_any)(unit, call, invocation.registers, invocation.lanes);
 }
 

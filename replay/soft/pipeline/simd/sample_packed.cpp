@@ -1,4 +1,4 @@
-// Samples two-dimensional images of 8-bit components in fixed point. It goes over all lanes in several short
+// Samples flat images of 8-bit components in fixed point. It goes over all lanes in several short
 // passes, one for each image, so that the processor can overlap the waits for texels.
 #include "replay/soft/pipeline/kernels.h"
 
@@ -50,10 +50,14 @@ struct Axis {
   int size;
   float scale;  // from a coordinate to texels
 
+  [[nodiscard]] bool has_border() const { return wrap == GL_CLAMP || wrap == GL_CLAMP_TO_BORDER; }
+
   // In texels, between -1 and size + 1.
   [[nodiscard]] HWY_INLINE Floats position(Floats coordinate) const {
     const auto extent = static_cast<float>(size);
     if (wrap == GL_REPEAT) return maximum(coordinate - floor(coordinate), floats(0)) * extent;
+    if (wrap == GL_MIRRORED_REPEAT)
+      return saturate(hn::Abs(coordinate - round(coordinate * 0.5F) * 2)) * extent;
     const float margin = wrap == GL_CLAMP_TO_BORDER ? 1 : 0;
     return clamp(coordinate * scale, -margin, extent + margin);
   }
@@ -73,7 +77,7 @@ struct Axis {
               none};
     }
     const Span span = {clamp(first, 0, size - 1), clamp(second, 0, size - 1), weight, none, none};
-    if (wrap == GL_CLAMP_TO_EDGE) return span;
+    if (!has_border()) return span;
     return {span.first, span.second, weight, less_unsigned(last, first), less_unsigned(last, second)};
   }
 };
@@ -100,7 +104,7 @@ struct Level {
     const Span u = x.span(s);
     const Span v = y.span(t);
     Words corners = texels.read_corners(u.first, u.second, v.first, v.second);
-    if (has_border()) {
+    if (x.has_border() || y.has_border()) {
       corners[0] = select(v.first_outside | u.first_outside, ints(border), corners[0]);
       corners[1] = select(v.first_outside | u.second_outside, ints(border), corners[1]);
       corners[2] = select(v.second_outside | u.first_outside, ints(border), corners[2]);
@@ -108,11 +112,6 @@ struct Level {
     }
     return join(mix(mix(split(corners[0]), split(corners[1]), u.weight),
                     mix(split(corners[2]), split(corners[3]), u.weight), v.weight));
-  }
-
-  [[nodiscard]] HWY_INLINE bool has_border() const {
-    return x.wrap == GL_CLAMP || x.wrap == GL_CLAMP_TO_BORDER || y.wrap == GL_CLAMP ||
-           y.wrap == GL_CLAMP_TO_BORDER;
   }
 };
 
@@ -150,7 +149,7 @@ template <GLenum kWrap>
 HWY_NOINLINE Ints filter_image(const TextureUnit& unit, int key, Pass& pass) {
   const Image& image = unit.images[key >> 1];
   const auto axis = [&unit](int index, int size) {
-    return Axis{kWrap == GL_NONE ? unit.sampler->wrap[index] : kWrap, size,
+    return Axis{kWrap == GL_NONE ? unit.packed_wrap[index] : kWrap, size,
                 static_cast<float>(unit.normalized ? size : 1)};
   };
   const Level level = {TexelSource(image, unit.codec), axis(0, image.width), axis(1, image.height),
@@ -160,7 +159,7 @@ HWY_NOINLINE Ints filter_image(const TextureUnit& unit, int key, Pass& pass) {
 
 // `highest` has the highest key in one of its lanes.
 void filter(const TextureUnit& unit, Ints highest, Pass& pass) {
-  const GLenum wrap = unit.sampler->wrap[0] == unit.sampler->wrap[1] ? unit.sampler->wrap[0] : GL_NONE;
+  const GLenum wrap = unit.packed_wrap[0] == unit.packed_wrap[1] ? unit.packed_wrap[0] : GL_NONE;
   while (!all(negative(highest))) {
     const int key = hn::GetLane(hn::MaxOfLanes(IntTag(), highest));
     highest = wrap == GL_REPEAT          ? filter_image<GL_REPEAT>(unit, key, pass)
@@ -225,7 +224,7 @@ void sample_packed(const TextureUnit& unit, const ir::TextureCall& call, float* 
     filter_levels(unit, call, registers, pass);
   } else {
     pass.s = registers + call.coordinates[0];
-    pass.t = registers + call.coordinates[1];
+    pass.t = registers + call.coordinates[unit.axes - 1];
     filter_base_level(unit, registers + call.mask, pass);
   }
   for (int i = 0; i < 4; ++i) {
