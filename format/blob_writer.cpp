@@ -1,0 +1,79 @@
+#include "format/blob_writer.h"
+
+#include <algorithm>
+
+#include "format/filters.h"
+#include "format/tiles.h"
+
+namespace glw::format {
+namespace {
+
+// A multiple of most vertex sizes, so that the columns of one piece line up with those of the next.
+constexpr std::size_t kPieceBytes = std::size_t{3} * 5 * 2048;
+constexpr std::size_t kPackBytes = std::size_t{2} << 20U;
+
+}  // namespace
+
+std::size_t BlobWriter::part_bytes(ImageShape shape) {
+  return is_tileable(shape) ? kTileSide * shape.row_bytes : 8 * kPieceBytes;
+}
+
+BlobWriter::BlobWriter(FrameWriter& frames) : frames_(frames), remembered_(kSets) {
+  for (const pb::Entry& entry : frames.contents().entries) {
+    if (entry.kind == pb::Entry::Kind::kPack) written_ += entry.count;
+  }
+}
+
+void BlobWriter::add(Bytes bytes, ImageShape shape, std::vector<Extent>& extents) {
+  if (!is_tileable(shape)) {
+    for (std::size_t at = 0; at < bytes.size(); at += kPieceBytes) add_piece(bytes.substr(at, kPieceBytes), {}, extents);
+    return;
+  }
+  for_each_tile(bytes.size(), shape, [&](std::size_t offset, std::size_t row_bytes, std::size_t rows) {
+    tile_.clear();
+    for (std::size_t row = 0; row < rows; ++row) tile_ += bytes.substr(offset + row * shape.row_bytes, row_bytes);
+    const ImageShape tile_shape{static_cast<std::uint32_t>(row_bytes), shape.texel_bytes};
+    add_piece(tile_, is_tileable(tile_shape) ? tile_shape : ImageShape{}, extents);
+  });
+}
+
+void BlobWriter::add_piece(Bytes piece, ImageShape shape, std::vector<Extent>& extents) {
+  const WideHash hash = wide_hash(piece);
+  auto& set = remembered_[hash.low % kSets];
+  auto found = std::find_if(set.begin(), set.end(), [&](const Remembered& known) { return known.hash == hash; });
+  if (found == set.end()) *--found = {hash, store(piece, shape)};
+  std::rotate(set.begin(), found, found + 1);
+
+  const std::uint64_t offset = set.front().offset;
+  if (!extents.empty() && extents.back().offset + extents.back().size == offset) {
+    extents.back().size += piece.size();
+  } else {
+    extents.push_back({offset, piece.size()});
+  }
+}
+
+std::uint64_t BlobWriter::store(Bytes piece, ImageShape shape) {
+  if (pack_.data.size() + piece.size() > kPackBytes) flush();
+  const std::uint64_t offset = stream_size();
+  const Filter filter = choose_filter(piece, shape);
+  const std::size_t start = pack_.data.size();
+  pack_.data.resize(start + piece.size());
+  apply_filter(filter, piece, pack_.data.data() + start);
+  pack_.segments.insert(pack_.segments.end(), {static_cast<std::uint32_t>(piece.size()), filter.stride,
+                                               static_cast<std::uint32_t>(filter.predictor), filter.row_elements});
+  return offset;
+}
+
+void BlobWriter::flush() {
+  if (pack_.data.empty()) return;
+  const pb::Entry entry{.kind = pb::Entry::Kind::kPack, .first = written_, .count = pack_.data.size()};
+  pb::Trace message;
+  message.packs.push_back(std::move(pack_));
+  frames_.write(message, entry);
+  written_ += entry.count;
+  pack_ = std::move(message.packs.front());  // for its capacity
+  pack_.data.clear();
+  pack_.segments.clear();
+}
+
+}  // namespace glw::format

@@ -1,0 +1,256 @@
+#include "format/journal/journal.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <chrono>
+#include <csignal>
+
+namespace glw::format::journal {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+constexpr std::size_t kFewestChunks = 8;
+constexpr std::size_t kChunksPerWake = 16;
+constexpr std::uint64_t kSpillPerWake = std::uint64_t{2} << 20U;
+constexpr std::uint64_t kSpillPerCommit = std::uint64_t{32} << 20U;
+constexpr std::uint64_t kMostSpill = std::uint64_t{96} << 20U;
+// Bounds what is missing from a trace that is sent on without its journal.
+constexpr auto kLongestUncommitted = std::chrono::seconds(10);
+
+// Writing past this limit would raise SIGXFSZ in one of the program's threads.
+std::uint64_t file_size_limit() {
+  rlimit limit{};
+  return ::getrlimit(RLIMIT_FSIZE, &limit) == 0 ? limit.rlim_cur : RLIM_INFINITY;
+}
+
+std::uint64_t round_up(std::uint64_t size, std::uint64_t unit) { return (size + unit - 1) / unit * unit; }
+
+}  // namespace
+
+Journal::Journal(File trace, File file, const pb::Header& header, Bytes table, FailureHandler on_failure)
+    : trace_(std::move(trace)),
+      file_(std::move(file)),
+      on_failure_(on_failure),
+      size_limit_(file_size_limit()),
+      writer_(trace_) {
+  writer_.add_header(header);
+  reserve(table, header.id);
+  merger_.emplace(file_, mapped_, writer_);
+
+  // The program's signals must go to its own threads.
+  sigset_t all;
+  sigset_t before;
+  ::sigfillset(&all);
+  ::pthread_sigmask(SIG_SETMASK, &all, &before);
+  compressor_ = std::thread([this] { run(); });
+  ::pthread_sigmask(SIG_SETMASK, &before, nullptr);
+}
+
+Journal::~Journal() {
+  finish();
+  ::munmap(mapped_.data(), mapped_.size());
+}
+
+// A store to a page that the disk has no room for would be a SIGBUS, so all the space is taken first.
+void Journal::reserve(Bytes table, std::uint64_t trace_id) {
+  const std::uint64_t chunks_offset = round_up(sizeof(Head) + table.size(), kChunkBytes);
+  std::size_t count = kMaxChunks;
+  const auto size = [&] { return chunks_offset + count * kChunkBytes; };
+  const auto allocate = [&] {
+    return size() > size_limit_ ? EFBIG : ::posix_fallocate(file_.descriptor(), 0, static_cast<off_t>(size()));
+  };
+  for (int error = allocate(); error != 0; error = allocate()) {
+    file_.truncate(0);
+    errno = error;
+    if (count <= kFewestChunks) file_.fail("write");
+    count /= 4;
+  }
+  void* address = ::mmap(nullptr, size(), PROT_READ | PROT_WRITE, MAP_SHARED, file_.descriptor(), 0);
+  if (address == MAP_FAILED) file_.fail("map");
+  mapped_ = {static_cast<char*>(address), size()};
+  chunks_ = {reinterpret_cast<Chunk*>(mapped_.data() + chunks_offset), count};
+  for (std::size_t index = count; index > 0; --index) free_chunks_.push_back(index - 1);
+  spill_end_ = size();
+
+  head_ = static_cast<Head*>(address);
+  head_->trace_id = trace_id;
+  head_->table_bytes = table.size();
+  head_->chunks_offset = chunks_offset;
+  head_->chunk_count = count;
+  head_->commits[0].trace_bytes = writer_.file_size();
+  std::copy(table.begin(), table.end(), mapped_.data() + sizeof(Head));
+  std::atomic_signal_fence(std::memory_order_release);
+  head_->magic = kMagic;
+}
+
+Chunk* Journal::next_chunk(ThreadNumber thread) {
+  std::unique_lock lock(mutex_);
+  for (const std::uint64_t start = commits_; free_chunks_.empty() && !stopped_ && !finishing_;) {
+    if (commits_ > start + 1000) {
+      lock.unlock();
+      fail("more threads call GL than the journal has room for");
+      return nullptr;
+    }
+    ++waiting_;
+    has_work_ = true;
+    work_.notify_one();
+    progress_.wait(lock);
+    --waiting_;
+  }
+  if (stopped_ || finishing_) return nullptr;
+  Chunk& chunk = chunks_[free_chunks_.back()];
+  free_chunks_.pop_back();
+  chunk.used.store(0, std::memory_order_relaxed);
+  std::atomic_signal_fence(std::memory_order_release);
+  chunk.thread = thread;
+  chunk.serial.store(++serial_, std::memory_order_release);
+  if (serial_ % kChunksPerWake == 0) {
+    has_work_ = true;
+    work_.notify_one();
+  }
+  return &chunk;
+}
+
+void Journal::thread_ended(ThreadNumber thread) {
+  const std::lock_guard lock(mutex_);
+  ended_threads_.push_back(thread);
+}
+
+std::uint64_t Journal::allocate_spill(std::uint64_t size) {
+  spill_in_use_ += size;
+  for (auto hole = free_spill_.begin(); hole != free_spill_.end(); ++hole) {
+    const auto [offset, room] = *hole;
+    if (room < size) continue;
+    free_spill_.erase(hole);
+    if (room > size) free_spill_[offset + size] = room - size;
+    return offset;
+  }
+  return std::exchange(spill_end_, spill_end_ + size);
+}
+
+void Journal::free_spill(Extent extent) {
+  spill_in_use_ -= extent.size;
+  if (const auto after = free_spill_.find(extent.offset + extent.size); after != free_spill_.end()) {
+    extent.size += after->second;
+    free_spill_.erase(after);
+  }
+  if (auto before = free_spill_.lower_bound(extent.offset); before != free_spill_.begin()) {
+    if (--before; before->first + before->second == extent.offset) {
+      extent = {before->first, before->second + extent.size};
+      free_spill_.erase(before);
+    }
+  }
+  if (extent.offset + extent.size == spill_end_) {
+    spill_end_ = extent.offset;
+  } else {
+    free_spill_[extent.offset] = extent.size;
+  }
+}
+
+std::uint64_t Journal::spill(Bytes bytes) {
+  std::unique_lock lock(mutex_);
+  // Waits for one commit only: what is in use may belong to this very call.
+  if (spill_in_use_ > kMostSpill) {
+    const std::uint64_t start = commits_;
+    has_work_ = true;
+    work_.notify_one();
+    progress_.wait(lock, [&] { return commits_ != start || stopped_ || finishing_; });
+  }
+  if (stopped_ || finishing_) return 0;
+  const std::uint64_t offset = allocate_spill(bytes.size());
+  if (spill_in_use_ / kSpillPerWake != (spill_in_use_ - bytes.size()) / kSpillPerWake) {
+    has_work_ = true;
+    work_.notify_one();
+  }
+  lock.unlock();
+  try {
+    errno = EFBIG;
+    if (offset + bytes.size() > size_limit_) file_.fail("write");
+    file_.write(offset, bytes);
+  } catch (const Error& error) {
+    fail(error.what());
+    return 0;
+  }
+  return offset;
+}
+
+bool Journal::wants_commit() const {
+  return waiting_ > 0 || spill_in_use_ >= kSpillPerCommit || merger_->spent_chunks() >= chunks_.size() / 2;
+}
+
+void Journal::commit(std::unique_lock<std::mutex>& lock) {
+  lock.unlock();
+  writer_.flush();
+  const std::uint64_t spare = (head_->current_commit.load() + 1) % 2;
+  head_->commits[spare].trace_bytes = writer_.file_size();
+  merger_->describe(head_->commits[spare]);
+  head_->current_commit.store(spare);
+  const Merger::Spent spent = merger_->take_spent();
+  lock.lock();
+  free_chunks_.insert(free_chunks_.end(), spent.chunks.rbegin(), spent.chunks.rend());
+  for (const Extent& extent : spent.spills) free_spill(extent);
+  ++commits_;
+  progress_.notify_all();
+  // Nothing came free, so a thread is in the middle of a record: give it time.
+  if (spent.chunks.empty() && waiting_ > 0) work_.wait_for(lock, std::chrono::milliseconds(5), [&] { return finishing_; });
+}
+
+void Journal::run() {
+  ::pthread_setname_np(::pthread_self(), "glwitness");
+  try {
+    auto deadline = Clock::now() + kLongestUncommitted;
+    std::unique_lock lock(mutex_);
+    while (!finishing_ && !stopped_) {
+      work_.wait_until(lock, deadline, [&] { return has_work_ || finishing_; });
+      has_work_ = false;
+      const std::vector<ThreadNumber> ended = std::exchange(ended_threads_, {});
+      lock.unlock();
+      for (const ThreadNumber thread : ended) merger_->thread_ended(thread);
+      merger_->drain(sequence_);
+      lock.lock();
+      if (!finishing_ && (wants_commit() || Clock::now() >= deadline)) {
+        commit(lock);
+        deadline = Clock::now() + kLongestUncommitted;
+      }
+    }
+    if (stopped_) return;
+    lock.unlock();
+    merger_->drain_to_end();
+    writer_.finish();
+    ::unlink(file_.path().c_str());
+  } catch (const std::exception& error) {
+    // The journal stays, and holds the calls that the trace lacks.
+    fail(error.what());
+  }
+}
+
+void Journal::fail(const char* cause) {
+  std::unique_lock lock(mutex_);
+  if (std::exchange(stopped_, true)) return;
+  progress_.notify_all();
+  lock.unlock();
+  on_failure_(cause);
+}
+
+void Journal::finish() {
+  std::unique_lock lock(mutex_);
+  if (std::exchange(finishing_, true)) return;
+  work_.notify_one();
+  progress_.notify_all();
+  lock.unlock();
+  compressor_.join();
+  ::flock(trace_.descriptor(), LOCK_UN);
+}
+
+void Journal::abandon() {
+  ::close(trace_.descriptor());
+  ::close(file_.descriptor());
+  ::munmap(mapped_.data(), mapped_.size());
+}
+
+}  // namespace glw::format::journal

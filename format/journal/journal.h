@@ -1,0 +1,76 @@
+// The live end of a journal: hands out chunks and spill space to the program's threads, and runs the thread
+// that compresses their calls into the trace. All members may be called from any thread.
+#pragma once
+
+#include <condition_variable>
+#include <map>
+#include <mutex>
+#include <thread>
+
+#include "format/journal/merger.h"
+
+namespace glw::format::journal {
+
+class Journal {
+ public:
+  // Gets the cause, once, if the trace cannot be continued.
+  using FailureHandler = void (*)(const char* cause);
+
+  // `trace` and `file` are empty. `table` has a line for each function number. Throws Error.
+  Journal(File trace, File file, const pb::Header& header, Bytes table, FailureHandler on_failure);
+  ~Journal();
+
+  // Waits for a chunk if need be. Null once the journal has stopped.
+  Chunk* next_chunk(ThreadNumber thread);
+  void thread_ended(ThreadNumber thread);
+
+  // Stores bytes that are too many for a chunk, and gives their offset; 0 once the journal has stopped.
+  std::uint64_t spill(Bytes bytes);
+
+  std::uint64_t next_sequence() { return sequence_.fetch_add(1, std::memory_order_acq_rel) + 1; }
+
+  // Moves everything into the trace, completes it and removes the journal. Later records are dropped.
+  void finish();
+
+  // In a forked child, which has no compressing thread: lets go of the parent's files and their lock.
+  void abandon();
+
+ private:
+  void reserve(Bytes table, std::uint64_t trace_id);
+  void run();
+  void commit(std::unique_lock<std::mutex>& lock);
+  [[nodiscard]] bool wants_commit() const;
+  std::uint64_t allocate_spill(std::uint64_t size);
+  void free_spill(Extent extent);
+  void fail(const char* cause);
+
+  File trace_;
+  File file_;
+  FailureHandler on_failure_;
+  std::uint64_t size_limit_;
+  std::span<char> mapped_;
+  Head* head_ = nullptr;
+  std::span<Chunk> chunks_;
+  Writer writer_;
+  std::optional<Merger> merger_;
+
+  alignas(64) std::atomic<std::uint64_t> sequence_{0};
+
+  alignas(64) std::mutex mutex_;  // guards all below
+  std::condition_variable work_;
+  std::condition_variable progress_;
+  std::vector<std::size_t> free_chunks_;
+  std::uint64_t serial_ = 0;
+  std::vector<ThreadNumber> ended_threads_;
+  std::map<std::uint64_t, std::uint64_t> free_spill_;  // sizes by offset
+  std::uint64_t spill_end_ = 0;
+  std::uint64_t spill_in_use_ = 0;
+  std::uint64_t commits_ = 0;
+  int waiting_ = 0;
+  bool has_work_ = false;
+  bool finishing_ = false;
+  bool stopped_ = false;
+  std::thread compressor_;
+};
+
+}  // namespace glw::format::journal

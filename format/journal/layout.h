@@ -1,0 +1,81 @@
+// The journal: a file beside the trace, mapped into the traced program, that holds each call from before the
+// driver sees it until it is safe in the trace. Its pages outlive the process, whatever ends it.
+//
+// The file is a Head, a table of functions, chunks, and then a spill area for large data. A thread fills one
+// chunk at a time with records. Each record starts with 16 bits: the number of a function, followed by its
+// row, or kFramed, followed by the rest of a Frame and a body.
+#pragma once
+
+#include <atomic>
+#include <string>
+
+#include "format/call.h"
+
+namespace glw::format::journal {
+
+inline constexpr std::uint64_t kMagic = 0x314C4E524A574C47;  // "GLWJRNL1"
+inline constexpr std::size_t kChunkBytes = std::size_t{32} << 10U;
+inline constexpr std::size_t kMaxChunks = 512;
+inline constexpr std::size_t kLargestBody = std::size_t{12} << 10U;  // a larger one is spilled
+
+inline std::string path_beside(const std::string& trace) { return trace + ".journal"; }
+
+// What is safe in the trace, and so must not be taken from the journal again.
+struct Commit {
+  struct Taken {
+    std::uint64_t serial;
+    std::uint64_t bytes;
+  };
+  std::uint64_t trace_bytes;
+  std::array<Taken, kMaxChunks> chunks;
+};
+
+struct Head {
+  std::uint64_t magic;
+  std::uint64_t trace_id;
+  std::uint64_t table_bytes;  // of "name signature\n" for each function number, straight after the head
+  std::uint64_t chunks_offset;
+  std::uint64_t chunk_count;
+  // A commit is written to the spare place and then made current with one store.
+  std::atomic<std::uint64_t> current_commit;
+  std::array<Commit, 2> commits;
+};
+
+struct Chunk {
+  std::atomic<std::uint64_t> serial;  // grows with each chunk that is handed out; stored last
+  ThreadNumber thread;
+  std::atomic<std::uint32_t> used;  // stored after each record is whole
+  std::array<char, kChunkBytes - 16> records;
+};
+static_assert(sizeof(Chunk) == kChunkBytes);
+
+inline constexpr std::uint16_t kFramed = 0xFFFF;
+
+// A call that is more than a row has two records: kBegin before the driver is called, and kEnd after it.
+// The body of each is a Part, the arguments or the result, Items, and the notes.
+struct Frame {
+  enum class Kind : std::uint8_t { kBegin, kEnd, kHeader };
+  std::uint16_t framed = kFramed;
+  Kind kind = Kind::kBegin;
+  std::uint8_t spilled = 0;  // if so, the record holds the body's offset in the file instead
+  std::uint32_t body_bytes = 0;
+};
+
+struct Part {
+  std::uint64_t sequence = 0;  // kEnd: the order among threads, from 1, without gaps
+  Marks marks = 0;
+  std::uint16_t function = 0;  // kBegin
+  std::uint16_t row_bytes = 0;
+  std::uint32_t items = 0;
+  std::uint32_t notes_bytes = 0;
+};
+
+// Followed by its bytes, unless they were spilled.
+struct Item {
+  std::uint32_t slot = 0;
+  std::uint32_t size = 0;
+  ImageShape shape;
+  std::uint64_t spill_offset = 0;
+};
+
+}  // namespace glw::format::journal

@@ -1,0 +1,244 @@
+#include "format/journal/merger.h"
+
+#include <algorithm>
+
+namespace glw::format::journal {
+namespace {
+
+void require(bool sound) {
+  if (!sound) throw Error("the journal is damaged");
+}
+
+std::uint16_t tag_at(const char* record) {
+  std::uint16_t tag = 0;
+  std::memcpy(&tag, record, sizeof tag);
+  return tag;
+}
+
+}  // namespace
+
+Merger::Merger(const File& file, std::span<const char> mapped, Writer& writer) : file_(file), writer_(writer) {
+  const auto& head = *reinterpret_cast<const Head*>(mapped.data());
+  require(head.chunk_count <= kMaxChunks && head.chunks_offset % alignof(Chunk) == 0 &&
+          head.chunks_offset <= mapped.size() && head.chunk_count * kChunkBytes <= mapped.size() - head.chunks_offset &&
+          head.table_bytes <= mapped.size() - sizeof head);
+  chunks_ = {reinterpret_cast<const Chunk*>(mapped.data() + head.chunks_offset), head.chunk_count};
+  for (Bytes rest(mapped.data() + sizeof head, head.table_bytes); !rest.empty() && table_.size() < kFramed;) {
+    const std::size_t length = std::min(rest.find('\n'), rest.size() - 1);
+    table_.push_back(rest.substr(0, length));
+    rest.remove_prefix(length + 1);
+  }
+  functions_.resize(table_.size());
+  const Commit& commit = head.commits[head.current_commit.load() % 2];
+  taken_.assign(commit.chunks.begin(), commit.chunks.begin() + std::ssize(chunks_));
+  viewed_.resize(chunks_.size());
+}
+
+inline Merger::Declared& Merger::declared(std::uint16_t number) {
+  require(number < functions_.size());
+  Declared& function = functions_[number];
+  if (function.unmarked == nullptr) [[unlikely]] {
+    const Bytes line = table_[number];
+    const std::size_t space = line.find(' ');
+    require(space != Bytes::npos);
+    function.name = line.substr(0, space);
+    function.signature = line.substr(space + 1);
+    function.unmarked = &writer_.column(function.name, function.signature, 0);
+    function.row_bytes = function.unmarked->row_bytes;
+  }
+  return function;
+}
+
+void Merger::look_at_chunks() {
+  // A thread's chunks must be seen in order, and one may be handed out while we look. So only serials that
+  // existed before a whole pass count: by then all the earlier chunks of their threads were there to see.
+  std::uint64_t newest = 0;
+  for (const Chunk& chunk : chunks_) newest = std::max(newest, chunk.serial.load(std::memory_order_acquire));
+  std::vector<std::pair<std::uint64_t, std::size_t>> fresh;
+  for (std::size_t index = 0; index < chunks_.size(); ++index) {
+    const std::uint64_t serial = chunks_[index].serial.load(std::memory_order_acquire);
+    if (serial == 0 || serial > newest) continue;
+    if (serial != taken_[index].serial) {
+      taken_[index] = {serial, 0};
+    } else if (viewed_[index]) {
+      continue;
+    }
+    viewed_[index] = true;
+    fresh.emplace_back(serial, index);
+  }
+  std::sort(fresh.begin(), fresh.end());
+  for (const auto& [serial, index] : fresh) {
+    Thread& thread = threads_[chunks_[index].thread];
+    thread.number = chunks_[index].thread;
+    const auto at = static_cast<std::uint32_t>(std::min<std::uint64_t>(taken_[index].bytes, kChunkBytes));
+    thread.views.push_back({index, at, at});
+  }
+  for (auto& [number, thread] : threads_) {
+    for (View& view : thread.views) {
+      const std::uint32_t used = chunks_[view.chunk].used.load(std::memory_order_acquire);
+      require(used <= sizeof(Chunk::records));
+      view.end = std::max(view.at, used);
+    }
+  }
+}
+
+std::optional<Merger::Record> Merger::next_framed(const Thread& thread, std::size_t view, std::uint32_t at) {
+  for (; view < thread.views.size(); ++view) {
+    const View& part = thread.views[view];
+    const char* bytes = records(part);
+    for (at = std::max(at, part.at); at < part.end;) {
+      require(part.end - at >= sizeof kFramed);
+      if (const std::uint16_t tag = tag_at(bytes + at); tag != kFramed) {
+        at += sizeof tag + declared(tag).row_bytes;
+        continue;
+      }
+      ByteStream stream({bytes + at, part.end - at});
+      const auto frame = stream.take<Frame>();
+      const Bytes body = stream.take(frame.spilled != 0 ? sizeof(std::uint64_t) : frame.body_bytes);
+      return Record{frame, body, view, static_cast<std::uint32_t>(part.end - stream.rest().size())};
+    }
+    at = 0;
+  }
+  return std::nullopt;
+}
+
+Bytes Merger::body_of(const Record& record, std::string& storage) {
+  if (record.frame.spilled == 0) return record.body;
+  require(record.frame.body_bytes <= kMaxFrameBytes);
+  return storage = file_.read(ByteStream(record.body).take<std::uint64_t>(), record.frame.body_bytes);
+}
+
+void Merger::find_next_sequence(Thread& thread) {
+  thread.sequence.reset();
+  const std::optional<Record> first = next_framed(thread, 0, 0);
+  if (!first) return;
+  if (first->frame.kind == Frame::Kind::kHeader) {
+    thread.sequence = 0;
+  } else if (const std::optional<Record> end = next_framed(thread, first->view, first->end)) {
+    require(first->frame.kind == Frame::Kind::kBegin && end->frame.kind == Frame::Kind::kEnd);
+    thread.sequence = ByteStream(body_of(*end, spilled_body_)).take<Part>().sequence;
+  }
+}
+
+void Merger::take_rows(Thread& thread) {
+  while (!thread.views.empty()) {
+    View& view = thread.views.front();
+    const char* bytes = records(view);
+    std::uint32_t at = view.at;
+    while (at < view.end) {
+      require(view.end - at >= sizeof kFramed);
+      const std::uint16_t tag = tag_at(bytes + at);
+      if (tag == kFramed) break;
+      const Declared& function = declared(tag);
+      require(view.end - at >= sizeof tag + function.row_bytes);
+      writer_.add_plain_call(*function.unmarked, thread.number, bytes + at + sizeof tag);
+      at += sizeof tag + function.row_bytes;
+    }
+    taken_[view.chunk].bytes = view.at = at;
+    if (at < view.end || (thread.views.size() == 1 && !thread.ended)) return;
+    spent_.chunks.push_back(view.chunk);
+    thread.views.pop_front();
+  }
+}
+
+void Merger::advance(Thread& thread, const Record& past) {
+  for (std::size_t skipped = 0; skipped < past.view; ++skipped) {
+    taken_[thread.views.front().chunk].bytes = thread.views.front().end;
+    spent_.chunks.push_back(thread.views.front().chunk);
+    thread.views.pop_front();
+  }
+  taken_[thread.views.front().chunk].bytes = thread.views.front().at = past.end;
+  if (past.frame.spilled != 0) {
+    spent_.spills.push_back({ByteStream(past.body).take<std::uint64_t>(), past.frame.body_bytes});
+  }
+}
+
+Part Merger::take_part(Bytes body, std::string& row, std::string& notes) {
+  ByteStream stream(body);
+  const auto part = stream.take<Part>();
+  row += stream.take(part.row_bytes);
+  for (std::uint32_t index = 0; index < part.items; ++index) {
+    const auto item = stream.take<Item>();
+    if (item.spill_offset == 0) {
+      writer_.add_data(item.slot, stream.take(item.size), item.shape);
+      continue;
+    }
+    require(item.size <= kMaxDataBytes);
+    writer_.add_data(item.slot, item.size, item.shape, [&](std::uint64_t offset, std::size_t count, char* into) {
+      file_.read(item.spill_offset + offset, into, count);
+    });
+    spent_.spills.push_back({item.spill_offset, item.size});
+  }
+  notes += stream.take(part.notes_bytes);
+  return part;
+}
+
+void Merger::take_framed(Thread& thread, bool finished) {
+  const Record first = *next_framed(thread, 0, 0);
+  if (first.frame.kind == Frame::Kind::kHeader) {
+    pb::Header header;
+    require(decode(body_of(first, spilled_body_), header));
+    writer_.add_header(header);
+    advance(thread, first);
+    return;
+  }
+  row_.clear();
+  notes_.clear();
+  const Part begin = take_part(body_of(first, spilled_body_), row_, notes_);
+  advance(thread, first);
+  Marks marks = begin.marks;
+  if (finished) {
+    const Record end = *next_framed(thread, 0, 0);
+    marks |= take_part(body_of(end, spilled_body_), row_, notes_).marks;
+    advance(thread, end);
+  } else {
+    marks |= mark::kUnfinished;
+  }
+  const Declared& function = declared(begin.function);
+  row_.resize(function.row_bytes);
+  Writer::Column& column = marks == 0 ? *function.unmarked : writer_.column(function.name, function.signature, marks);
+  writer_.add_call(column, thread.number, row_.data(), notes_);
+}
+
+// Rows carry no sequence number. GL makes a change visible to other threads only after a flush or a fence,
+// which has one, so rows may safely be taken as late as the next numbered call of their thread.
+void Merger::take_in_order(std::uint64_t last_sequence, bool skip_gaps) {
+  for (auto& [number, thread] : threads_) find_next_sequence(thread);
+  for (;;) {
+    Thread* earliest = nullptr;
+    for (auto& [number, thread] : threads_) {
+      if (thread.sequence && (earliest == nullptr || *thread.sequence < *earliest->sequence)) earliest = &thread;
+    }
+    if (earliest == nullptr || (!skip_gaps && *earliest->sequence > next_sequence_)) break;
+    if (*earliest->sequence != 0) next_sequence_ = *earliest->sequence + 1;
+    take_rows(*earliest);
+    take_framed(*earliest, true);
+    find_next_sequence(*earliest);
+  }
+  // A numbered call that is still to come may have preceded the remaining rows.
+  if (!skip_gaps && next_sequence_ <= last_sequence) return;
+  for (auto& [number, thread] : threads_) take_rows(thread);
+  std::erase_if(threads_, [](const auto& entry) { return entry.second.views.empty(); });
+}
+
+void Merger::drain(const std::atomic<std::uint64_t>& sequence) {
+  look_at_chunks();
+  take_in_order(sequence.load(std::memory_order_acquire), false);
+}
+
+void Merger::drain_to_end() {
+  look_at_chunks();
+  take_in_order(0, true);
+  for (auto& [number, thread] : threads_) {
+    if (next_framed(thread, 0, 0)) take_framed(thread, false);
+  }
+}
+
+void Merger::thread_ended(ThreadNumber thread) {
+  look_at_chunks();
+  if (const auto found = threads_.find(thread); found != threads_.end()) found->second.ended = true;
+}
+
+void Merger::describe(Commit& commit) const { std::copy(taken_.begin(), taken_.end(), commit.chunks.begin()); }
+
+}  // namespace glw::format::journal

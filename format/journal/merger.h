@@ -1,0 +1,97 @@
+// Moves calls from the chunks of a journal into a trace, in an order that the threads could have had.
+// The same code serves a running program and the journal of a dead one, whose bytes are not trusted.
+#pragma once
+
+#include <deque>
+#include <map>
+#include <optional>
+#include <utility>
+
+#include "format/byte_stream.h"
+#include "format/journal/layout.h"
+#include "format/writer.h"
+
+namespace glw::format::journal {
+
+class Merger {
+ public:
+  // Starts after the journal's current commit. Throws Error if the head is malformed.
+  Merger(const File& file, std::span<const char> mapped, Writer& writer);
+
+  // Takes every finished call. `sequence` is the counter from which the threads number their calls.
+  void drain(const std::atomic<std::uint64_t>& sequence);
+  // For when no thread will write again: takes all that is left, and the unfinished calls last.
+  void drain_to_end();
+
+  // The thread will write no more, so its last chunk can be given back too.
+  void thread_ended(ThreadNumber thread);
+
+  // How far each chunk has been taken.
+  void describe(Commit& commit) const;
+
+  // What has been taken in full since the last call, and may be reused once that is committed.
+  struct Spent {
+    std::vector<std::size_t> chunks;
+    std::vector<Extent> spills;
+  };
+  Spent take_spent() { return std::exchange(spent_, {}); }
+  [[nodiscard]] std::size_t spent_chunks() const { return spent_.chunks.size(); }
+
+ private:
+  struct Declared {
+    std::string name;
+    std::string signature;
+    std::size_t row_bytes = 0;
+    Writer::Column* unmarked = nullptr;
+  };
+
+  // The records of a chunk that were whole when the round began, and are still to be taken.
+  struct View {
+    std::size_t chunk;
+    std::uint32_t at;
+    std::uint32_t end;
+  };
+
+  struct Record {
+    Frame frame;
+    Bytes body;  // or its offset
+    std::size_t view;
+    std::uint32_t end;
+  };
+
+  struct Thread {
+    ThreadNumber number = 0;
+    std::deque<View> views;
+    bool ended = false;
+    // The next framed call, once both its records have been seen, and its place in the order.
+    std::optional<std::uint64_t> sequence;
+  };
+
+  void look_at_chunks();
+  void take_in_order(std::uint64_t last_sequence, bool skip_gaps);
+  void find_next_sequence(Thread& thread);
+  void take_rows(Thread& thread);
+  void take_framed(Thread& thread, bool finished);
+  void advance(Thread& thread, const Record& past);
+  std::optional<Record> next_framed(const Thread& thread, std::size_t view, std::uint32_t at);
+  Bytes body_of(const Record& record, std::string& storage);
+  Part take_part(Bytes body, std::string& row, std::string& notes);
+  Declared& declared(std::uint16_t number);
+  [[nodiscard]] const char* records(const View& view) const { return chunks_[view.chunk].records.data(); }
+
+  const File& file_;
+  Writer& writer_;
+  std::span<const Chunk> chunks_;
+  std::vector<Bytes> table_;
+  std::vector<Declared> functions_;
+  std::vector<Commit::Taken> taken_;
+  std::vector<bool> viewed_;
+  std::map<ThreadNumber, Thread> threads_;
+  std::uint64_t next_sequence_ = 1;
+  Spent spent_;
+  std::string row_;
+  std::string notes_;
+  std::string spilled_body_;
+};
+
+}  // namespace glw::format::journal

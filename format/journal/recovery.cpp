@@ -1,0 +1,78 @@
+#include "format/journal/recovery.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include "format/journal/merger.h"
+
+namespace glw::format {
+namespace {
+
+constexpr std::size_t kLargestTable = std::size_t{4} << 20U;
+
+// All but the spill area, in memory that is aligned for its structs. Empty if the file is no journal of `trace`.
+std::vector<std::uint64_t> load_journal(const File& file, const File& trace) {
+  constexpr std::size_t kLargest = sizeof(journal::Head) + kLargestTable + journal::kMaxChunks * journal::kChunkBytes;
+  const std::size_t size = std::min<std::uint64_t>(file.size(), kLargest);
+  if (size < sizeof(journal::Head)) return {};
+  std::vector<std::uint64_t> words(size / sizeof(std::uint64_t));
+  file.read(0, words.data(), words.size() * sizeof(std::uint64_t));
+  const auto& head = *reinterpret_cast<const journal::Head*>(words.data());
+  if (head.magic != journal::kMagic) return {};
+  Contents contents = read_contents(trace);
+  contents.entries.resize(std::min<std::size_t>(contents.entries.size(), 1));
+  return head.trace_id == read_header(trace, contents).id ? words : std::vector<std::uint64_t>{};
+}
+
+// Starts again from the commit each time, so that an interrupted fold loses nothing.
+void fold(const File& file, const std::vector<std::uint64_t>& words, std::uint64_t committed, const File& trace) {
+  trace.truncate(committed);
+  Writer writer(trace, kCaptureLevel, read_contents(trace));
+  journal::Merger(file, {reinterpret_cast<const char*>(words.data()), words.size() * sizeof words[0]}, writer)
+      .drain_to_end();
+  writer.finish();
+}
+
+File copy_in_memory(const File& trace, std::uint64_t size) {
+  constexpr std::uint64_t kStep = std::uint64_t{1} << 20U;
+  File copy = File::anonymous(trace.path());
+  for (std::uint64_t done = 0; done < size; done += kStep) {
+    copy.write(done, trace.read(done, std::min(kStep, size - done)));
+  }
+  return copy;
+}
+
+}  // namespace
+
+File open_with_journal(const std::string& path) {
+  File trace = File::open(path, O_RDONLY);
+  const std::string journal_path = journal::path_beside(path);
+  const File file = File::try_open(journal_path, O_RDONLY);
+  // A running program holds the trace's lock; readers wait for each other on the journal's.
+  if (!file.is_open() || !File::open(path, O_RDONLY).try_lock()) return trace;
+  ::flock(file.descriptor(), LOCK_EX);
+  if (::access(journal_path.c_str(), F_OK) != 0) return trace;
+
+  const std::vector<std::uint64_t> words = load_journal(file, trace);
+  if (words.empty()) return trace;
+  const auto& head = *reinterpret_cast<const journal::Head*>(words.data());
+  const std::uint64_t committed = head.commits[head.current_commit.load() % 2].trace_bytes;
+  if (committed > trace.size()) return trace;
+  try {
+    fold(file, words, committed, File::open(path, O_RDWR));
+    ::unlink(journal_path.c_str());
+    return trace;
+  } catch (const Error&) {
+    // The disk is read-only or full, or the journal is damaged. Both files stay for another try.
+  }
+  File copy = copy_in_memory(trace, committed);
+  try {
+    fold(file, words, committed, copy);
+  } catch (const Error&) {
+    // What was folded reads as a trace that is cut short.
+  }
+  return copy;
+}
+
+}  // namespace glw::format

@@ -1,0 +1,13 @@
+// Completes the trace of a program that did not exit cleanly, from the journal that it left.
+#pragma once
+
+#include "format/file.h"
+
+namespace glw::format {
+
+// Opens a trace for reading. If a dead process left a journal beside it, the journal is folded in and removed
+// first; where the trace cannot be written, that happens in a copy in memory. The trace of a process that is
+// still running is left alone.
+File open_with_journal(const std::string& path);
+
+}  // namespace glw::format
