@@ -8,6 +8,9 @@ include(cmake/Toolchain.cmake)
 include(cmake/Dependencies.cmake)
 
 add_subdirectory(gl)
+add_subdirectory(format)
+add_subdirectory(evidence)
+add_subdirectory(capture)
 add_subdirectory(replay/soft)
 
 if(GLWITNESS_TESTS)

@@ -245,7 +245,7 @@ Bytes Cursor::load(std::uint32_t slot) {
 
 pb::Notes Cursor::notes() const {
   pb::Notes notes;
-  if (!decode(call_.notes, notes)) fail(call_.number, Error("its notes are malformed"));
+  if (!decode(call_.notes, notes)) reject("its notes are malformed");
   return notes;
 }
 

@@ -28,6 +28,8 @@ class Cursor {
   Bytes load(std::uint32_t slot);
   // The current call's notes.
   [[nodiscard]] pb::Notes notes() const;
+  // Throws the Error for damage that the caller found in the current call.
+  [[noreturn]] void reject(const char* cause) const { fail(call_.number, Error(cause)); }
 
  private:
   struct Column {

@@ -50,6 +50,8 @@ struct Chunk {
 static_assert(sizeof(Chunk) == kChunkBytes);
 
 inline constexpr std::uint16_t kFramed = 0xFFFF;
+// As a Part's function: one that the table lacks. Its name stands in place of its arguments.
+inline constexpr std::uint16_t kNamedInRow = 0xFFFF;
 
 // A call that is more than a row has two records: kBegin before the driver is called, and kEnd after it.
 // The body of each is a Part, the arguments or the result, Items, and the notes.

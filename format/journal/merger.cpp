@@ -194,6 +194,7 @@ void Merger::take_framed(Thread& thread, bool finished) {
   } else {
     marks |= mark::kUnfinished;
   }
+  if (begin.function == kNamedInRow) return writer_.add_call(writer_.column(row_, "v", marks), thread.number, "", notes_);
   const Declared& function = declared(begin.function);
   row_.resize(function.row_bytes);
   Writer::Column& column = marks == 0 ? *function.unmarked : writer_.column(function.name, function.signature, marks);

@@ -144,6 +144,7 @@ enum class Hook : std::uint8_t {
   kCreateSurface,
   kDestroySurface,
   kSwap,
+  kSurfaceAttribute,
   kBindSurface,
   kCreateImage,
   kUseFont,

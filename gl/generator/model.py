@@ -131,6 +131,8 @@ def describe(source: registry.Command, supported: bool, notes: Annotations) -> C
     params = [describe_value(param, f"{name}.{param.name}", notes) for param in source.params]
     result = describe_value(source.result, f"{name}.result", notes)
     command = Command(source, name, replace(result, name="result", key="result"), params)
+    if result.machine_code == "p":
+        command.result = replace(command.result, role="opaque")
     if supported:
         command.hook = notes.first("hooks", name, "none")
         command.traits = notes.keys_matching("traits", name) if source.api == "gl" else []

@@ -1,0 +1,91 @@
+#include "capture/call.h"
+
+#include "evidence/images.h"
+#include "format/hash.h"
+
+namespace glw::capture {
+
+using format::journal::Frame;
+
+Call::Call(Recording& active, Thread& own, const gl::Command& called, gl::Word* arguments_in)
+    : recording(active), thread(own), command(called), words(arguments_in), arguments(called, arguments_in),
+      context(own.context.get()) {}
+
+pb::Notes& Call::notes() {
+  if (!notes_) notes_ = std::make_unique<pb::Notes>();
+  return *notes_;
+}
+
+void Call::add_memory(int param, format::Bytes bytes, format::ImageShape shape) {
+  if (param < static_cast<int>(gl::kMaxParams)) recorded_pointers_ |= 1U << static_cast<unsigned>(param);
+  if (bytes.size() > format::kMaxDataBytes - data_bytes_) {
+    say(std::string(command.name) + " uses more than 2 GB of memory, which is left out of the trace");
+    bytes = {};
+  }
+  data_bytes_ += bytes.size();
+  thread.add_item(recording, param, bytes, shape);
+}
+
+std::uint32_t Call::add_data(format::Bytes bytes, format::ImageShape shape) {
+  add_memory(static_cast<int>(next_slot_), bytes, shape);
+  return next_slot_++;
+}
+
+void Call::store(pb::Image& image) {
+  image.data = add_data(image.texels, evidence::shape_of(image));
+  image.texels = {};
+}
+
+void Call::add_observation(pb::Observation observation) {
+  pb::Image& image = *observation.image;
+  if (recording.options.evidence == pb::Evidence::kHashes || image.texels.size() > format::kMaxDataBytes - data_bytes_) {
+    if (image.derivation) return;
+    image.hash = format::hash(std::exchange(image.texels, {}));
+  } else {
+    store(image);
+  }
+  notes().observations.push_back(std::move(observation));
+}
+
+GLenum Call::set_errors_aside() {
+  if (askable() == nullptr || (begun_ ? took_raised_ : watches_errors_)) return raised_;
+  const GLenum error = context->gl->take_error();
+  if (context->owed_error == GL_NO_ERROR) context->owed_error = error;
+  if (!notes().errors) notes().errors.emplace();
+  if (begun_ && watches_errors_) {
+    notes().errors->raised = raised_ = error;
+  } else {
+    notes().errors->earlier = error;
+  }
+  (begun_ ? took_raised_ : watches_errors_) = true;
+  return raised_;
+}
+
+void Call::begin() {
+  std::array<char, (gl::kMaxParams + 1) * sizeof(gl::Word)> row;
+  std::size_t size = 0;
+  for (unsigned index = 0; index < command.param_count; ++index) {
+    const gl::Param& param = command.params()[index];
+    const gl::Word word = ((recorded_pointers_ >> index) & 1U) != 0 ? 0 : words[index];
+    std::memcpy(&row[size], &word, sizeof word);
+    size += param.is_pointer() ? sizeof word : gl::size_of_code(param.code);
+  }
+  write(Frame::Kind::kBegin, {row.data(), size});
+  begun_ = true;
+}
+
+void Call::end() {
+  const gl::Param& type = command.result();
+  // The address of a mapping or a string means nothing at replay; whether there was one does.
+  const gl::Word word = type.is_pointer() && command.family == gl::Family::kGl ? gl::Word{result != 0} : result;
+  const std::size_t size = type.is_pointer() ? sizeof word : type.code == 'v' ? 0 : gl::size_of_code(type.code);
+  write(Frame::Kind::kEnd, format::bytes_of(word).substr(0, size));
+}
+
+void Call::write(Frame::Kind kind, format::Bytes row) {
+  std::string encoded;
+  if (notes_) encode(*std::exchange(notes_, nullptr), encoded);
+  thread.write_part(recording, kind, {.marks = marks, .function = static_cast<std::uint16_t>(command.id)}, row, encoded);
+}
+
+}  // namespace glw::capture

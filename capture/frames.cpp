@@ -1,0 +1,115 @@
+// The window's size and buffers, the ends of frames, and checkpoints.
+#include "capture/topics.h"
+#include "capture/window/window_system.h"
+#include "evidence/contexts.h"
+#include "evidence/observations.h"
+
+namespace glw::capture {
+namespace {
+
+using evidence::Outcome;
+
+constexpr std::uint64_t kLargestCheckpoint = std::uint64_t{512} << 20U;
+
+void checkpoint_window(Call& call, const Surface& surface, bool from_back_buffer) {
+  const Context& context = *call.context;
+  const gl::Context& current = *context.gl;
+  const gl::Drawable& window = current.read_drawable;
+  if (context.read.get() != &surface || window.width == 0 || window.height == 0) return;
+  pb::Observation frame =
+      evidence::plan_framebuffer(current, {0, 0, window.width, window.height}, *gl::find_format(window.color_format));
+  frame.kind = pb::Observation::Kind::kFrame;
+  const GLenum buffer = !surface.facts.config->double_buffered ? GL_NONE : from_back_buffer ? GL_BACK : GL_FRONT;
+  if (evidence::take_frame(current, frame, buffer) == Outcome::kTaken) call.add_observation(std::move(frame));
+}
+
+void checkpoint_textures(Call& call) {
+  Context& context = *call.context;
+  std::set<gl::TextureImage> written = std::exchange(context.written, context.shader_images);
+  context.targets_are_stale = true;
+  if (written.empty()) return;
+  const gl::TextureAccess access(*context.gl);
+  if (access.context() == nullptr) return;
+  gl::Context& current = *access.context();
+  std::set<gl::TextureImage> done;
+  std::uint64_t bytes = 0;
+  for (gl::TextureImage image : written) {
+    const bool all_layers = image.layer == gl::kAllLayers;
+    if (image.texture.name == 0 && &current != &*context.gl) continue;
+    for (image.layer = std::max(image.layer, 0); bytes < kLargestCheckpoint; ++image.layer) {
+      std::optional<pb::Observation> level = evidence::plan_texture(current, image);
+      if (level && done.insert(image).second && evidence::take_texture(current, *level, image.texture.name) == Outcome::kTaken) {
+        bytes += level->image->texels.size();
+        call.add_observation(std::move(*level));
+      }
+      if (!level || !all_layers) break;
+    }
+  }
+  current.take_error();
+}
+
+bool is_front(GLenum buffer) {
+  return buffer == GL_FRONT || buffer == GL_FRONT_LEFT || buffer == GL_LEFT || buffer == GL_FRONT_AND_BACK;
+}
+
+}  // namespace
+
+// Drivers look at the size when a frame first uses the window, and so do we.
+void refresh_window_size(Call& call) {
+  Context& context = *call.context;
+  for (Surface* surface : {context.draw.get(), context.read.get()}) {
+    if (surface == nullptr || !std::exchange(surface->size_is_stale, false) || !update_size(*surface)) continue;
+    call.notes().resized.push_back(surface->facts);
+    if (surface == context.read.get()) context.gl->read_drawable = evidence::drawable_of(surface->facts);
+  }
+}
+
+void note_viewport(Call& call) {
+  Context& context = *call.context;
+  const std::array size{call.arguments.integer(gl::Key::kWidth), call.arguments.integer(gl::Key::kHeight)};
+  if (!context.draw || call.askable() == nullptr || gl::bound_framebuffer(*context.gl, GL_DRAW_FRAMEBUFFER) != 0) return;
+  const pb::Surface& known = context.draw->facts;
+  const bool fits = size[0] == static_cast<GLint>(known.width) && size[1] == static_cast<GLint>(known.height);
+  if (std::exchange(context.viewport_size, size) != size && !fits) context.draw->size_is_stale = true;
+}
+
+void note_window_buffers(Call& call) {
+  Context& context = *call.context;
+  const gl::Context* current = call.executing();
+  if (current == nullptr || current->dialect.is_es() || !context.draw || !context.draw->facts.config->double_buffered) return;
+  const gl::FramebufferBinding draw_window(*current, GL_DRAW_FRAMEBUFFER, 0);
+  const gl::FramebufferBinding read_window(*current, GL_READ_FRAMEBUFFER, 0);
+  const GLenum draw = current->integer(GL_DRAW_BUFFER);
+  const pb::WindowBuffers buffers{is_front(draw), draw != GL_FRONT && draw != GL_FRONT_LEFT,
+                                  is_front(current->integer(GL_READ_BUFFER))};
+  if (std::exchange(context.window_buffers, buffers) == buffers) return;
+  call.notes().window_buffers = buffers;
+  if (buffers.draw_front || buffers.read_front) call.marks |= format::mark::kFrontBuffer;
+}
+
+void before_flush(Call& call) {
+  Context& context = *call.context;
+  if (call.askable() == nullptr || !context.draw || !std::exchange(context.front_was_drawn, false)) return;
+  if (context.draw->facts.kind != pb::Surface::Kind::kPbuffer) end_frame(call, context.draw.get(), false);
+}
+
+void end_frame(Call& call, Surface* surface, bool from_back_buffer) {
+  call.marks |= format::mark::kFrameEnd;
+  if (surface == nullptr || !surface->facts.config) return;
+  call.notes().presented = surface->facts.id;
+  if (call.askable() != nullptr && call.recording.options.is_checkpoint(call.recording.frame())) {
+    call.set_errors_aside();
+    checkpoint_window(call, *surface, from_back_buffer);
+    checkpoint_textures(call);
+    if (!call.notes().observations.empty()) call.marks |= format::mark::kCheckpoint;
+  }
+  if (call.context != nullptr) {
+    call.context->front_was_drawn = false;
+    call.context->externals_are_stale = true;
+  }
+  surface->size_is_stale = true;
+  const pb::Config& config = *surface->facts.config;
+  if (from_back_buffer && config.double_buffered && !config.preserved) surface->has_contents = false;
+}
+
+}  // namespace glw::capture

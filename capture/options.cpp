@@ -1,0 +1,62 @@
+#include "capture/options.h"
+
+#include <unistd.h>
+
+#include <bit>
+#include <charconv>
+#include <cstdlib>
+
+namespace glw::capture {
+namespace {
+
+std::string variable(const char* name) {
+  const char* value = std::getenv(name);
+  return value != nullptr ? value : "";
+}
+
+void reject(const char* name, const char* expected) {
+  say(std::string("ignoring ") + name + "=" + variable(name) + ": it must be " + expected);
+}
+
+std::optional<std::uint64_t> number(const char* name) {
+  const std::string text = variable(name);
+  std::uint64_t value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error == std::errc{} && end == text.data() + text.size()) return value;
+  if (!text.empty()) reject(name, "a whole number");
+  return std::nullopt;
+}
+
+}  // namespace
+
+Options Options::from_environment() {
+  Options options{.output = variable("GLWITNESS_OUTPUT"),
+                  .frames = number("GLWITNESS_FRAMES").value_or(0),
+                  .quit = number("GLWITNESS_QUIT").value_or(0) != 0,
+                  .checkpoint = number("GLWITNESS_CHECKPOINT"),
+                  .keep_program_binaries = number("GLWITNESS_KEEP_PROGRAM_BINARIES").value_or(0) != 0,
+                  .run = variable("GLWITNESS_RUN")};
+  const std::string evidence = variable("GLWITNESS_EVIDENCE");
+  if (evidence == "hashes") {
+    options.evidence = pb::Evidence::kHashes;
+  } else if (evidence == "off") {
+    options.evidence = pb::Evidence::kOff;
+  } else if (!evidence.empty() && evidence != "full") {
+    reject("GLWITNESS_EVIDENCE", "full, hashes or off");
+  }
+  return options;
+}
+
+bool Options::is_checkpoint(std::uint64_t frame) const {
+  constexpr std::uint64_t kUsualInterval = 64;
+  if (evidence == pb::Evidence::kOff) return false;
+  if (checkpoint) return *checkpoint != 0 && frame % *checkpoint == 0;
+  return frame % kUsualInterval == 0 || (frame < kUsualInterval && std::has_single_bit(frame));
+}
+
+void say(const std::string& text) {
+  const std::string line = "glwitness: " + text + "\n";
+  [[maybe_unused]] const ssize_t written = ::write(STDERR_FILENO, line.data(), line.size());
+}
+
+}  // namespace glw::capture

@@ -1,0 +1,26 @@
+// The GLWITNESS_* variables, and the few lines that the library ever prints.
+#pragma once
+
+#include <format/trace.proto.h>
+
+namespace glw::capture {
+
+struct Options {
+  std::string output;        // empty: named after the program, and never over an existing file
+  std::uint64_t frames = 0;  // 0: all
+  bool quit = false;         // end the program after `frames`
+  std::optional<std::uint64_t> checkpoint;  // every so many frames; 0: never
+  pb::Evidence evidence = pb::Evidence::kFull;
+  bool keep_program_binaries = false;
+  std::string run;  // set by `glwitness capture`
+
+  // A value that makes no sense gets a warning, and its default.
+  static Options from_environment();
+
+  [[nodiscard]] bool is_checkpoint(std::uint64_t frame) const;
+};
+
+// Prints "glwitness: <text>" on standard error.
+void say(const std::string& text);
+
+}  // namespace glw::capture

@@ -1,0 +1,41 @@
+// This process's recording, which begins at its first GL call. Any thread may use it.
+#pragma once
+
+#include "capture/options.h"
+#include "format/journal/journal.h"
+
+namespace glw::capture {
+
+class Thread;
+
+class Recording {
+ public:
+  // Starts it if need be. Null if it could not start, or has stopped.
+  static Recording* active();
+
+  // Completes the trace. Calls are only passed on from now.
+  void stop();
+
+  // The header names the first driver that is offered. The offer is written once the thread's call has ended.
+  void name_driver(const pb::Driver& driver);
+  void write_pending_header(Thread& thread);
+
+  // The number that the next frame to end will have.
+  [[nodiscard]] std::uint64_t frame() const { return frames_ended_.load() + 1; }
+  // After a call that ends a frame has been recorded. Stops if that was the last frame wanted.
+  void end_frame();
+
+  const Options options;
+  format::journal::Journal journal;
+
+ private:
+  Recording(Options chosen, format::File trace, format::File journal_file, const pb::Header& header);
+  static Recording* start();
+
+  std::atomic<std::uint64_t> frames_ended_{0};
+  // Guarded by the Registry's lock.
+  std::optional<pb::Driver> driver_;
+  bool driver_written_ = false;
+};
+
+}  // namespace glw::capture

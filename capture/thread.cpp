@@ -1,0 +1,120 @@
+#include "capture/thread.h"
+
+#include <pthread.h>
+
+#include "capture/context.h"
+#include "capture/recording.h"
+#include "capture/wrapper.h"
+
+namespace glw::capture {
+
+__thread Pen pen __attribute__((tls_model("initial-exec")));
+
+namespace {
+
+using format::journal::Frame;
+
+constexpr std::size_t kLargestInlineItem = std::size_t{8} << 10U;
+
+__thread Thread* this_thread __attribute__((tls_model("initial-exec")));
+std::atomic<format::ThreadNumber> threads_seen{0};
+
+void publish(std::size_t bytes) {
+  pen.chunk->used.store(pen.chunk->used.load(std::memory_order_relaxed) + bytes, std::memory_order_release);
+}
+
+}  // namespace
+
+Thread::Thread() : number_(threads_seen++) { items_.reserve(format::journal::kLargestBody); }
+
+Thread::~Thread() {
+  const bool had_chunk = std::exchange(pen, {}).chunk != nullptr;
+  if (had_chunk) last_recording_->journal.thread_ended(number_);
+}
+
+Thread& Thread::current() {
+  if (this_thread == nullptr) [[unlikely]] {
+    // Unlike a thread_local destructor, this does not run for the main thread before its exit handlers.
+    static const pthread_key_t key = [] {
+      pthread_key_t made = 0;
+      ::pthread_key_create(&made, [](void*) { delete std::exchange(this_thread, nullptr); });
+      return made;
+    }();
+    this_thread = new Thread;
+    ::pthread_setspecific(key, this_thread);
+  }
+  return *this_thread;
+}
+
+char* Thread::reserve(Recording& recording, std::size_t bytes) {
+  if (pen.chunk == nullptr || pen.chunk->used.load(std::memory_order_relaxed) + bytes > pen.chunk->records.size()) {
+    last_recording_ = &recording;
+    pen.chunk = recording.journal.next_chunk(number_);
+    if (pen.chunk == nullptr) throw RecordingStopped{};
+  }
+  return pen.chunk->records.data() + pen.chunk->used.load(std::memory_order_relaxed);
+}
+
+void Thread::write_plain(Recording& recording, const gl::Command& command, const gl::Word* words) {
+  const std::uint16_t number = plain_number(command.id);
+  char* const start = reserve(recording, sizeof number + format::kMaxRowBytes);
+  char* at = static_cast<char*>(::mempcpy(start, &number, sizeof number));
+  for (const gl::Param& param : command.params()) {
+    const void* bytes = param.is_pointer() ? gl::from_word<const void*>(*words) : words;
+    at = static_cast<char*>(::mempcpy(at, bytes, gl::size_of_code(param.code) * param.factor));
+    ++words;
+  }
+  publish(at - start);
+}
+
+void Thread::write_header(Recording& recording, format::Bytes encoded) {
+  write_frame(recording, Frame::Kind::kHeader, {&encoded, 1});
+}
+
+void Thread::add_item(Recording& recording, std::uint32_t slot, format::Bytes bytes, format::ImageShape shape) {
+  format::journal::Item item{slot, static_cast<std::uint32_t>(bytes.size()), shape};
+  if (bytes.size() > kLargestInlineItem) {
+    item.spill_offset = recording.journal.spill(bytes);
+    if (item.spill_offset == 0) throw RecordingStopped{};
+    bytes = {};
+  }
+  items_.append(format::bytes_of(item)).append(bytes);
+  ++item_count_;
+}
+
+void Thread::write_part(Recording& recording, Frame::Kind kind, format::journal::Part part, format::Bytes row,
+                        format::Bytes notes) {
+  part.row_bytes = row.size();
+  part.items = std::exchange(item_count_, 0);
+  part.notes_bytes = notes.size();
+  const std::array<format::Bytes, 4> body{format::bytes_of(part), row, items_, notes};
+  // Once the number is taken, the compressor waits for this record, so nothing may wait for the compressor.
+  const std::size_t size = sizeof part + row.size() + items_.size() + notes.size();
+  if (kind == Frame::Kind::kEnd) {
+    reserve(recording, sizeof(Frame) + std::min(size, format::journal::kLargestBody));
+    part.sequence = recording.journal.next_sequence();
+  }
+  write_frame(recording, kind, body);
+  items_.clear();
+}
+
+void Thread::write_frame(Recording& recording, Frame::Kind kind, std::span<const format::Bytes> body) {
+  Frame frame{.kind = kind};
+  for (const format::Bytes piece : body) frame.body_bytes += piece.size();
+  std::uint64_t offset = 0;
+  const format::Bytes place = format::bytes_of(offset);
+  if (frame.body_bytes > format::journal::kLargestBody) {
+    std::string whole;
+    for (const format::Bytes piece : body) whole += piece;
+    offset = recording.journal.spill(whole);
+    if (offset == 0) throw RecordingStopped{};
+    frame.spilled = 1;
+    body = {&place, 1};
+  }
+  const std::size_t size = sizeof frame + (offset != 0 ? sizeof offset : frame.body_bytes);
+  char* at = static_cast<char*>(::mempcpy(reserve(recording, size), &frame, sizeof frame));
+  for (const format::Bytes piece : body) at = std::copy(piece.begin(), piece.end(), at);
+  publish(size);
+}
+
+}  // namespace glw::capture

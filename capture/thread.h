@@ -1,0 +1,47 @@
+// One of the program's threads, and the records that it writes to the journal. Only that thread may use it.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "capture/readable.h"
+#include "format/journal/layout.h"
+
+namespace glw::capture {
+
+class Recording;
+struct Context;
+
+// Thrown through the capture of a call when the journal has stopped, to let the call go on unrecorded.
+struct RecordingStopped {};
+
+class Thread {
+ public:
+  // Made at the thread's first call, and dropped when it ends.
+  static Thread& current();
+  ~Thread();
+
+  void write_plain(Recording& recording, const gl::Command& command, const gl::Word* words);
+  void write_header(Recording& recording, format::Bytes encoded);
+
+  // Adds data to the next part.
+  void add_item(Recording& recording, std::uint32_t slot, format::Bytes bytes, format::ImageShape shape);
+  // Writes one half of a call, with the items added since the last one. kEnd takes its sequence number here.
+  void write_part(Recording& recording, format::journal::Frame::Kind kind, format::journal::Part part,
+                  format::Bytes row, format::Bytes notes);
+
+  std::shared_ptr<Context> context;  // the current one, if it was made current under capture
+  ReadableMemory memory;
+
+ private:
+  Thread();
+  char* reserve(Recording& recording, std::size_t bytes);
+  void write_frame(Recording& recording, format::journal::Frame::Kind kind, std::span<const format::Bytes> body);
+
+  format::ThreadNumber number_;
+  Recording* last_recording_ = nullptr;
+  std::string items_;
+  std::uint32_t item_count_ = 0;
+};
+
+}  // namespace glw::capture

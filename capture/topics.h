@@ -1,0 +1,92 @@
+// The hand-written parts of capture, by topic. capture/intercept.cpp says when each runs.
+#pragma once
+
+#include "capture/call.h"
+
+namespace glw::capture {
+
+// intercept.cpp: for a function that no registry has.
+void record_unknown_call(const std::string& name);
+
+// arguments.cpp: the memory behind pointer arguments.
+void record_inputs(Call& call);
+void record_outputs(Call& call);
+
+// client_arrays.cpp
+void note_array_pointer(Call& call);
+void record_client_arrays(Call& call);
+void before_primitive(Call& call);
+
+// mapped_buffers.cpp
+void record_watched_memory(Call& call);
+void absorb_gpu_writes(Call& call);
+void before_buffer_call(Call& call);
+void after_buffer_call(Call& call);
+
+// copies.cpp: evidence of one copy, or of those in a display list.
+class CopyWitness {
+ public:
+  // Before the driver runs the call.
+  explicit CopyWitness(Call& call);
+  void after_driver();
+
+ private:
+  struct Pending {
+    const gl::Command* command;
+    std::vector<gl::Word> words;
+    gl::Texture texture;
+    bool overtaken = false;
+    bool source_unset = false;
+  };
+  void find_copies_in_lists();
+  void record(const Pending& pending, std::uint32_t index, GLenum error);
+
+  Call& call_;
+  std::vector<Pending> pending_;
+  std::optional<pb::Observation> early_source_;
+};
+
+// readbacks.cpp
+void note_query_buffer(Call& call);
+void before_readback(Call& call);
+void after_readback(Call& call);
+
+// targets.cpp: which images the GPU writes, and which still have no contents.
+void before_draw(Call& call);
+void note_texture_write(Call& call);
+void note_allocation(Call& call);
+void note_upload(Call& call);
+void forget_textures(Call& call);
+void mark_written(Context& context, const gl::TextureImage& image);
+bool read_buffer_is_unset(Context& context);
+
+// frames.cpp
+void refresh_window_size(Call& call);
+void note_viewport(Call& call);
+void note_window_buffers(Call& call);
+void before_flush(Call& call);
+// `surface` is null if the program has never made it current.
+void end_frame(Call& call, Surface* surface, bool from_back_buffer);
+
+// programs.cpp
+void after_link(Call& call);
+void after_get_program_binary(Call& call);
+void before_program_binary(Call& call);
+void after_program_binary(Call& call);
+
+// external_images.cpp
+void refresh_external_textures(Call& call);
+void after_external_storage(Call& call);
+void after_create_image(Call& call);
+void after_bind_surface(Call& call, GLenum target);
+
+// window/calls.cpp: all of GLX and EGL.
+void before_window_call(Call& call);
+void after_window_call(Call& call);
+// Before a call in a forked child, tells its trace of the context that it inherited.
+void announce_context(Call& call);
+
+// window/fonts.cpp: records the display lists that glXUseXFont has just made, as calls of their own.
+void record_font_lists(Call& call);
+
+}  // namespace glw::capture

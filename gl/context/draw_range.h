@@ -1,0 +1,35 @@
+// Which elements of its vertex arrays a draw call reads.
+#pragma once
+
+#include <optional>
+
+#include "gl/context/vertex_arrays.h"
+
+namespace glw::gl {
+
+// From `first` up to, but not including, `end`.
+struct Interval {
+  std::int64_t first = INT64_MAX;
+  std::int64_t end = INT64_MIN;
+
+  [[nodiscard]] bool empty() const { return end <= first; }
+  void include(std::int64_t from, std::int64_t count);
+};
+
+struct DrawRange {
+  Interval vertices;
+  Interval base_instances;
+  std::int64_t instances = 0;
+
+  // Counted from the array's pointer.
+  [[nodiscard]] Interval bytes_of(const ClientArray& array) const;
+};
+
+// For a call with Hook::kDrawArrays whose pointers to counts, indices and commands are all readable.
+// Nothing if the range depends on what cannot be read, such as the count of a transform feedback object.
+std::optional<DrawRange> draw_range(const Context& context, const Arguments& call);
+
+// That of glArrayElement.
+DrawRange element_range(GLint element);
+
+}  // namespace glw::gl

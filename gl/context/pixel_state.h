@@ -1,0 +1,80 @@
+// The state that bends a pixel transfer, and guards that set it aside for one of ours.
+#pragma once
+
+#include <string>
+
+#include "gl/context/context.h"
+#include "gl/pixels/client.h"
+#include "gl/pixels/transfer.h"
+
+namespace glw::gl {
+
+enum class Direction : std::uint8_t { kPack, kUnpack };
+
+struct Rect {
+  GLint x = 0;
+  GLint y = 0;
+  GLsizei width = 0;
+  GLsizei height = 0;
+
+  [[nodiscard]] bool empty() const { return width <= 0 || height <= 0; }
+  // Cannot overflow, whatever the two hold.
+  [[nodiscard]] Rect clipped_to(const Rect& bounds) const;
+  bool operator==(const Rect&) const = default;
+};
+
+// Rows of pixels with no padding, bottom row first.
+struct Pixels {
+  GLsizei width = 0;
+  GLsizei height = 0;
+  ClientFormat format;
+  std::string bytes;
+
+  // All zero. `format` must be valid.
+  static Pixels blank(GLsizei width, GLsizei height, ClientFormat format);
+};
+
+// The format and type in which `format` is read back without loss.
+// `bits` is the most that the driver keeps of any component.
+ClientFormat readback_format(const Format& format, int bits);
+
+PixelStore query_pixel_store(const Context& context, Direction direction, bool with_blocks = false);
+PixelTransfer query_pixel_transfer(const Context& context);
+PixelMaps query_pixel_maps(const Context& context);
+
+// While it lives, transfers in one direction are tightly packed and go to or from client memory.
+class TightPixelStore {
+ public:
+  TightPixelStore(const Context& context, Direction direction);
+  ~TightPixelStore();
+  TightPixelStore(const TightPixelStore&) = delete;
+  TightPixelStore& operator=(const TightPixelStore&) = delete;
+
+ private:
+  void set(GLenum pname, GLint value);
+
+  const Context& context_;
+  GLenum buffer_target_;
+  GLuint buffer_ = 0;
+  std::vector<std::pair<GLenum, GLint>> saved_;
+};
+
+// While it lives, scale, bias and maps are off, and reading does not clamp.
+class NeutralPixelTransfer {
+ public:
+  explicit NeutralPixelTransfer(const Context& context);
+  ~NeutralPixelTransfer();
+  NeutralPixelTransfer(const NeutralPixelTransfer&) = delete;
+  NeutralPixelTransfer& operator=(const NeutralPixelTransfer&) = delete;
+
+  // False where the state had to stay, because a change would be compiled into a display list.
+  [[nodiscard]] bool holds() const { return holds_; }
+
+ private:
+  const Context& context_;
+  PixelTransfer saved_;
+  GLenum clamp_ = GL_FALSE;
+  bool holds_ = true;
+};
+
+}  // namespace glw::gl

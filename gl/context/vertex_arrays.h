@@ -1,0 +1,44 @@
+// The vertex arrays that lie in the program's memory, which GL reads only when it draws.
+#pragma once
+
+#include <vector>
+
+#include "gl/context/context.h"
+
+namespace glw::gl {
+
+// Vertex, normal, colour, secondary colour, index, edge flag, fog coordinate and point size are 0 to 7.
+using ArrayNumber = std::uint32_t;
+inline constexpr ArrayNumber kFirstTextureArray = 8;
+inline constexpr ArrayNumber kFirstGenericArray = 32;
+inline constexpr ArrayNumber kArrayCount = 64;
+
+// A bit for each ArrayNumber.
+using ArraySet = std::uint64_t;
+
+struct ClientArray {
+  ArrayNumber number = 0;
+  GLint size = 0;
+  GLenum type = GL_NONE;
+  GLsizei stride = 0;  // as the program gave it
+  GLuint divisor = 0;
+  bool normalized = false;
+  bool integer = false;
+  bool doubles = false;
+  const char* pointer = nullptr;
+
+  [[nodiscard]] std::int64_t element_bytes() const;
+  [[nodiscard]] std::int64_t step() const { return stride != 0 ? stride : element_bytes(); }
+};
+
+// The arrays that a call which sets a pointer or enables an array may touch.
+ArraySet arrays_named_by(const Context& context, const Arguments& call);
+
+// Those of `candidates` that are enabled and have no buffer.
+std::vector<ClientArray> query_client_arrays(const Context& context, ArraySet candidates);
+
+// Both leave all else as it was. GL_ARRAY_BUFFER must be unbound for the first.
+void point_array(const Context& context, const ClientArray& array, const void* pointer);
+void enable_array(const Context& context, ArrayNumber number, bool enabled);
+
+}  // namespace glw::gl
