@@ -45,21 +45,6 @@ constexpr ArraySet first_bits(int count, int most) { return bit(std::clamp(count
 
 Fixed kind_of(ArrayNumber number) { return static_cast<Fixed>(std::min<ArrayNumber>(number, kTexture)); }
 
-ArraySet existing_arrays(const Context& context) {
-  ArraySet set = 0;
-  if (context.has.fixed_arrays) {
-    set = bit(kVertex) | bit(kNormal) | bit(kColor);
-    set |= context.has.legacy ? bit(kIndex) | bit(kEdgeFlag) : bit(kPointSize);
-    if (context.dialect.at_least(14, 0)) set |= bit(kSecondaryColor) | bit(kFog);
-    const GLint units = context.integer(context.dialect.at_least(20, 0) ? GL_MAX_TEXTURE_COORDS : GL_MAX_TEXTURE_UNITS);
-    set |= first_bits(units, kFirstGenericArray - kFirstTextureArray) << kFirstTextureArray;
-  }
-  if (context.has.generic_arrays) {
-    set |= first_bits(context.integer(GL_MAX_VERTEX_ATTRIBS), kArrayCount - kFirstGenericArray) << kFirstGenericArray;
-  }
-  return set;
-}
-
 // While it lives, the client's active texture is that of an array.
 class ClientUnit {
  public:
@@ -137,6 +122,25 @@ std::int64_t ClientArray::element_bytes() const {
     case GL_FLOAT: return 4 * components;
     default: return 8 * components;
   }
+}
+
+ArraySet existing_arrays(const Context& context) {
+  ArraySet set = 0;
+  if (context.has.fixed_arrays) {
+    set = bit(kVertex) | bit(kNormal) | bit(kColor);
+    set |= context.has.legacy ? bit(kIndex) | bit(kEdgeFlag) : bit(kPointSize);
+    if (context.dialect.at_least(14, 0)) set |= bit(kSecondaryColor) | bit(kFog);
+    const GLint units = context.integer(context.dialect.at_least(20, 0) ? GL_MAX_TEXTURE_COORDS : GL_MAX_TEXTURE_UNITS);
+    set |= first_bits(units, kFirstGenericArray - kFirstTextureArray) << kFirstTextureArray;
+  }
+  if (context.has.generic_arrays) {
+    set |= first_bits(context.integer(GL_MAX_VERTEX_ATTRIBS), kArrayCount - kFirstGenericArray) << kFirstGenericArray;
+  }
+  return set;
+}
+
+bool is_array_capability(GLenum capability) {
+  return std::any_of(kFixedArrays.begin(), kFixedArrays.end(), [&](const FixedArray& array) { return array.enabled == capability; });
 }
 
 ArraySet arrays_named_by(const Context& context, const Arguments& call) {

@@ -31,6 +31,10 @@ struct ClientArray {
   [[nodiscard]] std::int64_t step() const { return stride != 0 ? stride : element_bytes(); }
 };
 
+ArraySet existing_arrays(const Context& context);
+// GL_VERTEX_ARRAY and its kin, which some drivers let glEnable take.
+bool is_array_capability(GLenum capability);
+
 // The arrays that a call which sets a pointer or enables an array may touch.
 ArraySet arrays_named_by(const Context& context, const Arguments& call);
 

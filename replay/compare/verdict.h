@@ -1,0 +1,67 @@
+// What a comparison found. Every command that compares gives one, and inspector/ shows it.
+#pragma once
+
+#include <replay/worker/worker.proto.h>
+
+#include "replay/compare/images.h"
+
+namespace glw::replay {
+
+enum class Result : std::uint8_t { kSame, kDifferent, kCrashed, kCannotRun };
+
+struct Difference {
+  enum class Kind : std::uint8_t { kSource, kTexture, kReadback, kFrame, kError, kCrash };
+
+  Kind kind = Kind::kTexture;
+  pb::Place place;
+  std::string blame;  // a sentence on what is at fault
+  std::string rule;   // the name of the copy rule that was broken, if one was
+
+  // For differences in pixels. With hashes for evidence, `expected` has no texels and `pixels` is all zero.
+  std::optional<pb::Observation> expected;
+  std::optional<pb::Observation> actual;  // absent if the driver has no such texture level
+  ImageDifference pixels;
+  TexelMask undefined;
+
+  // For differences at a copy.
+  std::optional<pb::Copy> copy;
+  std::optional<pb::Observation> source;  // what the copy read, on the side that is at fault
+
+  // Drops the texels and masks, and keeps the figures.
+  void forget_pictures();
+};
+
+// One of the two things that were compared.
+struct Side {
+  std::string name;  // "capture", or a driver as the user named it
+  pb::Driver driver;
+};
+
+struct Verdict {
+  Result result = Result::kSame;
+  std::string trace;
+  Side expected;
+  Side actual;
+  bool checked = true;  // false under --no-check
+  Tolerance tolerance;
+  pb::Tally tally;
+  std::uint64_t undefined_texels = 0;  // that differed, and were left out
+
+  std::vector<Difference> differences;  // the earliest, in the order of their calls
+  std::uint64_t difference_count = 0;
+
+  std::string obstacle;  // why the driver cannot run the trace
+  std::string damage;    // where the trace stops being sound, if it does
+  std::string driver_output;
+  std::vector<std::string> warnings;
+
+  // Keeps at most `most` differences, and the pictures of the first `most_with_pictures`.
+  void add(Difference difference, std::size_t most = 100, std::size_t most_with_pictures = 1);
+  // 0, 1, 2 or 125.
+  [[nodiscard]] int exit_code() const;
+};
+
+const char* name_of(Result result);
+const char* name_of(Difference::Kind kind);
+
+}  // namespace glw::replay

@@ -1,0 +1,17 @@
+// Where the other parts of glwitness lie, in a build folder or an installation alike.
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+namespace glw::replay {
+
+std::string capture_library_path();
+std::string core_library_path();
+std::string worker_path();
+
+// This process's environment as "NAME=value", with these changes. An empty value removes a variable.
+std::vector<std::string> changed_environment(const std::map<std::string, std::string>& changes);
+
+}  // namespace glw::replay

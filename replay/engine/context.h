@@ -1,0 +1,90 @@
+// What replay keeps for each context, share group and surface of the trace.
+#pragma once
+
+#include <set>
+
+#include "gl/context/vertex_arrays.h"
+#include "replay/engine/driver.h"
+#include "replay/engine/names.h"
+#include "replay/engine/scratch.h"
+
+namespace glw::replay {
+
+inline constexpr std::size_t kObjectKinds = static_cast<std::size_t>(gl::ObjectKind::kProgramPipeline) + 1;
+
+// A window, backed by a pbuffer of its size. Where the trace uses both colour buffers of a window, a second
+// pbuffer holds the one that is not being drawn to.
+struct Surface {
+  explicit Surface(Driver& owner) : driver(owner) {}
+  ~Surface() { release(); }
+  Surface(const Surface&) = delete;
+  Surface& operator=(const Surface&) = delete;
+  void release();
+
+  Driver& driver;
+  pb::Surface recorded;
+  pb::Surface actual;
+  Driver::Handle main = nullptr;
+  Driver::Handle other = nullptr;
+  Driver::Handle spare = nullptr;  // for exchanging the two
+  bool main_is_front = false;
+  bool drawing_both = false;  // `other` is to get what `main` holds
+  std::vector<std::int16_t> accumulation;
+};
+
+struct Group {
+  std::shared_ptr<gl::ShareGroup> shared = std::make_shared<gl::ShareGroup>();
+  std::array<NameMap, kObjectKinds> names;
+  std::unordered_map<GLuint, Locations> locations;  // by the driver's name, for programs where any differ
+  std::unordered_map<GLuint, GLuint> external_twins;  // the 2D texture behind an external one
+  std::vector<Driver::Handle> members;
+  // A context that has ended, kept so that the objects live on until the group ends too.
+  Driver::Handle keeper = nullptr;
+};
+
+// The first error since some moment, and where it was raised.
+struct ErrorSeen {
+  GLenum error = GL_NO_ERROR;
+  pb::Place place;
+};
+
+// The driver's errors between two moments at which the trace has the program's.
+struct ErrorSpan {
+  GLenum first = GL_NO_ERROR;
+  ErrorSeen first_that_matters;  // not from a query or a hint, which change nothing
+  bool uncertain = false;        // a call was not passed on as it was made
+};
+
+struct Context {
+  Driver::Handle handle = nullptr;
+  std::shared_ptr<Group> group;
+  pb::Context recorded;
+  std::optional<gl::Context> gl;
+  std::unique_ptr<gl::Sidecar> sidecar;
+  bool same_renderer = false;
+  std::vector<void*> functions = std::vector<void*>(gl::kCommandCount);  // null until first used
+  std::array<NameMap, kObjectKinds> own_names;
+
+  std::shared_ptr<Surface> draw;
+  std::shared_ptr<Surface> read;
+  pb::WindowBuffers window_buffers{.draw_back = true};
+
+  ErrorSpan since_get_error;
+  ErrorSpan since_note;
+
+  GLuint used_program = 0;  // as a display list that is being compiled would have it
+  GLuint pinned_buffer = 0;
+
+  gl::ArraySet all_arrays = 0;
+  gl::ArraySet ever_enabled = 0;
+  bool arrays_are_in_buffers = true;  // known, since the last change
+  bool arrays_change_unseen = false;  // through glEnable, which display lists can hold
+  std::vector<gl::ClientArray> primitive_arrays;
+  bool primitive_is_prepared = false;  // those point to the workspace
+
+  NameMap& names(gl::ObjectKind kind) {
+    return (kind < gl::ObjectKind::kFramebuffer ? group->names : own_names)[static_cast<std::size_t>(kind)];
+  }
+};
+
+}  // namespace glw::replay

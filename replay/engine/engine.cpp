@@ -1,0 +1,272 @@
+#include "replay/engine/engine.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "evidence/contexts.h"
+#include "evidence/images.h"
+#include "gl/api/words.h"
+#include "replay/engine/functions.h"
+#include "replay/engine/special_calls.h"
+#include "replay/engine/window_buffers.h"
+
+namespace glw::replay {
+namespace {
+
+using gl::Hook;
+using Reason = pb::Paused::Reason;
+namespace trait = gl::trait;
+
+constexpr std::size_t kMostWarnings = 20;
+
+// The software core has stopped a shader that would not end.
+struct Hung : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+void make_uncertain(Context& context) { context.since_get_error.uncertain = context.since_note.uncertain = true; }
+
+}  // namespace
+
+Engine::Engine(const format::Trace& trace, pb::Settings settings, Progress& progress, Emit emit, std::unique_ptr<Driver> driver)
+    : trace_(trace), settings_(std::move(settings)), progress_(progress), emit_(std::move(emit)), cursor_(trace),
+      witness_(progress.tally, emit_), driver_(std::move(driver)) {}
+
+void Engine::start() {
+  progress_.starting = 1;
+  if (!driver_) driver_ = Driver::load(settings_.core_library);
+  // Reads and writes of our own need a clear error flag.
+  polls_errors_ = settings_.check || settings_.inject || settings_.filling != pb::Filling::kNone;
+  const auto context_made = [this](const gl::Context& context) {
+    progress_.starting = 0;
+    const std::string renderer = context.string(GL_RENDERER);
+    if (!renderer.starts_with(settings_.renderer_word)) {
+      throw CannotRun(fmt::format("Mesa gave {} when asked for {}", renderer, settings_.renderer_word));
+    }
+    if (!std::exchange(announced_, true)) emit_({.context = evidence::describe_context(context)});
+  };
+  const auto surface_made = [this](Surface& surface) {
+    if (settings_.filling != pb::Filling::kNone) fill_surface(*stage_, surface, settings_.filling, false);
+  };
+  stage_.emplace(*driver_, trace_.count(format::mark::kFrontBuffer) != 0,
+                 Stage::Events{[this](const std::string& text) { warn(text); }, context_made, surface_made});
+}
+
+pb::Paused Engine::run(const pb::Request& request) {
+  const auto stop = [&](Reason reason, const std::exception& cause) {
+    status_.reason = reason;
+    status_.message = cause.what();
+  };
+  try {
+    if (status_.reason != Reason::kArrived) return status_;
+    if (!stage_) start();
+    observed_call_ = request.observe_last ? request.until - 1 : UINT64_MAX;
+    while (cursor_.position() < request.until) {
+      const format::Call* call = cursor_.next();
+      if (call == nullptr) break;
+      progress_.call.store(call->number, std::memory_order_relaxed);
+      execute(*call);
+      progress_.tally.calls = call->number + 1;
+    }
+    // A crash in work that the driver has put off belongs to this trace too.
+    const Context* context = stage_->current();
+    if (cursor_.position() >= trace_.calls() && context != nullptr && !context->gl->lists.in_primitive()) {
+      driver_->functions().Finish();
+      if (const char* hang = driver_->is_core() ? driver_->core().hang() : nullptr) throw Hung(hang);
+    }
+  } catch (const CannotRun& error) {
+    stop(Reason::kCannotRun, error);
+  } catch (const format::Error& error) {
+    stop(Reason::kDamaged, error);
+  } catch (const Hung& error) {
+    stop(Reason::kHung, error);
+  } catch (const std::bad_alloc&) {
+    stop(Reason::kCannotRun, CannotRun(fmt::format("call {} needs more memory than there is", progress_.call.load())));
+  }
+  return status_;
+}
+
+inline void Engine::execute(const format::Call& call) {
+  Context* context = stage_->select(call.thread);
+  if (context != nullptr && call.notes.empty() && call.function->marks == 0 && execute_plain(*context, call)) return;
+  if (call.notes.empty()) return execute_with_notes(call, no_notes_);
+  pb::Notes notes = cursor_.notes();
+  if (!is_observing(call) && !settings_.inject) notes.observations.clear();
+  evidence::load_texels(cursor_, notes);
+  execute_with_notes(call, notes);
+}
+
+// Most calls have only values, or small arrays whose size their signature has vouched for.
+inline bool Engine::execute_plain(Context& context, const format::Call& call) {
+  const gl::Command* command = call.function->command;
+  if (command == nullptr || !command->has(trait::kPlain)) return false;
+  void* function = context.functions[static_cast<std::size_t>(command->id)];
+  if (function == nullptr) return false;
+  std::array<gl::Word, gl::kMaxParams> words;
+  const format::Data* array = call.data.data();
+  for (std::size_t index = 0; index < command->param_count; ++index) {
+    const gl::Param& param = command->params()[index];
+    words[index] = call.words[index];
+    if (param.object != gl::ObjectKind::kNone) return false;
+    if (!param.is_pointer()) continue;
+    if (call.function->signature.params[index].array_bytes == 0) return false;
+    words[index] = gl::to_word(array++->bytes);
+  }
+  if (command->is(gl::CommandId::glEnable) && gl::is_array_capability(static_cast<GLenum>(words[0]))) return false;
+  command->invoke(function, words.data());
+  if (polls_errors_ && !command->has(trait::kAttribute) && !context.gl->lists.in_primitive()) Witness::poll_error(context, call);
+  return true;
+}
+
+void Engine::execute_with_notes(const format::Call& call, pb::Notes& notes) {
+  const gl::Command* command = call.function->command;
+  if (notes.binding) stage_->bind(*notes.binding);
+  for (const pb::Surface& surface : notes.resized) stage_->update_surface(surface);
+  Context* context = stage_->current();
+  const bool askable = context != nullptr && !context->gl->lists.in_primitive();
+  const bool observing = askable && is_observing(call) && (!notes.observations.empty() || !notes.copies.empty());
+  if (askable && notes.errors) {
+    Witness::poll_error(*context, call);
+    if (settings_.check) witness_.compare_earlier_errors(*context, call, notes.errors->earlier);
+  }
+  if (observing) witness_.begin(call, notes);
+  if (askable && !notes.external_images.empty()) apply_external_images(*stage_, notes);
+  if (call.marked(format::mark::kFrameEnd)) {
+    const bool swaps = command == nullptr || command->hook != Hook::kFlush;
+    if (observing) witness_.observe_checkpoint(*stage_, stage_->find_surface(notes.presented), swaps);
+  }
+
+  if (command == nullptr || command->support == gl::Support::kUnsupported || call.marked(format::mark::kUnsupported)) {
+    skip_unsupported(call);
+  } else if (command->family == gl::Family::kGl && context != nullptr) {
+    Step step(*stage_, workspace_, cursor_, call, notes);
+    execute_gl(step);
+    if (observing && step.askable() != nullptr && !notes.observations.empty()) witness_.observe_after(step);
+  }
+
+  if (observing) witness_.finish(call.number == observed_call_);
+  if (askable && settings_.inject && !notes.observations.empty() && !context->gl->lists.in_primitive()) inject(*context, notes);
+  if (call.marked(format::mark::kFrameEnd)) end_frame(call, notes);
+  if (context != nullptr && notes.window_buffers) select_window_buffers(*stage_, *notes.window_buffers);
+  stage_->end_objects(notes);
+}
+
+void Engine::execute_gl(Step& step) {
+  Context& context = step.context;
+  const gl::Command& command = step.command;
+  if (command.hook == Hook::kGetError) {
+    if (step.askable() == nullptr) return make_uncertain(context);
+    Witness::poll_error(context, step.call);
+    if (settings_.check && !step.call.marked(format::mark::kUnfinished)) witness_.compare_get_error(context, step.call);
+    return;
+  }
+  prepare(step);
+  if (step.fate == Step::Fate::kRun) {
+    void*& function = context.functions[static_cast<std::size_t>(command.id)];
+    if (function == nullptr) function = find_function(*driver_, context, command);
+    if (function != nullptr) {
+      step.result = command.invoke(function, step.words.data());
+    } else if (can_do_without(context, command)) {
+      step.fate = Step::Fate::kDropped;
+    } else {
+      step.cannot_run(lack_of(*driver_, context, command));
+    }
+  }
+  conclude(step);
+}
+
+void Engine::prepare(Step& step) {
+  const Hook hook = step.command.hook;
+  if (step.askable() != nullptr) apply_buffer_writes(step);
+  supply_memory(step);
+  if (step.fate == Step::Fate::kRun) translate_names(step);
+  if (step.fate == Step::Fate::kRun) adapt_special_call(step);
+  if (step.fate != Step::Fate::kRun) return;
+  if (hook == Hook::kDrawArrays || hook == Hook::kArrayElement || hook == Hook::kBegin || hook == Hook::kCallList) supply_client_arrays(step);
+  if (settings_.filling != pb::Filling::kNone) fill_before(step, settings_.filling);
+  if (hook == Hook::kCopy && is_observing(step.call) && !step.notes.observations.empty() && step.askable() != nullptr) {
+    witness_.observe_before_copy(step);
+  }
+}
+
+void Engine::conclude(Step& step) {
+  Context& context = step.context;
+  const gl::Command& command = step.command;
+  const bool ran = step.fate == Step::Fate::kRun;
+  if (step.fate == Step::Fate::kDropped) make_uncertain(context);
+  if (ran && (command.hook != Hook::kNone || command.has(trait::kDraws)) && step.gl().has.legacy) {
+    step.gl().lists.follow(*step.gl().group, step.arguments);
+  }
+  if (command.has(trait::kChangesArrays) || command.is(gl::CommandId::glEnable)) follow_array_state(context, step.arguments);
+  if (step.askable() == nullptr) return;
+
+  const bool polls = polls_errors_ || (driver_->is_core() && command.hook != Hook::kEnd) || step.notes.program;
+  const GLenum error = polls ? Witness::poll_error(context, step.call) : GL_NO_ERROR;
+  restore_client_arrays(step);
+  if (driver_->is_core()) check_core(step.call, error != GL_NO_ERROR && !command.has(trait::kQuery | trait::kHint));
+  if (step.notes.errors && settings_.check && !step.call.marked(format::mark::kUnfinished)) {
+    witness_.compare_raised_error(context, step.call, step.notes.errors->raised, error);
+  }
+  if (ran && command.has(trait::kCreates)) learn_names(step);
+  if (ran && (command.hook == Hook::kBindTexture || command.hook == Hook::kDeleteTextures)) step.gl().follow_textures(step.arguments);
+  if (step.notes.program && step.fate != Step::Fate::kDropped) check_link(step);
+  if (ran && settings_.filling != pb::Filling::kNone && error == GL_NO_ERROR && step.gl().lists.executing()) {
+    fill_after(step, settings_.filling);
+  }
+}
+
+void Engine::check_link(Step& step) {
+  const std::optional<std::string> log = after_link(step);
+  if (!log) return;
+  if (driver_->is_core()) check_core(step.call, true);
+  if (step.gl().dialect.version < evidence::dialect_of(step.context.recorded).version && !driver_->is_core()) {
+    step.cannot_run(fmt::format("the driver has only {}, and cannot link the program: {}", step.gl().dialect.name(), *log));
+  }
+  if (settings_.check) {
+    emit_({.wrong_error = pb::WrongError{.place = place_of(step.call), .link_log = *log}});
+  } else {
+    warn(fmt::format("call {}: a program does not link on this driver: {}", step.call.number, *log));
+  }
+}
+
+void Engine::check_core(const format::Call& call, bool failed) {
+  if (const char* hang = driver_->core().hang()) throw Hung(hang);
+  if (const char* feature = failed ? driver_->core().missing_feature() : nullptr) {
+    throw CannotRun(fmt::format("call {} {}: the software core lacks {}; try --driver llvmpipe", call.number, call.function->name, feature));
+  }
+}
+
+void Engine::end_frame(const format::Call& call, const pb::Notes& notes) {
+  ++progress_.tally.frames;
+  const Context* context = stage_->current();
+  if (context != nullptr && !context->gl->lists.in_primitive()) driver_->functions().Flush();
+  Surface* surface = stage_->find_surface(notes.presented);
+  if (surface == nullptr) return;
+  const bool swaps = call.function->command == nullptr || call.function->command->hook != Hook::kFlush;
+  if (settings_.pictures_from != 0 && call.frame >= settings_.pictures_from) {
+    if (auto image = window_picture(*stage_, *surface, swaps)) emit_({.picture = pb::Picture{call.frame, std::move(image)}});
+  }
+  const pb::Config& config = *surface->recorded.config;
+  if (!swaps || !config.double_buffered) return;
+  swap_buffers(*stage_, *surface);
+  if (settings_.filling != pb::Filling::kNone && !config.preserved) fill_surface(*stage_, *surface, settings_.filling, true);
+}
+
+void Engine::skip_unsupported(const format::Call& call) {
+  if (stage_->current() == nullptr) return;
+  make_uncertain(*stage_->current());
+  const std::string& name = call.function->name;
+  if (name.starts_with("glGet") || name.starts_with("glIs")) return;
+  warn(name + " is not supported, so its calls are left out");
+  if (!status_.first_skipped.empty()) return;
+  status_.first_skipped = name;
+  status_.first_skipped_call = call.number;
+}
+
+void Engine::warn(const std::string& text) {
+  if (warnings_.size() < kMostWarnings && warnings_.insert(text).second) emit_({.warning = text});
+}
+
+}  // namespace glw::replay

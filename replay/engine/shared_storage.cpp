@@ -1,0 +1,107 @@
+// Storage that belonged to the program, to an EGLImage or to another API is replaced with the driver's own.
+#include "evidence/images.h"
+#include "gl/context/buffers.h"
+#include "gl/context/textures.h"
+#include "replay/engine/step.h"
+
+namespace glw::replay {
+namespace {
+
+using gl::Key;
+
+void define_texture(gl::Context& context, gl::Texture texture, GLenum internal_format, const gl::Pixels& pixels) {
+  const gl::TextureAccess access(context, true);
+  if (access.context() == nullptr || !gl::has_texture_target(*access.context(), texture.target)) return;
+  gl::Context& current = *access.context();
+  const auto level = gl::describe_level(current, {texture});
+  if (level && level->size == gl::Extent{pixels.width, pixels.height}) {
+    gl::write_texture(current, {texture}, 0, 0, pixels);
+    return;
+  }
+  const gl::TightPixelStore store(current, gl::Direction::kUnpack);
+  current.gl.BindTexture(texture.target, texture.name);
+  current.gl.TexImage2D(texture.target, 0, static_cast<GLint>(gl::find_format(internal_format) != nullptr ? internal_format : GL_RGBA8),
+                        pixels.width, pixels.height, 0, pixels.format.format, pixels.format.type, pixels.bytes.data());
+  current.gl.BindTexture(texture.target, 0);
+  current.take_error();
+}
+
+// Such a texture can only be filled through an EGLImage.
+void define_external_texture(Stage& stage, GLuint name, GLenum internal_format, const gl::Pixels& pixels) {
+  Context& context = *stage.current();
+  const gl::Functions& gl = context.gl->gl;
+  GLuint& twin = context.group->external_twins[name];
+  if (twin == 0) gl.GenTextures(1, &twin);
+  const GLuint bound_2d = gl::bound_texture(*context.gl, GL_TEXTURE_2D).name;
+  gl.BindTexture(GL_TEXTURE_2D, twin);
+  gl.TexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_LINEAR);
+  gl.BindTexture(GL_TEXTURE_2D, bound_2d);
+  define_texture(*context.gl, {twin, GL_TEXTURE_2D}, internal_format, pixels);
+  const gl::Texture before = gl::bound_texture(*context.gl, GL_TEXTURE_EXTERNAL_OES);
+  Driver::Handle image = before.target != GL_NONE ? stage.driver.create_image(context.handle, twin) : nullptr;
+  if (image == nullptr) throw CannotRun("the driver lacks GL_OES_EGL_image_external or EGL_KHR_gl_texture_2D_image");
+  gl.BindTexture(GL_TEXTURE_EXTERNAL_OES, name);
+  gl.EGLImageTargetTexture2DOES(GL_TEXTURE_EXTERNAL_OES, image);
+  gl.BindTexture(GL_TEXTURE_EXTERNAL_OES, before.name);
+  stage.driver.destroy_image(image);
+}
+
+}  // namespace
+
+void apply_buffer_writes(Step& step) {
+  for (const pb::BufferWrite& write : step.notes.buffer_writes) {
+    const auto buffer = static_cast<GLuint>(step.context.names(gl::ObjectKind::kBuffer).find(write.buffer));
+    gl::write_buffer_data(step.gl(), buffer, write.offset, step.cursor.load(write.data));
+  }
+}
+
+void apply_external_images(Stage& stage, pb::Notes& notes) {
+  Context& context = *stage.current();
+  for (pb::ExternalImage& external : notes.external_images) {
+    const bool has_texels = evidence::has_texels(*external.image) && external.image->format != GL_NONE;
+    const gl::Pixels pixels = evidence::to_pixels(std::move(*external.image));
+    const auto name = static_cast<GLuint>(context.names(gl::ObjectKind::kTexture).find(external.texture));
+    if (external.target == GL_RENDERBUFFER) {
+      const gl::Format* format = gl::find_format(external.internal_format);
+      context.gl->gl.RenderbufferStorage(GL_RENDERBUFFER, format != nullptr ? gl::effective_format(*format, GL_UNSIGNED_BYTE).name : GL_RGBA8,
+                                         pixels.width, pixels.height);
+    } else if (has_texels && external.target == GL_TEXTURE_EXTERNAL_OES) {
+      define_external_texture(stage, name, external.internal_format, pixels);
+    } else if (has_texels) {
+      define_texture(*context.gl, {name, external.target}, external.internal_format, pixels);
+    }
+  }
+  context.gl->take_error();
+}
+
+// The driver would keep the pointer. The program's later writes come as buffer writes.
+void replace_pinned_memory(Step& step) {
+  step.fate = Step::Fate::kDropped;
+  if (step.command.hook == gl::Hook::kBindBuffer) step.context.pinned_buffer = step.arguments.name(Key::kBuffer);
+  if (step.askable() == nullptr || step.context.pinned_buffer == 0) return;
+  const gl::ArrayBufferBinding binding(step.gl(), step.context.pinned_buffer);
+  if (step.command.hook != gl::Hook::kAllocateBuffer) return;
+  step.gl().gl.BufferData(GL_ARRAY_BUFFER, step.arguments.wide(Key::kSize), step.arguments.pointer<const void>(Key::kData), GL_DYNAMIC_DRAW);
+}
+
+// glTexStorageMem2DEXT becomes glTexStorage2D, and so on. A file descriptor from a trace is never passed on.
+void replace_external_memory(Step& step) {
+  step.fate = Step::Fate::kDropped;
+  std::string name = step.command.name;
+  const std::size_t infix = name.find("StorageMem");
+  if (infix == std::string::npos || !step.notes.errors || step.notes.errors->raised != GL_NO_ERROR) return;
+  name.erase(infix + std::string_view("Storage").size(), 3).resize(name.size() - 3);
+  const gl::Command* plain = gl::find_command(name);
+  void* function = plain != nullptr ? step.stage.driver.function(*plain) : nullptr;
+  if (function == nullptr) step.cannot_run("the driver lacks " + name);
+  // The two differ only in their last parameters: memory and offset, or a buffer's data and flags.
+  std::array<gl::Word, gl::kMaxParams> words = step.words;
+  if (plain->index_of(Key::kData) >= 0) {
+    words[plain->index_of(Key::kData)] = 0;
+    words[plain->index_of(Key::kFlags)] = GL_DYNAMIC_STORAGE_BIT;
+  }
+  plain->invoke(function, words.data());
+  step.fate = Step::Fate::kDone;
+}
+
+}  // namespace glw::replay
