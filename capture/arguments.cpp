@@ -22,7 +22,8 @@ T element(format::Bytes array, std::size_t index) {
 format::Bytes fetch(Call& call, gl::Word address, std::uint64_t size) {
   // No driver reads this much, so the call is an error.
   const bool absurd = size > format::kMaxDataBytes;
-  const format::Bytes bytes = call.thread.memory.prefix(gl::from_word<const void*>(address), absurd ? 0 : size);
+  const format::Bytes bytes =
+      call.thread.memory.prefix(gl::from_word<const void*>(address), absurd ? 0 : size);
   if (bytes.size() < size) call.memory_is_whole = false;
   return bytes;
 }
@@ -33,7 +34,8 @@ bool is_offset(const Call& call, const gl::Param& param) {
 }
 
 format::Bytes text_at(Call& call, gl::Word address, std::int64_t length) {
-  return length >= 0 ? fetch(call, address, length) : call.thread.memory.string(gl::from_word<const void*>(address));
+  return length >= 0 ? fetch(call, address, length)
+                     : call.thread.memory.string(gl::from_word<const void*>(address));
 }
 
 format::Bytes attribute_list(Call& call, gl::Word address) {
@@ -46,21 +48,24 @@ format::Bytes attribute_list(Call& call, gl::Word address) {
 
 void record_input(Call& call, int index, const gl::Param& param) {
   if (is_offset(call, param)) return;
-  if (param.rule == SizeRule::kAttributes) return call.add_memory(index, attribute_list(call, call.words[index]));
+  if (param.rule == SizeRule::kAttributes)
+    return call.add_memory(index, attribute_list(call, call.words[index]));
   // Between glBegin and glEnd, a transfer or a draw is an error, and we cannot ask whether this is an offset.
   const bool doomed = param.binding != gl::Binding::kNone && call.askable() == nullptr;
   // A program binary is of no use to another driver; its recipe is recorded instead.
   if (doomed || call.command.hook == gl::Hook::kProgramBinary) return call.add_memory(index, {});
   const gl::MemorySpan span = gl::measure(call.askable(), call.arguments, param);
   if (!span.exact) call.memory_is_whole = false;
-  call.add_memory(index, fetch(call, call.words[index], span.exact ? span.bytes : 0), {span.row_stride, span.texel_bytes});
+  call.add_memory(index, fetch(call, call.words[index], span.exact ? span.bytes : 0),
+                  {span.row_stride, span.texel_bytes});
 }
 
 void record_strings(Call& call, int index, const gl::Param& param) {
   const std::uint64_t count = std::max<std::int64_t>(call.arguments.at(param.operands[0]), 0);
   const format::Bytes pointers = fetch(call, call.words[index], count * sizeof(gl::Word));
   const gl::Word lengths_address = call.arguments.at(param.operands[1]);
-  const format::Bytes lengths = fetch(call, lengths_address, lengths_address != 0 ? count * sizeof(GLint) : 0);
+  const format::Bytes lengths =
+      fetch(call, lengths_address, lengths_address != 0 ? count * sizeof(GLint) : 0);
   for (std::size_t string = 0; call.memory_is_whole && string < count; ++string) {
     const auto address = element<gl::Word>(pointers, string);
     if (address == 0) break;  // the driver rejects it; replay passes null for the missing ones
@@ -78,7 +83,8 @@ void record_index_lists(Call& call, int index) {
   const format::Bytes counts = fetch(call, call.arguments.wide(Key::kCount), count * sizeof(GLsizei));
   for (std::size_t list = 0; call.memory_is_whole && list < count; ++list) {
     const std::uint64_t indices = std::max(element<GLsizei>(counts, list), 0);
-    call.add_memory(index, fetch(call, element<gl::Word>(pointers, list), indices * gl::index_bytes(call.arguments.name(Key::kType))));
+    call.add_memory(index, fetch(call, element<gl::Word>(pointers, list),
+                                 indices * gl::index_bytes(call.arguments.name(Key::kType))));
   }
 }
 
@@ -111,13 +117,16 @@ void record_inputs(Call& call) {
 void record_outputs(Call& call) {
   const gl::Command& command = call.command;
   const bool creates = command.has(gl::trait::kCreates);
-  if (call.askable() == nullptr || !(creates || (command.has(gl::trait::kQuery) && command.hook == gl::Hook::kNone))) return;
+  if (call.askable() == nullptr ||
+      !(creates || (command.has(gl::trait::kQuery) && command.hook == gl::Hook::kNone)))
+    return;
   for (int index = 0; index < command.param_count; ++index) {
     const gl::Param& param = command.params()[index];
     if (param.role != Role::kOutput || call.words[index] == 0 || is_offset(call, param)) continue;
     if (param.code == 'v' || param.code == 'p' || param.display == gl::Display::kText) continue;
     // The rest of the program's buffer may hold anything.
-    const std::uint64_t size = creates ? gl::measure(nullptr, call.arguments, param).bytes : gl::size_of_code(param.code);
+    const std::uint64_t size =
+        creates ? gl::measure(nullptr, call.arguments, param).bytes : gl::size_of_code(param.code);
     call.add_memory(index, fetch(call, call.words[index], size));
   }
 }

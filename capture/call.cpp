@@ -8,7 +8,11 @@ namespace glw::capture {
 using format::journal::Frame;
 
 Call::Call(Recording& active, Thread& own, const gl::Command& called, gl::Word* arguments_in)
-    : recording(active), thread(own), command(called), words(arguments_in), arguments(called, arguments_in),
+    : recording(active),
+      thread(own),
+      command(called),
+      words(arguments_in),
+      arguments(called, arguments_in),
       context(own.context.get()) {}
 
 pb::Notes& Call::notes() {
@@ -38,7 +42,8 @@ void Call::store(pb::Image& image) {
 
 void Call::add_observation(pb::Observation observation) {
   pb::Image& image = *observation.image;
-  if (recording.options.evidence == pb::Evidence::kHashes || image.texels.size() > format::kMaxDataBytes - data_bytes_) {
+  if (recording.options.evidence == pb::Evidence::kHashes ||
+      image.texels.size() > format::kMaxDataBytes - data_bytes_) {
     if (image.derivation) return;
     image.hash = format::hash(std::exchange(image.texels, {}));
   } else {
@@ -77,15 +82,19 @@ void Call::begin() {
 void Call::end() {
   const gl::Param& type = command.result();
   // The address of a mapping or a string means nothing at replay; whether there was one does.
-  const gl::Word word = type.is_pointer() && command.family == gl::Family::kGl ? gl::Word{result != 0} : result;
-  const std::size_t size = type.is_pointer() ? sizeof word : type.code == 'v' ? 0 : gl::size_of_code(type.code);
+  const gl::Word word =
+      type.is_pointer() && command.family == gl::Family::kGl ? gl::Word{result != 0} : result;
+  const std::size_t size = type.is_pointer()  ? sizeof word
+                           : type.code == 'v' ? 0
+                                              : gl::size_of_code(type.code);
   write(Frame::Kind::kEnd, format::bytes_of(word).substr(0, size));
 }
 
 void Call::write(Frame::Kind kind, format::Bytes row) {
   std::string encoded;
   if (notes_) encode(*std::exchange(notes_, nullptr), encoded);
-  thread.write_part(recording, kind, {.marks = marks, .function = static_cast<std::uint16_t>(command.id)}, row, encoded);
+  thread.write_part(recording, kind, {.marks = marks, .function = static_cast<std::uint16_t>(command.id)},
+                    row, encoded);
 }
 
 }  // namespace glw::capture

@@ -24,7 +24,8 @@ void record_pieces(Call& call, std::vector<Piece>& pieces) {
     const std::uintptr_t begin = first->begin;
     const std::uint32_t slot = call.add_data({reinterpret_cast<const char*>(begin), end - begin});
     for (; first != past; ++first) {
-      call.notes().client_arrays.push_back({first->array, slot, static_cast<std::int64_t>(first->pointer - begin)});
+      call.notes().client_arrays.push_back(
+          {first->array, slot, static_cast<std::int64_t>(first->pointer - begin)});
     }
   }
 }
@@ -47,22 +48,26 @@ void before_primitive(Call& call) {
 void record_client_arrays(Call& call) {
   Context& context = *call.context;
   const bool one_element = call.command.hook == gl::Hook::kArrayElement;
-  if (context.client_pointers == 0 || !call.memory_is_whole || (call.askable() == nullptr && !one_element)) return;
+  if (context.client_pointers == 0 || !call.memory_is_whole || (call.askable() == nullptr && !one_element))
+    return;
   before_primitive(call);
   if (context.primitive_arrays.empty()) return;
-  const std::optional<gl::DrawRange> range =
-      one_element ? gl::element_range(call.arguments.integer(gl::Key::kI)) : gl::draw_range(*context.gl, call.arguments);
+  const std::optional<gl::DrawRange> range = one_element
+                                                 ? gl::element_range(call.arguments.integer(gl::Key::kI))
+                                                 : gl::draw_range(*context.gl, call.arguments);
   if (!range) return;
 
   std::vector<Piece> pieces;
   for (const gl::ClientArray& array : context.primitive_arrays) {
     const gl::Interval bytes = range->bytes_of(array);
-    if (bytes.empty() || static_cast<std::uint64_t>(bytes.end - bytes.first) > format::kMaxDataBytes) continue;
+    if (bytes.empty() || static_cast<std::uint64_t>(bytes.end - bytes.first) > format::kMaxDataBytes)
+      continue;
     const auto pointer = reinterpret_cast<std::uintptr_t>(array.pointer);
     const Piece piece{array.number, pointer, pointer + bytes.first, pointer + bytes.end};
     // An array that the shader does not use may point anywhere.
     const std::size_t size = piece.end - piece.begin;
-    if (call.thread.memory.prefix(reinterpret_cast<const void*>(piece.begin), size).size() == size) pieces.push_back(piece);
+    if (call.thread.memory.prefix(reinterpret_cast<const void*>(piece.begin), size).size() == size)
+      pieces.push_back(piece);
   }
   record_pieces(call, pieces);
 }

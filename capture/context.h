@@ -20,7 +20,7 @@ struct Surface {
   WindowSystem* system = nullptr;
   void* display = nullptr;
   std::uintptr_t handle = 0;
-  std::uintptr_t native = 0;  // GLX: the X drawable behind it
+  std::uintptr_t native = 0;              // GLX: the X drawable behind it
   GLenum texture_target = GL_TEXTURE_2D;  // when it is bound as a texture
   pb::Surface facts;
   bool size_is_stale = true;
@@ -33,7 +33,7 @@ struct WatchedMemory {
   const char* pointer = nullptr;
   std::uint64_t offset = 0;  // in the buffer
   std::uint64_t length = 0;
-  std::string shadow;  // what the trace has so far; empty until the first look
+  std::string shadow;   // what the trace has so far; empty until the first look
   bool pinned = false;  // the program's own memory, rather than a mapping
 };
 
@@ -54,7 +54,7 @@ struct Group {
   std::atomic<bool> any_external{false};
   std::atomic<bool> any_unset{false};
 
-  std::mutex mutex;  // guards all below
+  std::mutex mutex;                         // guards all below
   std::map<GLuint, WatchedMemory> watched;  // by buffer
   std::set<GLuint> written_by_gpu;
   std::set<GLuint> holding_queries;
@@ -82,7 +82,7 @@ struct Context {
   // An error that we took from the flag, and owe to the program's next glGetError.
   GLenum owed_error = GL_NO_ERROR;
 
-  gl::ArraySet client_pointers = 0;              // the arrays that have ever pointed to the program's memory
+  gl::ArraySet client_pointers = 0;               // the arrays that have ever pointed to the program's memory
   std::vector<gl::ClientArray> primitive_arrays;  // those in use between glBegin and glEnd
   GLuint pinned_buffer = 0;
 
@@ -92,7 +92,7 @@ struct Context {
   bool front_was_drawn = false;
   pb::WindowBuffers window_buffers{.draw_back = true};
   std::array<GLint, 2> viewport_size{};
-  std::set<gl::TextureImage> written;       // since the last checkpoint
+  std::set<gl::TextureImage> written;        // since the last checkpoint
   std::set<gl::TextureImage> shader_images;  // which any draw may write
 };
 

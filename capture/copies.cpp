@@ -17,14 +17,16 @@ constexpr std::size_t kMostCopiesInList = 256;
 
 std::optional<pb::Observation> take_source(gl::Context& context, const pb::Copy& copy) {
   std::optional<pb::Observation> source = evidence::plan_source(context, copy);
-  return source && evidence::take_source(context, *source) == Outcome::kTaken ? std::move(source) : std::nullopt;
+  return source && evidence::take_source(context, *source) == Outcome::kTaken ? std::move(source)
+                                                                              : std::nullopt;
 }
 
 std::optional<pb::Observation> take_result(gl::Context& context, const pb::Copy& copy) {
   const gl::TextureAccess access(context);
   if (access.context() == nullptr || (copy.texture == 0 && access.context() != &context)) return std::nullopt;
   std::optional<pb::Observation> result = evidence::plan_result(*access.context(), copy);
-  const bool taken = result && evidence::take_texture(*access.context(), *result, copy.texture) == Outcome::kTaken;
+  const bool taken =
+      result && evidence::take_texture(*access.context(), *result, copy.texture) == Outcome::kTaken;
   return taken ? std::move(result) : std::nullopt;
 }
 
@@ -48,15 +50,20 @@ CopyWitness::CopyWitness(Call& call) : call_(call) {
     call.notes().copies.push_back(evidence::copy_call(call.arguments));
     call.notes().copies.back().inside_begin = true;
   } else {
-    pending_.push_back({&call.command, {call.words, call.words + call.command.param_count},
-                        gl::addressed_texture(context, call.arguments), false, read_buffer_is_unset(*call.context)});
+    pending_.push_back({&call.command,
+                        {call.words, call.words + call.command.param_count},
+                        gl::addressed_texture(context, call.arguments),
+                        false,
+                        read_buffer_is_unset(*call.context)});
   }
   if (pending_.empty()) return;
   call.marks |= format::mark::kCopy;
   if (!call.wants_evidence()) return;
   call.set_errors_aside();
-  if (call.command.hook == gl::Hook::kCopy && evidence::overwrites_its_source(context, call.arguments, pending_[0].texture)) {
-    early_source_ = take_source(context, evidence::describe_copy(context, call.arguments, pending_[0].texture));
+  if (call.command.hook == gl::Hook::kCopy &&
+      evidence::overwrites_its_source(context, call.arguments, pending_[0].texture)) {
+    early_source_ =
+        take_source(context, evidence::describe_copy(context, call.arguments, pending_[0].texture));
   }
 }
 
@@ -69,7 +76,8 @@ void CopyWitness::find_copies_in_lists() {
     if (step.command != nullptr || (!steps.empty() && steps.back().command != nullptr)) steps.push_back(step);
   });
   for (const gl::ListStep& step : steps) {
-    if (!pending_.empty() && (step.command == nullptr || step.command->hook == gl::Hook::kCopy)) pending_.back().overtaken = true;
+    if (!pending_.empty() && (step.command == nullptr || step.command->hook == gl::Hook::kCopy))
+      pending_.back().overtaken = true;
     if (step.command == nullptr) continue;
     if (unit == GL_NONE) unit = context.integer(GL_ACTIVE_TEXTURE);
     const gl::Arguments arguments(*step.command, step.words.data());
@@ -105,11 +113,14 @@ void CopyWitness::record(const Pending& pending, std::uint32_t index, GLenum err
   context.take_error();
 
   std::optional<pb::Observation> source = std::move(early_source_);
-  if (!source && !pending.overtaken && (error == GL_NO_ERROR || copy.in_list)) source = take_source(context, copy);
+  if (!source && !pending.overtaken && (error == GL_NO_ERROR || copy.in_list))
+    source = take_source(context, copy);
   std::optional<pb::Observation> result = take_result(context, copy);
-  if (source && result && call_.recording.options.evidence == pb::Evidence::kFull) derive_result(*result, *source, copy);
+  if (source && result && call_.recording.options.evidence == pb::Evidence::kFull)
+    derive_result(*result, *source, copy);
   if (result) {
-    mark_written(*call_.context, {pending.texture, static_cast<GLint>(result->level), static_cast<GLint>(result->layer)});
+    mark_written(*call_.context,
+                 {pending.texture, static_cast<GLint>(result->level), static_cast<GLint>(result->layer)});
   }
   for (std::optional<pb::Observation>* observation : {&source, &result}) {
     if (!*observation) continue;

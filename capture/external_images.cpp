@@ -1,5 +1,5 @@
-// Textures whose storage belongs to an EGLImage, a pixmap or another API. Their pixels are recorded, when they
-// are bound and again whenever they turn out to have changed.
+// Textures whose storage belongs to an EGLImage, a pixmap or another API. Their pixels are recorded, when
+// they are bound and again whenever they turn out to have changed.
 #include "capture/topics.h"
 #include "evidence/images.h"
 #include "evidence/observations.h"
@@ -19,12 +19,15 @@ void record_if_changed(Call& call, GLuint name, ExternalTexture& texture) {
   const gl::TextureImage image{texture.readable_twin != 0 ? gl::Texture{texture.readable_twin, GL_TEXTURE_2D}
                                                           : gl::Texture{name, texture.target}};
   std::optional<pb::Observation> contents = evidence::plan_texture(current, image);
-  if (!contents || evidence::take_texture(current, *contents, image.texture.name) != evidence::Outcome::kTaken) return;
+  if (!contents ||
+      evidence::take_texture(current, *contents, image.texture.name) != evidence::Outcome::kTaken)
+    return;
   const std::uint64_t hash = format::hash(contents->image->texels);
   if (std::exchange(texture.hash, hash) == hash) return;
   call.store(*contents->image);
-  call.notes().external_images.push_back(
-      {name, texture.target, gl::describe_level(current, image)->internal_format, std::move(contents->image)});
+  call.notes().external_images.push_back({name, texture.target,
+                                          gl::describe_level(current, image)->internal_format,
+                                          std::move(contents->image)});
 }
 
 void watch(Call& call, gl::Texture texture, GLuint readable_twin) {
@@ -54,8 +57,9 @@ void record_renderbuffer(Call& call) {
     call.askable()->gl.GetRenderbufferParameteriv(GL_RENDERBUFFER, pname, &value);
     return static_cast<std::uint32_t>(value);
   };
-  call.notes().external_images.push_back({0, GL_RENDERBUFFER, get(GL_RENDERBUFFER_INTERNAL_FORMAT),
-                                          pb::Image{get(GL_RENDERBUFFER_WIDTH), get(GL_RENDERBUFFER_HEIGHT)}});
+  call.notes().external_images.push_back(
+      {0, GL_RENDERBUFFER, get(GL_RENDERBUFFER_INTERNAL_FORMAT),
+       pb::Image{get(GL_RENDERBUFFER_WIDTH), get(GL_RENDERBUFFER_HEIGHT)}});
 }
 
 }  // namespace
@@ -80,7 +84,8 @@ void after_external_storage(Call& call) {
 
 // The texture that an image is made from can now be written through the image's other users.
 void after_create_image(Call& call) {
-  if (call.result == 0 || call.askable() == nullptr || call.arguments.name(Key::kTarget) != kEglTexture2d) return;
+  if (call.result == 0 || call.askable() == nullptr || call.arguments.name(Key::kTarget) != kEglTexture2d)
+    return;
   watch(call, {call.arguments.name(Key::kBuffer), GL_TEXTURE_2D}, 0);
 }
 

@@ -16,10 +16,12 @@ void checkpoint_window(Call& call, const Surface& surface, bool from_back_buffer
   const gl::Context& current = *context.gl;
   const gl::Drawable& window = current.read_drawable;
   if (context.read.get() != &surface || window.width == 0 || window.height == 0) return;
-  pb::Observation frame =
-      evidence::plan_framebuffer(current, {0, 0, window.width, window.height}, *gl::find_format(window.color_format));
+  pb::Observation frame = evidence::plan_framebuffer(current, {0, 0, window.width, window.height},
+                                                     *gl::find_format(window.color_format));
   frame.kind = pb::Observation::Kind::kFrame;
-  const GLenum buffer = !surface.facts.config->double_buffered ? GL_NONE : from_back_buffer ? GL_BACK : GL_FRONT;
+  const GLenum buffer = !surface.facts.config->double_buffered ? GL_NONE
+                        : from_back_buffer                     ? GL_BACK
+                                                               : GL_FRONT;
   if (evidence::take_frame(current, frame, buffer) == Outcome::kTaken) call.add_observation(std::move(frame));
 }
 
@@ -38,7 +40,8 @@ void checkpoint_textures(Call& call) {
     if (image.texture.name == 0 && &current != &*context.gl) continue;
     for (image.layer = std::max(image.layer, 0); bytes < kLargestCheckpoint; ++image.layer) {
       std::optional<pb::Observation> level = evidence::plan_texture(current, image);
-      if (level && done.insert(image).second && evidence::take_texture(current, *level, image.texture.name) == Outcome::kTaken) {
+      if (level && done.insert(image).second &&
+          evidence::take_texture(current, *level, image.texture.name) == Outcome::kTaken) {
         bytes += level->image->texels.size();
         call.add_observation(std::move(*level));
       }
@@ -58,7 +61,8 @@ bool is_front(GLenum buffer) {
 void refresh_window_size(Call& call) {
   Context& context = *call.context;
   for (Surface* surface : {context.draw.get(), context.read.get()}) {
-    if (surface == nullptr || !std::exchange(surface->size_is_stale, false) || !update_size(*surface)) continue;
+    if (surface == nullptr || !std::exchange(surface->size_is_stale, false) || !update_size(*surface))
+      continue;
     call.notes().resized.push_back(surface->facts);
     if (surface == context.read.get()) context.gl->read_drawable = evidence::drawable_of(surface->facts);
   }
@@ -67,7 +71,9 @@ void refresh_window_size(Call& call) {
 void note_viewport(Call& call) {
   Context& context = *call.context;
   const std::array size{call.arguments.integer(gl::Key::kWidth), call.arguments.integer(gl::Key::kHeight)};
-  if (!context.draw || call.askable() == nullptr || gl::bound_framebuffer(*context.gl, GL_DRAW_FRAMEBUFFER) != 0) return;
+  if (!context.draw || call.askable() == nullptr ||
+      gl::bound_framebuffer(*context.gl, GL_DRAW_FRAMEBUFFER) != 0)
+    return;
   const pb::Surface& known = context.draw->facts;
   const bool fits = size[0] == static_cast<GLint>(known.width) && size[1] == static_cast<GLint>(known.height);
   if (std::exchange(context.viewport_size, size) != size && !fits) context.draw->size_is_stale = true;
@@ -76,7 +82,9 @@ void note_viewport(Call& call) {
 void note_window_buffers(Call& call) {
   Context& context = *call.context;
   const gl::Context* current = call.executing();
-  if (current == nullptr || current->dialect.is_es() || !context.draw || !context.draw->facts.config->double_buffered) return;
+  if (current == nullptr || current->dialect.is_es() || !context.draw ||
+      !context.draw->facts.config->double_buffered)
+    return;
   const gl::FramebufferBinding draw_window(*current, GL_DRAW_FRAMEBUFFER, 0);
   const gl::FramebufferBinding read_window(*current, GL_READ_FRAMEBUFFER, 0);
   const GLenum draw = current->integer(GL_DRAW_BUFFER);

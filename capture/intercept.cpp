@@ -22,7 +22,8 @@ class Busy {
 };
 
 bool is_readback(Hook hook) {
-  return hook == Hook::kReadPixels || hook == Hook::kGetTextureImage || hook == Hook::kGetBufferData || hook == Hook::kMapBuffer;
+  return hook == Hook::kReadPixels || hook == Hook::kGetTextureImage || hook == Hook::kGetBufferData ||
+         hook == Hook::kMapBuffer;
 }
 
 bool uses_framebuffer(const gl::Command& command) {
@@ -74,7 +75,8 @@ void after_gl_call(Call& call) {
   const gl::Command& command = call.command;
   Context& context = *call.context;
   if (command.has(trait::kChangesTargets)) context.targets_are_stale = true;
-  if (command.has(trait::kChangesTargets | trait::kSynchronises) || command.hook == Hook::kBindTexture || command.hook == Hook::kFlush) {
+  if (command.has(trait::kChangesTargets | trait::kSynchronises) || command.hook == Hook::kBindTexture ||
+      command.hook == Hook::kFlush) {
     context.externals_are_stale = true;
   }
   if (call.askable() == nullptr) return;
@@ -108,7 +110,8 @@ void after_gl_call(Call& call) {
 // The call itself, as the program would have seen it without us.
 class Driver {
  public:
-  Driver(const gl::Command& command, void* real, const gl::Word* words) : command_(command), real_(real), words_(words) {}
+  Driver(const gl::Command& command, void* real, const gl::Word* words)
+      : command_(command), real_(real), words_(words) {}
 
   gl::Word run(Context* context) {
     if (std::exchange(has_run_, true)) return result_;
@@ -148,7 +151,8 @@ void record_gl_call(Call& call, Driver& driver) {
   if (command.has(trait::kDraws) || command.hook == Hook::kCallList) before_draw(call);
   call.begin();
   call.result = driver.run(call.context);
-  if ((command.hook != Hook::kNone || command.has(trait::kDraws)) && call.memory_is_whole && context.has.legacy) {
+  if ((command.hook != Hook::kNone || command.has(trait::kDraws)) && call.memory_is_whole &&
+      context.has.legacy) {
     context.lists.follow(*context.group, call.arguments);
   }
   if (call.watches_errors()) call.set_errors_aside();
@@ -184,7 +188,8 @@ bool must_keep_order(const gl::Command& command) {
   }
 }
 
-void record(Recording& recording, Thread& thread, const gl::Command& command, gl::Word* words, Driver& driver) {
+void record(Recording& recording, Thread& thread, const gl::Command& command, gl::Word* words,
+            Driver& driver) {
   const bool inherited = thread.context && !thread.context->announced;
   if (!inherited && command.has(trait::kPlain) && is_plain_call(command, words)) {
     return thread.write_plain(recording, command, words);
@@ -209,7 +214,8 @@ void record_unknown_call(const std::string& name) {
   Recording* recording = Recording::active();
   if (recording == nullptr) return;
   using format::journal::Frame;
-  const format::journal::Part part{.marks = format::mark::kUnsupported, .function = format::journal::kNamedInRow};
+  const format::journal::Part part{.marks = format::mark::kUnsupported,
+                                   .function = format::journal::kNamedInRow};
   try {
     Thread::current().write_part(*recording, Frame::Kind::kBegin, part, name, {});
     Thread::current().write_part(*recording, Frame::Kind::kEnd, {}, {}, {});
@@ -226,7 +232,8 @@ gl::Word intercept(gl::CommandId id, gl::Word* words) {
   Driver driver(command, real, words);
   const Busy busy;
   if (command.hook == Hook::kGetProcAddress) {
-    return gl::to_word(substitute(gl::from_word<const char*>(words[0]), gl::from_word<void*>(driver.run(nullptr))));
+    return gl::to_word(
+        substitute(gl::from_word<const char*>(words[0]), gl::from_word<void*>(driver.run(nullptr))));
   }
   Thread& thread = Thread::current();
   if (Recording* recording = Recording::active()) {

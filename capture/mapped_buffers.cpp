@@ -23,7 +23,8 @@ void record_changes(Call& call, GLuint buffer, WatchedMemory& memory) {
   constexpr std::size_t kLeap = 64 * kStep;
   std::string& shadow = memory.shadow;
   // A driver at replay starts with other garbage than this one, so the first look records everything.
-  if (shadow.empty()) return record_write(call, buffer, memory.offset, shadow.assign(memory.pointer, memory.length));
+  if (shadow.empty())
+    return record_write(call, buffer, memory.offset, shadow.assign(memory.pointer, memory.length));
   const auto differs = [&](std::size_t at, std::size_t count) {
     return std::memcmp(memory.pointer + at, &shadow[at], std::min(count, shadow.size() - at)) != 0;
   };
@@ -69,8 +70,8 @@ void note_binding(Call& call) {
   const GLenum target = call.arguments.name(Key::kTarget, GL_TRANSFORM_FEEDBACK_BUFFER);
   const GLuint single = call.arguments.name(Key::kBuffer);
   if (target == GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD) call.context->pinned_buffer = single;
-  if (target != GL_SHADER_STORAGE_BUFFER && target != GL_TRANSFORM_FEEDBACK_BUFFER && target != GL_QUERY_BUFFER &&
-      target != GL_ATOMIC_COUNTER_BUFFER && target != GL_PIXEL_PACK_BUFFER) {
+  if (target != GL_SHADER_STORAGE_BUFFER && target != GL_TRANSFORM_FEEDBACK_BUFFER &&
+      target != GL_QUERY_BUFFER && target != GL_ATOMIC_COUNTER_BUFFER && target != GL_PIXEL_PACK_BUFFER) {
     return;
   }
   Group& group = *call.context->group;
@@ -86,7 +87,8 @@ void record_watched_memory(Call& call) {
   const std::lock_guard lock(group.mutex);
   for (auto& [buffer, memory] : group.watched) {
     if (memory.pinned) call.thread.memory.forget();
-    if (memory.pinned && call.thread.memory.prefix(memory.pointer, memory.length).size() < memory.length) continue;
+    if (memory.pinned && call.thread.memory.prefix(memory.pointer, memory.length).size() < memory.length)
+      continue;
     record_changes(call, buffer, memory);
   }
 }
@@ -118,7 +120,8 @@ void before_buffer_call(Call& call) {
   const GLuint buffer = gl::addressed_buffer(*context, call.arguments);
   if (hook == Hook::kUnmapBuffer && unwatch(group, buffer, false)) return;
   const std::optional<gl::Mapping> mapping = gl::query_mapping(*context, buffer);
-  if (!mapping || !mapping->has(GL_MAP_WRITE_BIT) || mapping->has(GL_MAP_FLUSH_EXPLICIT_BIT) != (hook == Hook::kFlushMapped)) {
+  if (!mapping || !mapping->has(GL_MAP_WRITE_BIT) ||
+      mapping->has(GL_MAP_FLUSH_EXPLICIT_BIT) != (hook == Hook::kFlushMapped)) {
     return;
   }
   const std::uint64_t offset = call.arguments.wide(Key::kOffset);
@@ -135,14 +138,16 @@ void after_buffer_call(Call& call) {
   if (call.arguments.name(Key::kTarget) == GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD) {
     const char* memory = call.arguments.pointer<const char>(Key::kData);
     if (memory == nullptr || !call.memory_is_whole || call.arguments.wide(Key::kSize) <= 0) return;
-    return watch(group, call.context->pinned_buffer, {memory, 0, static_cast<std::uint64_t>(call.arguments.wide(Key::kSize)), {}, true});
+    return watch(group, call.context->pinned_buffer,
+                 {memory, 0, static_cast<std::uint64_t>(call.arguments.wide(Key::kSize)), {}, true});
   }
   if (hook == Hook::kAllocateBuffer && !group.any_watched) return;
   const GLuint buffer = gl::addressed_buffer(context, call.arguments);
   const std::optional<gl::Mapping> mapping = gl::query_mapping(context, buffer);
   if (hook == Hook::kAllocateBuffer) {
     if (!mapping) unwatch(group, buffer, true);
-  } else if (call.result != 0 && mapping && mapping->has(GL_MAP_PERSISTENT_BIT) && mapping->has(GL_MAP_WRITE_BIT) &&
+  } else if (call.result != 0 && mapping && mapping->has(GL_MAP_PERSISTENT_BIT) &&
+             mapping->has(GL_MAP_WRITE_BIT) &&
              (mapping->has(GL_MAP_COHERENT_BIT) || !mapping->has(GL_MAP_FLUSH_EXPLICIT_BIT))) {
     watch(group, buffer, {mapping->pointer, mapping->offset, mapping->length});
   }

@@ -38,7 +38,9 @@ std::string status_field(const std::string& process, int number) {
 // The program may change its folder before the journal is removed.
 std::string absolute(const std::string& path) {
   std::array<char, 4096> folder{};
-  return path.starts_with('/') || ::getcwd(folder.data(), folder.size()) == nullptr ? path : folder.data() + ("/" + path);
+  return path.starts_with('/') || ::getcwd(folder.data(), folder.size()) == nullptr
+             ? path
+             : folder.data() + ("/" + path);
 }
 
 // stem.glw, or stem.1.glw and so on if that exists.
@@ -48,14 +50,6 @@ File create_new(const std::string& stem) {
     File file = File::try_open(path, O_RDWR | O_CREAT | O_EXCL);
     if (file.is_open() && file.try_lock()) return file;
     if (!file.is_open() && errno != EEXIST) file.fail("write");
-  }
-}
-
-bool is_from_run(const File& file, std::uint64_t run) {
-  try {
-    return format::read_header(file, format::read_contents(file)).run == run;
-  } catch (const format::Error&) {
-    return false;
   }
 }
 
@@ -71,10 +65,13 @@ std::uint64_t run_id(const Options& options) {
   for (;;) {
     const std::string parent = status_field(root, kParent);
     const std::string environment = '\0' + process_file(parent, "environ");
-    if (environment.find(setting) == std::string::npos || environment.find("libglwitness") == std::string::npos) break;
+    if (environment.find(setting) == std::string::npos ||
+        environment.find("libglwitness") == std::string::npos)
+      break;
     root = parent;
   }
-  return format::hash(root + " " + status_field(root, kStartTime) + process_file("sys/kernel/random", "boot_id"));
+  return format::hash(root + " " + status_field(root, kStartTime) +
+                      process_file("sys/kernel/random", "boot_id"));
 }
 
 File open_output(const Options& options, std::uint64_t run) {
@@ -89,7 +86,7 @@ File open_output(const Options& options, std::uint64_t run) {
   if (::fstat(file.descriptor(), &status) == 0 && !S_ISREG(status.st_mode)) {
     throw format::Error("cannot write " + path + ": it is not a regular file");
   }
-  if (file.try_lock() && !is_from_run(file, run)) {
+  if (file.try_lock() && !format::is_from_run(path, run)) {
     file.truncate(0);
     return file;
   }

@@ -21,12 +21,14 @@ KnownBinaries& known_binaries() {
 }
 
 std::uint64_t hash_of_binary(Call& call, GLsizei length) {
-  return format::hash(call.thread.memory.prefix(call.arguments.pointer<const void>(Key::kBinary), std::max(length, 0)));
+  return format::hash(
+      call.thread.memory.prefix(call.arguments.pointer<const void>(Key::kBinary), std::max(length, 0)));
 }
 
 std::optional<pb::Recipe> recipe_of_binary(Call& call) {
   const std::lock_guard lock(known_binaries().mutex);
-  const auto found = known_binaries().recipes.find(hash_of_binary(call, call.arguments.integer(Key::kLength)));
+  const auto found =
+      known_binaries().recipes.find(hash_of_binary(call, call.arguments.integer(Key::kLength)));
   return found != known_binaries().recipes.end() ? std::optional(found->second) : std::nullopt;
 }
 
@@ -57,7 +59,9 @@ void after_get_program_binary(Call& call) {
   Group& group = *call.context->group;
   const std::scoped_lock lock(group.mutex, known_binaries().mutex);
   const auto recipe = group.recipes.find(program);
-  if (recipe == group.recipes.end() || recipe->second.shaders.empty() || call.askable()->gl.IsProgram(program) == 0) return;
+  if (recipe == group.recipes.end() || recipe->second.shaders.empty() ||
+      call.askable()->gl.IsProgram(program) == 0)
+    return;
   GLint length = 0;
   call.askable()->gl.GetProgramiv(program, GL_PROGRAM_BINARY_LENGTH, &length);
   if (length > call.arguments.integer(Key::kBufSize)) return;
@@ -68,7 +72,9 @@ void after_get_program_binary(Call& call) {
 // then compile their shaders, so it is replaced with one that the driver will refuse.
 void before_program_binary(Call& call) {
   static constexpr std::array<char, 64> kNoBinary{};
-  if (call.recording.options.keep_program_binaries || call.arguments.integer(Key::kLength) <= 0 || recipe_of_binary(call)) return;
+  if (call.recording.options.keep_program_binaries || call.arguments.integer(Key::kLength) <= 0 ||
+      recipe_of_binary(call))
+    return;
   call.words[call.command.index_of(Key::kBinary)] = reinterpret_cast<gl::Word>(kNoBinary.data());
   call.words[call.command.index_of(Key::kLength)] = kNoBinary.size();
 }

@@ -18,7 +18,8 @@ constexpr std::uintptr_t kFewPages = 4;
 bool can_read(std::uintptr_t page) {
   constexpr int kNoSuchAction = -1;
   constexpr std::size_t kSetBytes = 8;
-  return page != 0 && (::syscall(SYS_rt_sigprocmask, kNoSuchAction, page * kPage, nullptr, kSetBytes) == 0 || errno != EFAULT);
+  return page != 0 && (::syscall(SYS_rt_sigprocmask, kNoSuchAction, page * kPage, nullptr, kSetBytes) == 0 ||
+                       errno != EFAULT);
 }
 
 }  // namespace
@@ -39,7 +40,8 @@ std::string_view ReadableMemory::prefix(const void* start, std::uint64_t size) {
     if (known == page && page != 0 && !is_long) continue;
     if (!tried_all && last_page - page >= kFewPages) {
       tried_all = true;
-      all_readable = ::madvise(reinterpret_cast<void*>(page * kPage), (last_page + 1 - page) * kPage, MADV_POPULATE_READ) == 0;
+      all_readable = ::madvise(reinterpret_cast<void*>(page * kPage), (last_page + 1 - page) * kPage,
+                               MADV_POPULATE_READ) == 0;
     }
     if (!all_readable && !can_read(page)) break;
     known = page;
@@ -53,7 +55,8 @@ std::string_view ReadableMemory::string(const void* start) {
   const auto* text = static_cast<const char*>(start);
   std::size_t length = 0;
   for (;;) {
-    const std::string_view part = prefix(text + length, kPage - reinterpret_cast<std::uintptr_t>(text + length) % kPage);
+    const std::string_view part =
+        prefix(text + length, kPage - reinterpret_cast<std::uintptr_t>(text + length) % kPage);
     const std::size_t letters = part.empty() ? 0 : ::strnlen(part.data(), part.size());
     length += letters;
     if (letters < part.size() || part.empty()) return {text, length};

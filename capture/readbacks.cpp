@@ -31,8 +31,9 @@ void note_query_buffer(Call& call) {
   if (call.command.name_has("Copy")) {
     // Results may be on their way into another buffer.
     if (group.holding_queries.empty()) return;
-    buffer = call.arguments.has(Key::kWriteTarget) ? gl::buffer_at(context, call.arguments.name(Key::kWriteTarget))
-                                                   : call.arguments.name(Key::kWriteBuffer);
+    buffer = call.arguments.has(Key::kWriteTarget)
+                 ? gl::buffer_at(context, call.arguments.name(Key::kWriteTarget))
+                 : call.arguments.name(Key::kWriteBuffer);
   } else if (buffer == 0) {
     buffer = gl::bound_buffer(context, gl::Binding::kQuery);
   }
@@ -42,7 +43,8 @@ void note_query_buffer(Call& call) {
 void before_readback(Call& call) {
   if (call.askable() == nullptr || !call.wants_evidence()) return;
   if (call.command.hook == gl::Hook::kMapBuffer && !maps_for_reading(call.arguments)) return;
-  if (call.command.hook == gl::Hook::kGetTextureImage && call.context->group->any_external) refresh_external_textures(call);
+  if (call.command.hook == gl::Hook::kGetTextureImage && call.context->group->any_external)
+    refresh_external_textures(call);
   call.set_errors_aside();
 }
 

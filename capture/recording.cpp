@@ -52,14 +52,16 @@ void after_fork_in_child() {
 
 // Runs after the program's own exit handlers, which may still call GL.
 __attribute__((destructor)) void at_exit() {
-  // From inside a call, this thread may hold a lock that stopping needs. The journal then stays, as after a crash.
+  // From inside a call, this thread may hold a lock that stopping needs. The journal then stays, as after a
+  // crash.
   if (recording != nullptr && pen.state != Pen::State::kBusy) recording->stop();
 }
 
 }  // namespace
 
 Recording::Recording(Options chosen, format::File trace, format::File journal_file, const pb::Header& header)
-    : options(std::move(chosen)), journal(std::move(trace), std::move(journal_file), header, function_table(), on_failure) {}
+    : options(std::move(chosen)),
+      journal(std::move(trace), std::move(journal_file), header, function_table(), on_failure) {}
 
 Recording* Recording::active() {
   if (stage.load(std::memory_order_acquire) == Stage::kIdle) [[unlikely]] {
@@ -80,7 +82,9 @@ Recording* Recording::start() {
     Registry::instance();
     ::pthread_atfork(nullptr, nullptr, after_fork_in_child);
   }
-  pb::Header header{.tool = "glwitness " GLWITNESS_VERSION, .program = program_invocation_short_name, .run = run,
+  pb::Header header{.tool = "glwitness " GLWITNESS_VERSION,
+                    .program = program_invocation_short_name,
+                    .run = run,
                     .evidence = options.evidence};
   if (::getrandom(&header.id, sizeof header.id, 0) < 0) header.id = run + ::getpid();
   std::string journal_path;

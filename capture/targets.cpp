@@ -51,14 +51,16 @@ void before_draw(Call& call) {
   if (std::exchange(context.targets_are_stale, false)) context.draws_to_window = mark_attachments(context);
   bool to_window = context.draws_to_window;
   if (call.command.name_has("Named")) {
-    const GLuint framebuffer = call.arguments.name(Key::kDrawFramebuffer, call.arguments.name(Key::kFramebuffer));
+    const GLuint framebuffer =
+        call.arguments.name(Key::kDrawFramebuffer, call.arguments.name(Key::kFramebuffer));
     if (framebuffer != 0 && current->gl.IsFramebuffer(framebuffer) == 0) return;
     const gl::FramebufferBinding binding(*current, GL_DRAW_FRAMEBUFFER, framebuffer);
     to_window = mark_attachments(context);
   }
   if (!to_window || !context.draw) return;
   context.draw->has_contents = true;
-  context.front_was_drawn |= context.window_buffers.draw_front || !context.draw->facts.config->double_buffered;
+  context.front_was_drawn |=
+      context.window_buffers.draw_front || !context.draw->facts.config->double_buffered;
 }
 
 void note_texture_write(Call& call) {
@@ -67,19 +69,22 @@ void note_texture_write(Call& call) {
   const gl::Arguments& arguments = call.arguments;
   if (call.command.is(CommandId::glBindImageTextures)) {
     const auto* names = arguments.pointer<const GLuint>(Key::kTextures);
-    for (GLsizei index = 0; names != nullptr && call.memory_is_whole && index < arguments.integer(Key::kCount); ++index) {
+    for (GLsizei index = 0;
+         names != nullptr && call.memory_is_whole && index < arguments.integer(Key::kCount); ++index) {
       context.shader_images.insert({named(current, names[index]), 0, gl::kAllLayers});
       mark_written(context, {named(current, names[index]), 0, gl::kAllLayers});
     }
   } else if (arguments.has(Key::kDstName)) {
     const GLuint name = arguments.name(Key::kDstName);
-    if (arguments.name(Key::kDstTarget) == GL_RENDERBUFFER) return set_unset(*context.group, {GL_RENDERBUFFER, name}, false);
+    if (arguments.name(Key::kDstTarget) == GL_RENDERBUFFER)
+      return set_unset(*context.group, {GL_RENDERBUFFER, name}, false);
     mark_written(context, {named(current, name), arguments.integer(Key::kDstLevel), gl::kAllLayers});
   } else if (arguments.name(Key::kAccess) != GL_READ_ONLY) {
     const gl::Texture texture = gl::addressed_texture(current, arguments);
     const GLint first = arguments.integer(Key::kLevel, 1);
     const GLint count = arguments.has(Key::kLevel) ? 1 : gl::level_limit(current, texture.target) - 1;
-    for (GLint level = 0; level < count; ++level) mark_written(context, {texture, first + level, gl::kAllLayers});
+    for (GLint level = 0; level < count; ++level)
+      mark_written(context, {texture, first + level, gl::kAllLayers});
     if (arguments.has(Key::kAccess)) context.shader_images.insert({texture, first, gl::kAllLayers});
   }
 }
@@ -102,8 +107,11 @@ void note_allocation(Call& call) {
 
 void note_upload(Call& call) {
   if (!call.arguments.has(Key::kLevel)) return;
-  const bool empty = call.command.hook == gl::Hook::kAllocateTexture && call.arguments.wide(Key::kPixels) == 0;
-  if (!empty) set_unset(*call.context->group, {GL_TEXTURE, gl::addressed_texture(*call.context->gl, call.arguments).name}, false);
+  const bool empty =
+      call.command.hook == gl::Hook::kAllocateTexture && call.arguments.wide(Key::kPixels) == 0;
+  if (!empty)
+    set_unset(*call.context->group,
+              {GL_TEXTURE, gl::addressed_texture(*call.context->gl, call.arguments).name}, false);
 }
 
 void forget_textures(Call& call) {
@@ -114,7 +122,8 @@ void forget_textures(Call& call) {
   for (GLsizei index = 0; index < call.arguments.integer(Key::kN); ++index) {
     const GLuint name = names[index];
     for (std::set<gl::TextureImage>* images : {&context.written, &context.shader_images}) {
-      images->erase(images->lower_bound({{name, GL_NONE}, INT32_MIN}), images->lower_bound({{name, UINT32_MAX}}));
+      images->erase(images->lower_bound({{name, GL_NONE}, INT32_MIN}),
+                    images->lower_bound({{name, UINT32_MAX}}));
     }
     set_unset(*context.group, {GL_TEXTURE, name}, false);
     const std::lock_guard lock(context.group->mutex);
@@ -129,9 +138,10 @@ bool read_buffer_is_unset(Context& context) {
   if (!context.group->any_unset) return false;
   const std::vector<gl::Attachment> attachments = gl::attachments(*context.gl, GL_READ_FRAMEBUFFER);
   const std::lock_guard lock(context.group->mutex);
-  return !attachments.empty() && std::all_of(attachments.begin(), attachments.end(), [&](const gl::Attachment& attachment) {
-    return context.group->unset.contains(object_of(attachment));
-  });
+  return !attachments.empty() &&
+         std::all_of(attachments.begin(), attachments.end(), [&](const gl::Attachment& attachment) {
+           return context.group->unset.contains(object_of(attachment));
+         });
 }
 
 }  // namespace glw::capture

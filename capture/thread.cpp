@@ -47,7 +47,8 @@ Thread& Thread::current() {
 }
 
 char* Thread::reserve(Recording& recording, std::size_t bytes) {
-  if (pen.chunk == nullptr || pen.chunk->used.load(std::memory_order_relaxed) + bytes > pen.chunk->records.size()) {
+  if (pen.chunk == nullptr ||
+      pen.chunk->used.load(std::memory_order_relaxed) + bytes > pen.chunk->records.size()) {
     last_recording_ = &recording;
     pen.chunk = recording.journal.next_chunk(number_);
     if (pen.chunk == nullptr) throw RecordingStopped{};
@@ -71,7 +72,8 @@ void Thread::write_header(Recording& recording, format::Bytes encoded) {
   write_frame(recording, Frame::Kind::kHeader, {&encoded, 1});
 }
 
-void Thread::add_item(Recording& recording, std::uint32_t slot, format::Bytes bytes, format::ImageShape shape) {
+void Thread::add_item(Recording& recording, std::uint32_t slot, format::Bytes bytes,
+                      format::ImageShape shape) {
   format::journal::Item item{slot, static_cast<std::uint32_t>(bytes.size()), shape};
   if (bytes.size() > kLargestInlineItem) {
     item.spill_offset = recording.journal.spill(bytes);

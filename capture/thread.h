@@ -36,7 +36,8 @@ class Thread {
  private:
   Thread();
   char* reserve(Recording& recording, std::size_t bytes);
-  void write_frame(Recording& recording, format::journal::Frame::Kind kind, std::span<const format::Bytes> body);
+  void write_frame(Recording& recording, format::journal::Frame::Kind kind,
+                   std::span<const format::Bytes> body);
 
   format::ThreadNumber number_;
   Recording* last_recording_ = nullptr;

@@ -27,7 +27,9 @@ struct Pen {
 extern __thread Pen pen __attribute__((tls_model("initial-exec")));
 
 // The number in the journal's table of a command whose small arrays are in its row.
-constexpr std::uint16_t plain_number(gl::CommandId id) { return gl::kCommandCount + static_cast<std::uint16_t>(id); }
+constexpr std::uint16_t plain_number(gl::CommandId id) {
+  return gl::kCommandCount + static_cast<std::uint16_t>(id);
+}
 
 // Records any call and passes it on.
 gl::Word intercept(gl::CommandId id, gl::Word* words);
@@ -64,7 +66,8 @@ template <typename... Params>
 struct Plain {
   [[gnu::noinline]] static void call(typename Field<Params>::Type... params, gl::CommandId id) {
     void* real = real_functions[static_cast<std::size_t>(id)].load(std::memory_order_relaxed);
-    if (pen.state == Pen::State::kOpen && real != nullptr && (... && (Field<Params>::bytes(params) != nullptr))) [[likely]] {
+    if (pen.state == Pen::State::kOpen && real != nullptr &&
+        (... && (Field<Params>::bytes(params) != nullptr))) [[likely]] {
       if (write(params..., plain_number(id))) [[likely]] {
         return reinterpret_cast<void (*)(typename Field<Params>::Type...)>(real)(params...);
       }
@@ -84,7 +87,8 @@ struct Plain {
       char* at = chunk.records.data() + used;
       std::memcpy(at, &number, sizeof number);
       at += sizeof number;
-      ((std::memcpy(at, Field<Params>::bytes(params), Field<Params>::kSize), at += Field<Params>::kSize), ...);
+      ((std::memcpy(at, Field<Params>::bytes(params), Field<Params>::kSize), at += Field<Params>::kSize),
+       ...);
       chunk.used.store(used + kRecordBytes, std::memory_order_release);
     }
     std::atomic_signal_fence(std::memory_order_seq_cst);

@@ -28,13 +28,17 @@ pb::Config describe_config(const gl::Context& context) {
   const auto get = [&](GLenum pname) { return static_cast<std::uint32_t>(context.integer(pname)); };
   const auto of_buffer = [&](GLenum buffer, GLenum pname) {
     GLint value = 0;
-    context.gl.GetFramebufferAttachmentParameteriv(GL_DRAW_FRAMEBUFFER, buffer, GL_FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, &value);
-    if (value != GL_NONE) context.gl.GetFramebufferAttachmentParameteriv(GL_DRAW_FRAMEBUFFER, buffer, pname, &value);
+    context.gl.GetFramebufferAttachmentParameteriv(GL_DRAW_FRAMEBUFFER, buffer,
+                                                   GL_FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, &value);
+    if (value != GL_NONE)
+      context.gl.GetFramebufferAttachmentParameteriv(GL_DRAW_FRAMEBUFFER, buffer, pname, &value);
     return static_cast<std::uint32_t>(value);
   };
   pb::Config config{.samples = context.dialect.at_least(13, 10) ? get(GL_SAMPLES) : 0};
   config.double_buffered = context.dialect.is_desktop() && get(GL_DOUBLEBUFFER) != 0;
-  const GLenum color = context.dialect.is_es() ? GL_BACK : config.double_buffered ? GL_BACK_LEFT : GL_FRONT_LEFT;
+  const GLenum color = context.dialect.is_es()  ? GL_BACK
+                       : config.double_buffered ? GL_BACK_LEFT
+                                                : GL_FRONT_LEFT;
   const auto bits = [&](GLenum legacy, GLenum buffer, GLenum modern) {
     return context.dialect.api == gl::Api::kCore ? of_buffer(buffer, modern) : get(legacy);
   };
@@ -56,13 +60,14 @@ gl::Drawable drawable_of(const pb::Surface& surface) {
   if (!surface.config) return {};
   const pb::Config& config = *surface.config;
   const auto small = [](std::uint32_t value) { return static_cast<GLint>(std::min(value, 1U << 20U)); };
-  return {small(surface.width),
-          small(surface.height),
-          small(config.samples),
-          gl::color_format_of({small(config.red), small(config.green), small(config.blue), small(config.alpha)},
-                              config.floating ? gl::Encoding::kFloat : gl::Encoding::kUnorm, config.srgb),
-          gl::depth_format_of(small(config.depth), false),
-          static_cast<GLenum>(config.stencil != 0 ? GL_STENCIL_INDEX8 : GL_NONE)};
+  return {
+      small(surface.width),
+      small(surface.height),
+      small(config.samples),
+      gl::color_format_of({small(config.red), small(config.green), small(config.blue), small(config.alpha)},
+                          config.floating ? gl::Encoding::kFloat : gl::Encoding::kUnorm, config.srgb),
+      gl::depth_format_of(small(config.depth), false),
+      static_cast<GLenum>(config.stencil != 0 ? GL_STENCIL_INDEX8 : GL_NONE)};
 }
 
 }  // namespace glw::evidence

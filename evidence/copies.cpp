@@ -42,19 +42,25 @@ pb::Limits describe_limits(const gl::Context& context) {
     return gl::has_texture_target(context, target) ? natural(context.integer(pname)) : 0;
   };
   return {limit(GL_TEXTURE_2D, GL_MAX_TEXTURE_SIZE), limit(GL_TEXTURE_3D, GL_MAX_3D_TEXTURE_SIZE),
-          limit(GL_TEXTURE_CUBE_MAP, GL_MAX_CUBE_MAP_TEXTURE_SIZE), limit(GL_TEXTURE_RECTANGLE, GL_MAX_RECTANGLE_TEXTURE_SIZE),
+          limit(GL_TEXTURE_CUBE_MAP, GL_MAX_CUBE_MAP_TEXTURE_SIZE),
+          limit(GL_TEXTURE_RECTANGLE, GL_MAX_RECTANGLE_TEXTURE_SIZE),
           limit(GL_TEXTURE_2D_ARRAY, GL_MAX_ARRAY_TEXTURE_LAYERS)};
 }
 
 std::optional<pb::Transfer> describe_transfer(const gl::Context& context) {
   const gl::PixelTransfer state = gl::query_pixel_transfer(context);
   if (state == gl::PixelTransfer{}) return std::nullopt;
-  pb::Transfer transfer{{state.scale.begin(), state.scale.end()}, {state.bias.begin(), state.bias.end()},
-                        state.index_shift, state.index_offset, state.map_color, state.map_stencil};
+  pb::Transfer transfer{{state.scale.begin(), state.scale.end()},
+                        {state.bias.begin(), state.bias.end()},
+                        state.index_shift,
+                        state.index_offset,
+                        state.map_color,
+                        state.map_stencil};
   transfer.scale.push_back(state.depth_scale);
   transfer.bias.push_back(state.depth_bias);
   if (state.map_color || state.map_stencil) {
-    for (std::vector<float>& table : gl::query_pixel_maps(context).tables) transfer.maps.push_back({std::move(table)});
+    for (std::vector<float>& table : gl::query_pixel_maps(context).tables)
+      transfer.maps.push_back({std::move(table)});
   }
   return transfer;
 }
@@ -73,12 +79,14 @@ gl::CopyExtensions extensions_of(std::string_view list) {
 
 // The format of the buffer that the copy reads, by the kind of texture that it writes.
 const gl::Format* source_format(const gl::Copy& copy) {
-  const gl::Format* destination =
-      gl::find_format(copy.form == gl::CopyForm::kImage ? copy.internal_format : copy.destination.internal_format);
+  const gl::Format* destination = gl::find_format(
+      copy.form == gl::CopyForm::kImage ? copy.internal_format : copy.destination.internal_format);
   if (destination == nullptr || destination->is_color()) return gl::find_format(copy.source.color_format);
   if (!destination->has_depth()) return gl::find_format(copy.source.stencil_format);
-  if (!destination->has_stencil() || copy.source.stencil_format == GL_NONE) return gl::find_format(copy.source.depth_format);
-  return gl::find_format(copy.source.depth_format == GL_DEPTH_COMPONENT24 ? GL_DEPTH24_STENCIL8 : GL_DEPTH32F_STENCIL8);
+  if (!destination->has_stencil() || copy.source.stencil_format == GL_NONE)
+    return gl::find_format(copy.source.depth_format);
+  return gl::find_format(copy.source.depth_format == GL_DEPTH_COMPONENT24 ? GL_DEPTH24_STENCIL8
+                                                                          : GL_DEPTH32F_STENCIL8);
 }
 
 }  // namespace
@@ -95,13 +103,19 @@ pb::Copy describe_copy(gl::Context& context, const gl::Arguments& call, gl::Text
   pb::Copy copy = copy_call(call);
   copy.texture = texture.name;
   copy.texture_target = texture.target;
-  if (const auto level = gl::describe_level(context, image_of(from_arguments(call, texture.target), texture))) {
+  if (const auto level =
+          gl::describe_level(context, image_of(from_arguments(call, texture.target), texture))) {
     copy.level = {natural(level->size.width), natural(level->size.height), natural(level->size.depth),
                   natural(level->border), level->internal_format};
   }
   const gl::CopySource source = gl::describe_read_framebuffer(context);
-  copy.read = {gl::bound_framebuffer(context, GL_READ_FRAMEBUFFER), source.status, natural(source.samples),
-               natural(source.width), natural(source.height), source.color_format, source.depth_format,
+  copy.read = {gl::bound_framebuffer(context, GL_READ_FRAMEBUFFER),
+               source.status,
+               natural(source.samples),
+               natural(source.width),
+               natural(source.height),
+               source.color_format,
+               source.depth_format,
                source.stencil_format};
   copy.limits = describe_limits(context);
   copy.transfer = describe_transfer(context);
@@ -113,21 +127,26 @@ pb::Copy describe_copy(gl::Context& context, const gl::Arguments& call, gl::Text
 
 std::optional<gl::Copy> rule_input(const pb::Copy& copy, std::string_view extensions) {
   const gl::Command* command = gl::find_command(copy.function);
-  if (command == nullptr || command->hook != gl::Hook::kCopy || command->param_count != copy.arguments.size()) {
+  if (command == nullptr || command->hook != gl::Hook::kCopy ||
+      command->param_count != copy.arguments.size()) {
     return std::nullopt;
   }
   const std::vector<gl::Word> words(copy.arguments.begin(), copy.arguments.end());
   gl::Copy input = from_arguments({*command, words.data()}, copy.texture_target);
   input.inside_begin_end = copy.inside_begin;
   const pb::Level level = copy.level.value_or(pb::Level{});
-  input.destination = {copy.texture_target != GL_NONE, copy.immutable, level.internal_format,
-                       {bounded(level.width), bounded(level.height), bounded(level.depth)}, level.border != 0 ? 1 : 0};
+  input.destination = {copy.texture_target != GL_NONE,
+                       copy.immutable,
+                       level.internal_format,
+                       {bounded(level.width), bounded(level.height), bounded(level.depth)},
+                       level.border != 0 ? 1 : 0};
   const pb::ReadBuffer read = copy.read.value_or(pb::ReadBuffer{});
-  input.source = {read.status, read.framebuffer != 0, bounded(read.samples), bounded(read.width), bounded(read.height),
-                  read.color_format, read.depth_format, read.stencil_format};
+  input.source = {read.status,          read.framebuffer != 0, bounded(read.samples), bounded(read.width),
+                  bounded(read.height), read.color_format,     read.depth_format,     read.stencil_format};
   if (const auto& limits = copy.limits) {
-    input.limits = {bounded(limits->texture_size), bounded(limits->texture_3d_size), bounded(limits->cube_size),
-                    bounded(limits->rectangle_size), bounded(limits->array_layers)};
+    input.limits = {bounded(limits->texture_size), bounded(limits->texture_3d_size),
+                    bounded(limits->cube_size), bounded(limits->rectangle_size),
+                    bounded(limits->array_layers)};
   }
   input.extensions = extensions_of(extensions);
   return input;
@@ -135,15 +154,23 @@ std::optional<gl::Copy> rule_input(const pb::Copy& copy, std::string_view extens
 
 gl::PixelTransfer transfer_of(const pb::Copy& copy) {
   constexpr std::size_t kDepth = 4;
-  if (!copy.transfer || copy.transfer->scale.size() <= kDepth || copy.transfer->bias.size() <= kDepth) return {};
+  if (!copy.transfer || copy.transfer->scale.size() <= kDepth || copy.transfer->bias.size() <= kDepth)
+    return {};
   const auto& [scale, bias, shift, offset, map_color, map_stencil, maps] = *copy.transfer;
-  return {{scale[0], scale[1], scale[2], scale[3]}, {bias[0], bias[1], bias[2], bias[3]},
-          scale[kDepth], bias[kDepth], shift, offset, map_color, map_stencil};
+  return {{scale[0], scale[1], scale[2], scale[3]},
+          {bias[0], bias[1], bias[2], bias[3]},
+          scale[kDepth],
+          bias[kDepth],
+          shift,
+          offset,
+          map_color,
+          map_stencil};
 }
 
 gl::PixelMaps maps_of(const pb::Copy& copy) {
   gl::PixelMaps maps;
-  for (std::size_t index = 0; copy.transfer && index < std::min(copy.transfer->maps.size(), maps.tables.size()); ++index) {
+  for (std::size_t index = 0;
+       copy.transfer && index < std::min(copy.transfer->maps.size(), maps.tables.size()); ++index) {
     maps.tables[index] = copy.transfer->maps[index].values;
   }
   return maps;
@@ -165,7 +192,8 @@ std::optional<pb::Observation> plan_source(const gl::Context& context, const pb:
   const std::optional<gl::Copy> input = rule_input(copy);
   const gl::Format* format = input ? source_format(*input) : nullptr;
   if (format == nullptr || input->source.status != GL_FRAMEBUFFER_COMPLETE) return std::nullopt;
-  if ((context.dialect.is_es() && !format->is_color()) || (input->source.is_object && input->source.samples > 0)) {
+  if ((context.dialect.is_es() && !format->is_color()) ||
+      (input->source.is_object && input->source.samples > 0)) {
     return std::nullopt;
   }
   const gl::SourceRect part = gl::readable_part(*input);

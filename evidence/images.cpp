@@ -1,8 +1,8 @@
 #include "evidence/images.h"
 
 #include <algorithm>
-#include <utility>
 #include <cstring>
+#include <utility>
 
 #include "format/cursor.h"
 
@@ -35,7 +35,8 @@ bool find_table(Plane from, Plane to, const pb::Image& size, Byte* table) {
     const Byte* input = from.row(y);
     const Byte* output = to.row(y);
     for (std::size_t x = 0; x < size.width; ++x, input += from.step, output += to.step) {
-      if (seen[*input] == *output + 1) [[likely]] continue;
+      if (seen[*input] == *output + 1) [[likely]]
+        continue;
       if (seen[*input] != 0) return false;
       seen[*input] = *output + 1;
     }
@@ -89,7 +90,8 @@ bool derive_by_tables(pb::Derivation& derivation, const pb::Image& result, const
 }
 
 bool fits(const pb::Image& result, const pb::Image& source, std::uint64_t x, std::uint64_t y) {
-  return has_texels(result) && has_texels(source) && x + source.width <= result.width && y + source.height <= result.height;
+  return has_texels(result) && has_texels(source) && x + source.width <= result.width &&
+         y + source.height <= result.height;
 }
 
 bool undo_derivation(pb::Image& result, const pb::Image& source) {
@@ -124,7 +126,9 @@ pb::Image to_image(gl::Pixels pixels) {
 }
 
 gl::Pixels to_pixels(pb::Image image) {
-  return {static_cast<GLsizei>(image.width), static_cast<GLsizei>(image.height), {image.format, image.type},
+  return {static_cast<GLsizei>(image.width),
+          static_cast<GLsizei>(image.height),
+          {image.format, image.type},
           std::move(image.texels)};
 }
 
@@ -136,7 +140,8 @@ std::size_t texel_bytes(const pb::Image& image) {
 
 bool has_texels(const pb::Image& image) {
   const std::uint64_t count = std::uint64_t{image.width} * image.height;
-  return count != 0 && count <= INT32_MAX && !image.texels.empty() && count * texel_bytes(image) == image.texels.size();
+  return count != 0 && count <= INT32_MAX && !image.texels.empty() &&
+         count * texel_bytes(image) == image.texels.size();
 }
 
 format::ImageShape shape_of(const pb::Image& image) {
@@ -149,7 +154,8 @@ void derive(pb::Image& result, const pb::Image& source, std::uint32_t x, std::ui
   if (!fits(result, source, x, y) || std::size_t{source.width} * source.height < kSmallestDerived) return;
   pb::Derivation derivation{x, y};
   const Plane to = plane_of(result, 0, x, y);
-  if (!derive_plain(derivation, plane_of(source, 0, 0, 0), to, source) && !derive_by_tables(derivation, result, source)) {
+  if (!derive_plain(derivation, plane_of(source, 0, 0, 0), to, source) &&
+      !derive_by_tables(derivation, result, source)) {
     return;
   }
   for (std::size_t row = 0; row < source.height; ++row) std::memset(to.row(row), 0, source.width * to.step);
@@ -165,7 +171,8 @@ void load_texels(format::Cursor& cursor, pb::Notes& notes) {
     const format::Bytes bytes = cursor.load(std::exchange(image->data, 0));
     total += bytes.size();
     if (total <= format::kMaxDataBytes) image->texels = bytes;
-    if (!has_texels(*image) || (image->derivation && (before == nullptr || !undo_derivation(*image, *before)))) {
+    if (!has_texels(*image) ||
+        (image->derivation && (before == nullptr || !undo_derivation(*image, *before)))) {
       cursor.reject("an image does not have the size that it states");
     }
   };

@@ -22,15 +22,19 @@ std::optional<gl::Rect> rect_of(const pb::Observation& observation) {
   constexpr std::uint32_t kLongestSide = 1U << 20U;
   if (!observation.image || observation.image->format == GL_NONE) return std::nullopt;
   const pb::Image& image = *observation.image;
-  if (std::max(image.width, image.height) > kLongestSide || std::max(std::abs(std::int64_t{observation.x}), std::abs(std::int64_t{observation.y})) > kLongestSide) {
+  if (std::max(image.width, image.height) > kLongestSide ||
+      std::max(std::abs(std::int64_t{observation.x}), std::abs(std::int64_t{observation.y})) > kLongestSide) {
     return std::nullopt;
   }
   const std::uint64_t bytes = std::uint64_t{image.width} * image.height * texel_bytes(image);
   if (bytes == 0 || bytes > kLargestObservation) return std::nullopt;
-  return gl::Rect{observation.x, observation.y, static_cast<GLsizei>(image.width), static_cast<GLsizei>(image.height)};
+  return gl::Rect{observation.x, observation.y, static_cast<GLsizei>(image.width),
+                  static_cast<GLsizei>(image.height)};
 }
 
-gl::ClientFormat format_of(const pb::Observation& observation) { return {observation.image->format, observation.image->type}; }
+gl::ClientFormat format_of(const pb::Observation& observation) {
+  return {observation.image->format, observation.image->type};
+}
 
 Outcome fill(pb::Observation& observation, std::optional<gl::Pixels> pixels) {
   if (!pixels) return Outcome::kUnreadable;
@@ -40,7 +44,8 @@ Outcome fill(pb::Observation& observation, std::optional<gl::Pixels> pixels) {
 
 // The level in the coordinates of an observation.
 gl::Rect bounds_of(const gl::LevelInfo& level, GLenum target) {
-  return {-level.border, gl::spatial_axes(target) > 1 ? -level.border : 0, level.size.width, level.size.height};
+  return {-level.border, gl::spatial_axes(target) > 1 ? -level.border : 0, level.size.width,
+          level.size.height};
 }
 
 std::vector<std::uint32_t> bits_of(const gl::CopySource& source, GLenum client_format) {
@@ -48,7 +53,8 @@ std::vector<std::uint32_t> bits_of(const gl::CopySource& source, GLenum client_f
     const gl::Format* format = gl::find_format(name);
     return format != nullptr ? format->bits : std::array<std::uint8_t, 4>{};
   };
-  if (client_format == GL_DEPTH_COMPONENT || client_format == GL_DEPTH_STENCIL || client_format == GL_STENCIL_INDEX) {
+  if (client_format == GL_DEPTH_COMPONENT || client_format == GL_DEPTH_STENCIL ||
+      client_format == GL_STENCIL_INDEX) {
     return {bits(source.depth_format)[gl::kDepth], bits(source.stencil_format)[gl::kStencil], 0, 0};
   }
   const auto color = bits(source.color_format);
@@ -61,12 +67,15 @@ std::optional<pb::Observation> of_bytes(std::optional<std::string> bytes) {
   return pb::Observation{.image = to_image({size, 1, {}, std::move(*bytes)})};
 }
 
-std::optional<pb::Observation> take_buffer_readback(const gl::Context& context, const gl::Arguments& call, gl::Word result) {
+std::optional<pb::Observation> take_buffer_readback(const gl::Context& context, const gl::Arguments& call,
+                                                    gl::Word result) {
   const char* bytes = call.pointer<const char>(Key::kData);
   std::uint64_t size = call.wide(Key::kSize);
   if (call.command().hook == gl::Hook::kMapBuffer) {
-    const auto mapping = result != 0 ? gl::query_mapping(context, gl::addressed_buffer(context, call)) : std::nullopt;
-    if (!mapping || !mapping->has(GL_MAP_READ_BIT) || mapping->has(GL_MAP_PERSISTENT_BIT)) return std::nullopt;
+    const auto mapping =
+        result != 0 ? gl::query_mapping(context, gl::addressed_buffer(context, call)) : std::nullopt;
+    if (!mapping || !mapping->has(GL_MAP_READ_BIT) || mapping->has(GL_MAP_PERSISTENT_BIT))
+      return std::nullopt;
     bytes = mapping->pointer;
     size = mapping->length;
   }
@@ -84,7 +93,8 @@ gl::Rect written_part(gl::Context& context, const gl::Arguments& call, const gl:
     observation.target = texture.target;
     observation.level = call.name(Key::kLevel);
     observation.layer = call.name(Key::kZoffset, gl::face_of(call.name(Key::kTarget)));
-    const auto level = gl::describe_level(context, {texture, call.integer(Key::kLevel), static_cast<GLint>(observation.layer)});
+    const auto level = gl::describe_level(
+        context, {texture, call.integer(Key::kLevel), static_cast<GLint>(observation.layer)});
     if (level) observation.bits.assign(level->bits.begin(), level->bits.end());
     return whole;
   }
@@ -117,11 +127,13 @@ std::optional<pb::Observation> take_pixel_readback(gl::Context& context, const g
   }
   pb::Image image = to_image({part.width, part.height, readback->format});
   const std::size_t texel = texel_bytes(image);
-  if (bytes == nullptr || texel * part.width * part.height * readback->size.depth > kLargestObservation) return std::nullopt;
+  if (bytes == nullptr || texel * part.width * part.height * readback->size.depth > kLargestObservation)
+    return std::nullopt;
   image.height *= readback->size.depth;
   image.texels.reserve(texel * image.width * image.height);
   for (GLint z = 0; z < readback->size.depth; ++z) {
-    for (GLint y = 0; y < part.height; ++y) image.texels.append(bytes + rows.row(part.y + y, z) + texel * part.x, texel * part.width);
+    for (GLint y = 0; y < part.height; ++y)
+      image.texels.append(bytes + rows.row(part.y + y, z) + texel * part.x, texel * part.width);
   }
   if (image.format != GL_NONE && gl::query_pixel_store(context, gl::Direction::kPack).swap_bytes) {
     gl::swap_bytes(*gl::client_layout(readback->format), image.texels.data(), image.texels.size() / texel);
@@ -144,9 +156,11 @@ pb::Observation plan_framebuffer(const gl::Context& context, gl::Rect rect, cons
   return planned(rect, client);
 }
 
-std::optional<pb::Observation> plan_texture(gl::Context& context, const gl::TextureImage& image, std::optional<gl::Rect> rect) {
+std::optional<pb::Observation> plan_texture(gl::Context& context, const gl::TextureImage& image,
+                                            std::optional<gl::Rect> rect) {
   const std::optional<gl::LevelInfo> level = gl::describe_level(context, image);
-  if (!level || level->samples > 0 || image.layer < 0 || image.layer >= level->size.depth) return std::nullopt;
+  if (!level || level->samples > 0 || image.layer < 0 || image.layer >= level->size.depth)
+    return std::nullopt;
   const gl::Rect bounds = bounds_of(*level, image.texture.target);
   const gl::Rect part = rect.value_or(bounds).clipped_to(bounds);
   if (part.empty()) return std::nullopt;
@@ -176,11 +190,16 @@ Outcome take_frame(const gl::Context& context, pb::Observation& observation, GLe
 Outcome take_texture(gl::Context& context, pb::Observation& observation, GLuint name) {
   const std::optional<gl::Rect> rect = rect_of(observation);
   const gl::TextureAccess access(context);
-  if (!rect || access.context() == nullptr || (name == 0 && access.context() != &context)) return Outcome::kUnreadable;
+  if (!rect || access.context() == nullptr || (name == 0 && access.context() != &context))
+    return Outcome::kUnreadable;
   gl::Context& current = *access.context();
-  const gl::TextureImage image{{name, observation.target}, static_cast<GLint>(observation.level), static_cast<GLint>(observation.layer)};
+  const gl::TextureImage image{{name, observation.target},
+                               static_cast<GLint>(observation.level),
+                               static_cast<GLint>(observation.layer)};
   const std::optional<gl::LevelInfo> level = gl::describe_level(current, image);
-  if (!level) return current.has.level_parameters && !current.lists.compiling() ? Outcome::kAbsent : Outcome::kUnreadable;
+  if (!level)
+    return current.has.level_parameters && !current.lists.compiling() ? Outcome::kAbsent
+                                                                      : Outcome::kUnreadable;
   const gl::Rect bounds = bounds_of(*level, observation.target);
   if (rect->clipped_to(bounds) != *rect) {
     // Some drivers keep no borders.
@@ -189,13 +208,17 @@ Outcome take_texture(gl::Context& context, pb::Observation& observation, GLuint 
     return on_border ? Outcome::kUnreadable : Outcome::kAbsent;
   }
   observation.bits.assign(level->bits.begin(), level->bits.end());
-  return fill(observation, gl::read_texture(current, image, {rect->x - bounds.x, rect->y - bounds.y, rect->width, rect->height},
-                                            format_of(observation)));
+  return fill(
+      observation,
+      gl::read_texture(current, image, {rect->x - bounds.x, rect->y - bounds.y, rect->width, rect->height},
+                       format_of(observation)));
 }
 
-std::optional<pb::Observation> take_readback(gl::Context& context, const gl::Arguments& call, gl::Word result) {
-  std::optional<pb::Observation> observation =
-      call.has(Key::kPixels) ? take_pixel_readback(context, call) : take_buffer_readback(context, call, result);
+std::optional<pb::Observation> take_readback(gl::Context& context, const gl::Arguments& call,
+                                             gl::Word result) {
+  std::optional<pb::Observation> observation = call.has(Key::kPixels)
+                                                   ? take_pixel_readback(context, call)
+                                                   : take_buffer_readback(context, call, result);
   if (observation) observation->kind = pb::Observation::Kind::kReadback;
   context.take_error();
   return observation;

@@ -33,6 +33,7 @@ Outcome take_texture(gl::Context& context, pb::Observation& observation, GLuint 
 
 // What a call that reads pixels or a buffer has just given the program, if it raised no error.
 // `result` is the call's own, for one that maps a buffer.
-std::optional<pb::Observation> take_readback(gl::Context& context, const gl::Arguments& call, gl::Word result);
+std::optional<pb::Observation> take_readback(gl::Context& context, const gl::Arguments& call,
+                                             gl::Word result);
 
 }  // namespace glw::evidence

@@ -22,7 +22,9 @@ bool has_blocks(const gl::Context& context) {
   return context.dialect.at_least(31, 30) || context.has_extension("GL_ARB_uniform_buffer_object");
 }
 
-bool is_subroutine(GLenum interface) { return interface >= GL_VERTEX_SUBROUTINE && interface <= GL_COMPUTE_SUBROUTINE; }
+bool is_subroutine(GLenum interface) {
+  return interface >= GL_VERTEX_SUBROUTINE && interface <= GL_COMPUTE_SUBROUTINE;
+}
 
 bool is_subroutine_uniform(GLenum interface) {
   return interface >= GL_VERTEX_SUBROUTINE_UNIFORM && interface <= GL_COMPUTE_SUBROUTINE_UNIFORM;
@@ -43,7 +45,8 @@ class Describer {
   }
 
   void add_uniform_blocks() {
-    for (GLint index = 0, count = parameter(context_, program_, GL_ACTIVE_UNIFORM_BLOCKS); index < count; ++index) {
+    for (GLint index = 0, count = parameter(context_, program_, GL_ACTIVE_UNIFORM_BLOCKS); index < count;
+         ++index) {
       context_.gl.GetActiveUniformBlockName(program_, index, kLongestName, &length_, name_.data());
       add(GL_UNIFORM_BLOCK, 1);
     }
@@ -113,12 +116,14 @@ GLint locate(const gl::Context& context, GLuint program, GLenum interface, const
   const gl::Functions& gl = context.gl;
   if (interface == GL_UNIFORM) return gl.GetUniformLocation(program, name.c_str());
   if (interface == GL_PROGRAM_INPUT) return gl.GetAttribLocation(program, name.c_str());
-  if (interface == GL_PROGRAM_OUTPUT && context.dialect.at_least(30, 30)) return gl.GetFragDataLocation(program, name.c_str());
+  if (interface == GL_PROGRAM_OUTPUT && context.dialect.at_least(30, 30))
+    return gl.GetFragDataLocation(program, name.c_str());
   if (interface == GL_UNIFORM_BLOCK && has_blocks(context)) {
     return static_cast<GLint>(gl.GetUniformBlockIndex(program, name.c_str()));
   }
   if (!has_interface_queries(context)) return -1;
-  if (is_subroutine_uniform(interface)) return gl.GetProgramResourceLocation(program, interface, name.c_str());
+  if (is_subroutine_uniform(interface))
+    return gl.GetProgramResourceLocation(program, interface, name.c_str());
   if (interface != GL_SHADER_STORAGE_BLOCK && !is_subroutine(interface)) return -1;
   return static_cast<GLint>(gl.GetProgramResourceIndex(program, interface, name.c_str()));
 }
@@ -127,7 +132,8 @@ pb::Recipe describe_recipe(const gl::Context& context, GLuint program) {
   const gl::Functions& gl = context.gl;
   pb::Recipe recipe;
   std::vector<GLuint> shaders(std::max(parameter(context, program, GL_ATTACHED_SHADERS), 0));
-  if (!shaders.empty()) gl.GetAttachedShaders(program, static_cast<GLsizei>(shaders.size()), nullptr, shaders.data());
+  if (!shaders.empty())
+    gl.GetAttachedShaders(program, static_cast<GLsizei>(shaders.size()), nullptr, shaders.data());
   for (const GLuint shader : shaders) {
     GLint type = 0;
     GLint length = 0;
@@ -139,10 +145,12 @@ pb::Recipe describe_recipe(const gl::Context& context, GLuint program) {
     source.resize(length);
     recipe.shaders.push_back({static_cast<GLenum>(type), std::move(source)});
   }
-  if (context.dialect.at_least(41, 31)) recipe.separable = parameter(context, program, GL_PROGRAM_SEPARABLE) != 0;
+  if (context.dialect.at_least(41, 31))
+    recipe.separable = parameter(context, program, GL_PROGRAM_SEPARABLE) != 0;
   if (!context.dialect.at_least(30, 30)) return recipe;
   recipe.feedback_mode = parameter(context, program, GL_TRANSFORM_FEEDBACK_BUFFER_MODE);
-  for (GLint index = 0, count = parameter(context, program, GL_TRANSFORM_FEEDBACK_VARYINGS); index < count; ++index) {
+  for (GLint index = 0, count = parameter(context, program, GL_TRANSFORM_FEEDBACK_VARYINGS); index < count;
+       ++index) {
     std::array<char, kLongestName> name{};
     GLsizei size = 0;
     GLenum type = GL_NONE;

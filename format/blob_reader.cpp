@@ -47,8 +47,8 @@ void BlobReader::read(Extent extent, char* bytes) {
 }
 
 BlobReader::Stretch BlobReader::load_pack(std::uint64_t offset) const {
-  const auto entry = std::partition_point(packs_.begin(), packs_.end(),
-                                          [&](const pb::Entry& pack) { return pack.first + pack.count <= offset; });
+  const auto entry = std::partition_point(
+      packs_.begin(), packs_.end(), [&](const pb::Entry& pack) { return pack.first + pack.count <= offset; });
   if (entry == packs_.end()) throw Error("a call refers to data that the trace does not hold");
   pb::Trace message = read_frame(file_, *entry);
   const auto require = [](bool sound) {

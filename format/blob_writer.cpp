@@ -26,12 +26,14 @@ BlobWriter::BlobWriter(FrameWriter& frames) : frames_(frames), remembered_(kSets
 
 void BlobWriter::add(Bytes bytes, ImageShape shape, std::vector<Extent>& extents) {
   if (!is_tileable(shape)) {
-    for (std::size_t at = 0; at < bytes.size(); at += kPieceBytes) add_piece(bytes.substr(at, kPieceBytes), {}, extents);
+    for (std::size_t at = 0; at < bytes.size(); at += kPieceBytes)
+      add_piece(bytes.substr(at, kPieceBytes), {}, extents);
     return;
   }
   for_each_tile(bytes.size(), shape, [&](std::size_t offset, std::size_t row_bytes, std::size_t rows) {
     tile_.clear();
-    for (std::size_t row = 0; row < rows; ++row) tile_ += bytes.substr(offset + row * shape.row_bytes, row_bytes);
+    for (std::size_t row = 0; row < rows; ++row)
+      tile_ += bytes.substr(offset + row * shape.row_bytes, row_bytes);
     const ImageShape tile_shape{static_cast<std::uint32_t>(row_bytes), shape.texel_bytes};
     add_piece(tile_, is_tileable(tile_shape) ? tile_shape : ImageShape{}, extents);
   });
@@ -40,7 +42,8 @@ void BlobWriter::add(Bytes bytes, ImageShape shape, std::vector<Extent>& extents
 void BlobWriter::add_piece(Bytes piece, ImageShape shape, std::vector<Extent>& extents) {
   const WideHash hash = wide_hash(piece);
   auto& set = remembered_[hash.low % kSets];
-  auto found = std::find_if(set.begin(), set.end(), [&](const Remembered& known) { return known.hash == hash; });
+  auto found =
+      std::find_if(set.begin(), set.end(), [&](const Remembered& known) { return known.hash == hash; });
   if (found == set.end()) *--found = {hash, store(piece, shape)};
   std::rotate(set.begin(), found, found + 1);
 
@@ -59,8 +62,9 @@ std::uint64_t BlobWriter::store(Bytes piece, ImageShape shape) {
   const std::size_t start = pack_.data.size();
   pack_.data.resize(start + piece.size());
   apply_filter(filter, piece, pack_.data.data() + start);
-  pack_.segments.insert(pack_.segments.end(), {static_cast<std::uint32_t>(piece.size()), filter.stride,
-                                               static_cast<std::uint32_t>(filter.predictor), filter.row_elements});
+  pack_.segments.insert(pack_.segments.end(),
+                        {static_cast<std::uint32_t>(piece.size()), filter.stride,
+                         static_cast<std::uint32_t>(filter.predictor), filter.row_elements});
   return offset;
 }
 

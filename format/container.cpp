@@ -1,5 +1,6 @@
 #include "format/container.h"
 
+#include <fcntl.h>
 #include <zstd.h>
 
 #include <optional>
@@ -41,7 +42,8 @@ template <typename Message>
 bool unseal(Bytes frame, std::uint32_t magic, Message& message) {
   if (frame.size() < kFramePrefix + kTrailerBytes) return false;
   ByteStream stream(frame);
-  if (stream.take<std::uint32_t>() != magic || stream.take<std::uint32_t>() != stream.rest().size()) return false;
+  if (stream.take<std::uint32_t>() != magic || stream.take<std::uint32_t>() != stream.rest().size())
+    return false;
   const Bytes payload = stream.take(stream.rest().size() - kTrailerBytes);
   return stream.take<std::uint32_t>() == checksum(payload) && decode(payload, message);
 }
@@ -66,7 +68,9 @@ void check_signature(const File& file, std::uint64_t size) {
 // Accepts entries while frames lie inside the file, in order, and calls and blobs follow on without gaps.
 class EntryList {
  public:
-  explicit EntryList(std::uint64_t file_size) : file_size_(file_size) { contents.sound_bytes = kSignatureBytes; }
+  explicit EntryList(std::uint64_t file_size) : file_size_(file_size) {
+    contents.sound_bytes = kSignatureBytes;
+  }
 
   bool add(const pb::Entry& entry) {
     if (entry.offset < contents.sound_bytes || entry.offset > file_size_) return false;
@@ -164,6 +168,15 @@ pb::Header read_header(const File& file, const Contents& contents) {
   return header;
 }
 
+bool is_from_run(const std::string& path, std::uint64_t run) {
+  try {
+    const File file = File::open(path, O_RDONLY);
+    return read_header(file, read_contents(file)).run == run;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
 void FrameWriter::FreeCompressor::operator()(ZSTD_CCtx* compressor) const { ZSTD_freeCCtx(compressor); }
 
 FrameWriter::FrameWriter(const File& file, int level, Contents existing)
@@ -184,7 +197,8 @@ void FrameWriter::write(const pb::Trace& message, pb::Entry entry) {
   const std::size_t room = ZSTD_compressBound(plain.size());
   const auto compressed = std::make_unique_for_overwrite<char[]>(room);
   entry.size = ZSTD_compress2(compressor_.get(), compressed.get(), room, plain.data(), plain.size());
-  if (ZSTD_isError(entry.size) != 0) throw Error(std::string("zstd failed: ") + ZSTD_getErrorName(entry.size));
+  if (ZSTD_isError(entry.size) != 0)
+    throw Error(std::string("zstd failed: ") + ZSTD_getErrorName(entry.size));
   append(sealed_frame(kEntryMagic, entry));
   entry.offset = contents_.sound_bytes;
   append({compressed.get(), entry.size});

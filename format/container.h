@@ -33,6 +33,9 @@ pb::Trace read_frame(const File& file, const pb::Entry& entry);
 // All the header frames, merged.
 pb::Header read_header(const File& file, const Contents& contents);
 
+// Whether this is a trace that a process of that run wrote.
+bool is_from_run(const std::string& path, std::uint64_t run);
+
 inline constexpr int kCaptureLevel = 3;
 
 class FrameWriter {

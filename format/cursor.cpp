@@ -20,7 +20,8 @@ gl::Word word_at(const char* bytes) {
 }
 
 gl::Word decode_value(char code, const char* bytes) {
-  if (code == 'f' || code == 'I') [[likely]] return word_at<std::uint32_t>(bytes);
+  if (code == 'f' || code == 'I') [[likely]]
+    return word_at<std::uint32_t>(bytes);
   switch (code) {
     case 'v': return 0;
     case 'b': return word_at<std::int8_t>(bytes);
@@ -36,8 +37,9 @@ gl::Word decode_value(char code, const char* bytes) {
 const gl::Command* bind(const pb::Function& function) {
   const gl::Command* command = gl::find_command(function.name);
   if (command == nullptr) return nullptr;
-  const bool matches = function.signature == signature_text(*command, false) ||
-                       (command->has(gl::trait::kPlain) && function.signature == signature_text(*command, true));
+  const bool matches =
+      function.signature == signature_text(*command, false) ||
+      (command->has(gl::trait::kPlain) && function.signature == signature_text(*command, true));
   return matches ? command : nullptr;
 }
 

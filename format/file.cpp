@@ -47,8 +47,8 @@ std::uint64_t File::size() const {
 
 void File::read(std::uint64_t offset, void* bytes, std::size_t count) const {
   for (std::size_t done = 0; done < count;) {
-    const ssize_t got =
-        ::pread(descriptor_, static_cast<char*>(bytes) + done, count - done, static_cast<off_t>(offset + done));
+    const ssize_t got = ::pread(descriptor_, static_cast<char*>(bytes) + done, count - done,
+                                static_cast<off_t>(offset + done));
     if (got == 0) throw Error(path_ + " ends too soon");
     if (got < 0 && errno != EINTR) fail("read");
     if (got > 0) done += got;

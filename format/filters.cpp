@@ -49,7 +49,8 @@ void transpose(Bytes from, std::size_t stride, char* to) {
 }
 
 void subtract_earlier(Byte* column, std::size_t count, std::size_t distance) {
-  for (std::size_t index = count; index > distance; --index) column[index - 1] -= column[index - 1 - distance];
+  for (std::size_t index = count; index > distance; --index)
+    column[index - 1] -= column[index - 1 - distance];
 }
 
 void add_earlier(Byte* column, std::size_t count, std::size_t distance) {
@@ -76,7 +77,8 @@ double estimated_bits(Bytes bytes) {
     std::memcpy(&word, bytes.data() + at, sizeof word);
     std::uint16_t& earlier = seen[((word << 16U) * 0x9E3779B185EBCA87U) >> 54U];
     std::size_t length = 0;
-    while (earlier < at && at + length < bytes.size() && bytes[earlier + length] == bytes[at + length]) ++length;
+    while (earlier < at && at + length < bytes.size() && bytes[earlier + length] == bytes[at + length])
+      ++length;
     earlier = static_cast<std::uint16_t>(at);
     if (length >= kShortestMatch) {
       bits += 18;
@@ -100,7 +102,8 @@ std::uint32_t likely_stride(Bytes sample) {
   std::size_t best_score = 0;
   for (const std::uint32_t stride : {2, 3, 4, 8, 12, 16, 20, 24, 28, 32, 36, 40, 44, 48, 64}) {
     std::size_t equal = 0;
-    for (std::size_t at = kLongest; at < sample.size(); ++at) equal += sample[at] == sample[at - stride] ? 1 : 0;
+    for (std::size_t at = kLongest; at < sample.size(); ++at)
+      equal += sample[at] == sample[at - stride] ? 1 : 0;
     if (equal * 16 > best_score * 17) {
       best = stride;
       best_score = equal;
@@ -117,7 +120,8 @@ void from_columns(Bytes columns, std::size_t stride, char* rows) { transpose<fal
 Filter choose_filter(Bytes bytes, ImageShape shape) {
   constexpr std::size_t kSampleBytes = 2048;
   const std::size_t unit = shape.row_bytes != 0 ? shape.row_bytes : 48;
-  const Bytes sample = bytes.substr((bytes.size() - std::min(bytes.size(), kSampleBytes)) / 2 / unit * unit, kSampleBytes);
+  const Bytes sample =
+      bytes.substr((bytes.size() - std::min(bytes.size(), kSampleBytes)) / 2 / unit * unit, kSampleBytes);
   std::array<Filter, 2> candidates;
   if (shape.row_bytes != 0) {
     const bool color = shape.texel_bytes == 3 || shape.texel_bytes == 4;
@@ -150,7 +154,8 @@ void apply_filter(const Filter& filter, Bytes bytes, char* filtered) {
   if (filter.predictor == Predictor::kColorGradient) add_green(columns, count, -1);
   for (std::size_t column = 0; column < filter.stride; ++column) {
     subtract_earlier(columns + column * count, count, 1);
-    if (filter.predictor != Predictor::kLeft) subtract_earlier(columns + column * count, count, filter.row_elements);
+    if (filter.predictor != Predictor::kLeft)
+      subtract_earlier(columns + column * count, count, filter.row_elements);
   }
 }
 

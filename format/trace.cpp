@@ -16,13 +16,15 @@ Trace::Trace(File file) : file_(std::move(file)) {
   try {
     header_ = read_header(file_, contents);
   } catch (const Error& error) {
-    throw Error(file_.path() + (ending_ == Ending::kCut ? " is cut short: " : " is damaged: ") + error.what());
+    throw Error(file_.path() + (ending_ == Ending::kCut ? " is cut short: " : " is damaged: ") +
+                error.what());
   }
   for (pb::Entry& entry : contents.entries) {
     if (entry.kind == pb::Entry::Kind::kPack) {
       packs_.push_back(std::move(entry));
     } else if (entry.kind == pb::Entry::Kind::kBlock) {
-      frames_before_.push_back(frames() + std::min(entry.count, entry.marked[std::countr_zero(mark::kFrameEnd)]));
+      frames_before_.push_back(frames() +
+                               std::min(entry.count, entry.marked[std::countr_zero(mark::kFrameEnd)]));
       blocks_.push_back(std::move(entry));
     }
   }
@@ -31,7 +33,8 @@ Trace::Trace(File file) : file_(std::move(file)) {
 
 std::string Trace::ending_text() const {
   if (ending_ == Ending::kWhole) return {};
-  const std::string where = calls() == 0 ? "before its first call" : "after call " + std::to_string(calls() - 1);
+  const std::string where =
+      calls() == 0 ? "before its first call" : "after call " + std::to_string(calls() - 1);
   if (ending_ == Ending::kCut) return file_.path() + " is cut short " + where;
   return file_.path() + " is damaged " + where + ", at byte " + std::to_string(sound_bytes_);
 }
@@ -55,7 +58,8 @@ std::size_t Trace::block_of_call(CallNumber call) const {
 }
 
 std::size_t Trace::block_of_frame_end(FrameNumber frame) const {
-  return std::lower_bound(frames_before_.begin() + 1, frames_before_.end(), frame) - (frames_before_.begin() + 1);
+  return std::lower_bound(frames_before_.begin() + 1, frames_before_.end(), frame) -
+         (frames_before_.begin() + 1);
 }
 
 }  // namespace glw::format

@@ -19,7 +19,9 @@ class Trace {
   // A sentence on where and why the trace stops; empty if it is whole.
   [[nodiscard]] std::string ending_text() const;
 
-  [[nodiscard]] std::uint64_t calls() const { return blocks_.empty() ? 0 : blocks_.back().first + blocks_.back().count; }
+  [[nodiscard]] std::uint64_t calls() const {
+    return blocks_.empty() ? 0 : blocks_.back().first + blocks_.back().count;
+  }
   // Those that ended.
   [[nodiscard]] std::uint64_t frames() const { return frames_before_.back(); }
   [[nodiscard]] std::uint64_t copies() const;

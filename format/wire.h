@@ -125,10 +125,8 @@ class Decoder {
   void read(protozero::pbf_reader& reader, std::string& value) { value = read_view(reader).to_string(); }
 
   template <typename Message>
-    requires requires(Message& message) { Message::fields(message, 0); }
-  void read(protozero::pbf_reader& reader, Message& message) {
-    merge(read_view(reader), message);
-  }
+  requires requires(Message& message) { Message::fields(message, 0); }
+  void read(protozero::pbf_reader& reader, Message& message) { merge(read_view(reader), message); }
 
   template <typename T>
   void read(protozero::pbf_reader& reader, std::optional<T>& value) {

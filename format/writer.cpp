@@ -126,14 +126,16 @@ void Writer::flush() {
   blobs_.flush();
   if (block_calls_ == 0) return;
   end_run();
-  pb::Entry entry{.kind = pb::Entry::Kind::kBlock, .first = first_call_, .count = block_calls_, .copies = block_copies_};
+  pb::Entry entry{
+      .kind = pb::Entry::Kind::kBlock, .first = first_call_, .count = block_calls_, .copies = block_copies_};
   entry.marked.resize(mark::kCount);
   for (Column* column : used_) {
     pb::Function& function = column->function;
     if (column->with_extras != 0) pad_extras(*column);
     rearrange(function.rows, column->row_bytes);
     rearrange(function.inline_data, function.inline_stride);
-    for (int bit = 0; bit < mark::kCount; ++bit) entry.marked[bit] += ((function.marks >> bit) & 1U) * function.count;
+    for (int bit = 0; bit < mark::kCount; ++bit)
+      entry.marked[bit] += ((function.marks >> bit) & 1U) * function.count;
     pb::Function emptied{.name = function.name, .signature = function.signature, .marks = function.marks};
     block_.functions.push_back(std::exchange(function, std::move(emptied)));
     column->with_extras = 0;

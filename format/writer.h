@@ -38,7 +38,8 @@ class Writer {
 
   // The same for a call that has neither data nor notes.
   void add_plain_call(Column& column, ThreadNumber thread, const char* row) {
-    if (column.function.count == 0 || thread != thread_ || run_ == 0) [[unlikely]] begin_run(column, thread);
+    if (column.function.count == 0 || thread != thread_ || run_ == 0) [[unlikely]]
+      begin_run(column, thread);
     ++column.function.count;
     ++run_;
     column.function.rows.append(row, column.row_bytes);
@@ -48,7 +49,8 @@ class Writer {
       append_place(column);
     }
     block_bytes_ += column.row_bytes + 1;
-    if (++block_calls_ >= call_limit_ || block_bytes_ >= kBlockBytes) [[unlikely]] flush();
+    if (++block_calls_ >= call_limit_ || block_bytes_ >= kBlockBytes) [[unlikely]]
+      flush();
   }
 
   // Writes out all calls so far. A file that ends here reads as a trace that was cut short.

@@ -18,8 +18,12 @@ struct FoundFirst {};
 class Comparison {
  public:
   Comparison(const format::Trace& trace, const ReplayOptions& options)
-      : trace_(trace), options_(options), verdict_(begin_verdict(trace)),
-        worker_(trace, options.driver, {.check = options.check, .inject = options.inject, .pictures_from = options.pictures_from}, options.timeout),
+      : trace_(trace),
+        options_(options),
+        verdict_(begin_verdict(trace)),
+        worker_(trace, options.driver,
+                {.check = options.check, .inject = options.inject, .pictures_from = options.pictures_from},
+                options.timeout),
         undefined_(trace, options.driver, options.inject, options.timeout) {
     verdict_.actual.name = options.driver.name;
     verdict_.checked = options.check;
@@ -28,14 +32,16 @@ class Comparison {
   Verdict run() {
     try {
       add_ending(verdict_, trace_, worker_,
-                 worker_.run({.until = UINT64_MAX}, {[this](pb::Event& event) { handle(event); }, options_.on_progress}));
+                 worker_.run({.until = UINT64_MAX},
+                             {[this](pb::Event& event) { handle(event); }, options_.on_progress}));
     } catch (const FoundFirst&) {
       verdict_.tally = worker_.tally();
     }
     if (incomparable_ != 0) {
-      verdict_.warnings.push_back(fmt::format(
-          "{} observations differ but were left out: they are hashes or raw bytes, which only an exact comparison of defined contents can judge",
-          incomparable_));
+      verdict_.warnings.push_back(
+          fmt::format("{} observations differ but were left out: they are hashes or raw bytes, which only an "
+                      "exact comparison of defined contents can judge",
+                      incomparable_));
     }
     return std::move(verdict_);
   }
@@ -44,13 +50,15 @@ class Comparison {
   void handle(pb::Event& event) {
     if (event.context) {
       verdict_.actual.driver = event.context->driver.value_or(pb::Driver{});
-      verdict_.tolerance = Tolerance::between(verdict_.actual.driver.renderer == verdict_.expected.driver.renderer, options_.tolerance);
+      verdict_.tolerance = Tolerance::between(
+          verdict_.actual.driver.renderer == verdict_.expected.driver.renderer, options_.tolerance);
     }
     if (!event.warning.empty()) verdict_.warnings.push_back(event.warning);
     if (event.picture && options_.on_picture) options_.on_picture(*event.picture);
     if (event.wrong_error) add(judge(*event.wrong_error));
     if (event.observed) {
-      Judgement judgement = judge(*event.observed, verdict_.tolerance, [&] { return find_undefined(*event.observed); });
+      Judgement judgement =
+          judge(*event.observed, verdict_.tolerance, [&] { return find_undefined(*event.observed); });
       verdict_.undefined_texels += judgement.undefined_texels;
       incomparable_ += judgement.incomparable;
       for (Difference& difference : judgement.differences) add(std::move(difference));
@@ -60,14 +68,17 @@ class Comparison {
 
   std::vector<TexelMask> find_undefined(const pb::Observed& observed) {
     std::vector<TexelMask> masks = undefined_.of_observations(observed.place->call);
-    if (undefined_.renderer() == verdict_.actual.driver.renderer && verdict_.tolerance.is_exact()) return masks;
+    if (undefined_.renderer() == verdict_.actual.driver.renderer && verdict_.tolerance.is_exact())
+      return masks;
     for (std::size_t index = 0; index < std::min(masks.size(), observed.recorded.size()); ++index) {
       if (!masks[index].empty()) masks[index] = widened(masks[index], observed.recorded[index].image->width);
     }
     return masks;
   }
 
-  void add(Difference difference) { verdict_.add(std::move(difference), kMostDifferences, options_.differences_with_pictures); }
+  void add(Difference difference) {
+    verdict_.add(std::move(difference), kMostDifferences, options_.differences_with_pictures);
+  }
 
   const format::Trace& trace_;
   const ReplayOptions& options_;
@@ -79,10 +90,13 @@ class Comparison {
 
 }  // namespace
 
-Verdict replay(const format::Trace& trace, const ReplayOptions& options) { return Comparison(trace, options).run(); }
+Verdict replay(const format::Trace& trace, const ReplayOptions& options) {
+  return Comparison(trace, options).run();
+}
 
 Verdict begin_verdict(const format::Trace& trace) {
-  Verdict verdict{.trace = trace.file().path(), .expected = {"capture", trace.header().driver.value_or(pb::Driver{})}};
+  Verdict verdict{.trace = trace.file().path(),
+                  .expected = {"capture", trace.header().driver.value_or(pb::Driver{})}};
   if (trace.ending() == format::Ending::kCut) verdict.warnings.push_back(trace.ending_text());
   if (trace.ending() == format::Ending::kDamaged) verdict.damage = trace.ending_text();
   if (trace.count(format::mark::kUnfinished) != 0) {
@@ -92,10 +106,12 @@ Verdict begin_verdict(const format::Trace& trace) {
   return verdict;
 }
 
-void add_ending(Verdict& verdict, const format::Trace& trace, const Worker& worker, const pb::Paused& paused) {
+void add_ending(Verdict& verdict, const format::Trace& trace, const Worker& worker,
+                const pb::Paused& paused) {
   verdict.tally = worker.tally();
   if (verdict.tally.unreadable != 0) {
-    verdict.warnings.push_back(fmt::format("{} observations could not be read back from this driver", verdict.tally.unreadable));
+    verdict.warnings.push_back(
+        fmt::format("{} observations could not be read back from this driver", verdict.tally.unreadable));
   }
   if (paused.reason != Reason::kArrived) verdict.driver_output = worker.driver_output();
   if (paused.reason == Reason::kDamaged) verdict.damage = paused.message;
@@ -103,12 +119,15 @@ void add_ending(Verdict& verdict, const format::Trace& trace, const Worker& work
   if (paused.reason == Reason::kCrashed || paused.reason == Reason::kHung) {
     std::string sentence = paused.message + ".";
     sentence[0] = static_cast<char>(std::toupper(static_cast<unsigned char>(sentence[0])));
-    verdict.add({Difference::Kind::kCrash, place_of(trace, worker.call()), sentence}, kMostDifferences, kMostDifferences);
+    verdict.add({Difference::Kind::kCrash, place_of(trace, worker.call()), sentence}, kMostDifferences,
+                kMostDifferences);
   }
   // What follows a call that was left out may differ for that reason alone.
-  if (!paused.first_skipped.empty() && !verdict.differences.empty() && verdict.differences.front().place.call > paused.first_skipped_call) {
-    verdict.obstacle = fmt::format("call {} {} is not supported, and the replay differs after it, at call {}",
-                                   paused.first_skipped_call, paused.first_skipped, verdict.differences.front().place.call);
+  if (!paused.first_skipped.empty() && !verdict.differences.empty() &&
+      verdict.differences.front().place.call > paused.first_skipped_call) {
+    verdict.obstacle =
+        fmt::format("call {} {} is not supported, and the replay differs after it, at call {}",
+                    paused.first_skipped_call, paused.first_skipped, verdict.differences.front().place.call);
     verdict.differences.clear();
     verdict.difference_count = 0;
   }

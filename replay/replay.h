@@ -12,7 +12,7 @@ struct ReplayOptions {
   bool inject = false;
   std::optional<double> tolerance;
   Seconds timeout = kDefaultTimeout;
-  bool stop_at_first = false;               // of the differences
+  bool stop_at_first = false;  // of the differences
   std::size_t differences_with_pictures = 1;
   format::FrameNumber pictures_from = 0;  // the first frame for `on_picture`; 0 for none
   std::function<void(const pb::Picture&)> on_picture;

@@ -35,15 +35,18 @@ class Library {
  public:
   explicit Library(const dl_phdr_info& info) : base_(info.dlpi_addr) {
     for (const Elf64_Phdr& segment : std::span(info.dlpi_phdr, info.dlpi_phnum)) {
-      if (segment.p_type == PT_DYNAMIC) dynamic_ = reinterpret_cast<const Elf64_Dyn*>(base_ + segment.p_vaddr);
-      if (segment.p_type == PT_GNU_RELRO) sealed_end_ = (base_ + segment.p_vaddr + segment.p_memsz) / page_ * page_;
+      if (segment.p_type == PT_DYNAMIC)
+        dynamic_ = reinterpret_cast<const Elf64_Dyn*>(base_ + segment.p_vaddr);
+      if (segment.p_type == PT_GNU_RELRO)
+        sealed_end_ = (base_ + segment.p_vaddr + segment.p_memsz) / page_ * page_;
     }
   }
 
   void rebind(Elf64_Sxword table_tag, Elf64_Sxword size_tag, const Replacements& replacements) const {
     const auto* symbols = reinterpret_cast<const Elf64_Sym*>(entry(DT_SYMTAB));
     const auto* names = reinterpret_cast<const char*>(entry(DT_STRTAB));
-    const std::span table(reinterpret_cast<const Elf64_Rela*>(entry(table_tag)), entry(size_tag) / sizeof(Elf64_Rela));
+    const std::span table(reinterpret_cast<const Elf64_Rela*>(entry(table_tag)),
+                          entry(size_tag) / sizeof(Elf64_Rela));
     for (const Elf64_Rela& relocation : table) {
       const std::uint32_t type = ELF64_R_TYPE(relocation.r_info);
       if (type != kFunctionSlots[0] && type != kFunctionSlots[1]) continue;
@@ -66,7 +69,9 @@ class Library {
     auto* slot = reinterpret_cast<void**>(address);
     void* page = reinterpret_cast<void*>(address / page_ * page_);
     const bool sealed = address < sealed_end_;
-    if (*slot == value || *slot == nullptr || (sealed && ::mprotect(page, page_, PROT_READ | PROT_WRITE) != 0)) return;
+    if (*slot == value || *slot == nullptr ||
+        (sealed && ::mprotect(page, page_, PROT_READ | PROT_WRITE) != 0))
+      return;
     *slot = value;
     if (sealed) ::mprotect(page, page_, PROT_READ);
   }

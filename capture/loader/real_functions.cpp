@@ -42,7 +42,8 @@ void* search(const gl::Command& command, int load_flag) {
 
 void keep_loaded(void* function) {
   Dl_info place{};
-  if (::dladdr(function, &place) != 0 && place.dli_fname != nullptr) real_dlopen()(place.dli_fname, RTLD_LAZY | RTLD_NOLOAD);
+  if (::dladdr(function, &place) != 0 && place.dli_fname != nullptr)
+    real_dlopen()(place.dli_fname, RTLD_LAZY | RTLD_NOLOAD);
 }
 
 }  // namespace
@@ -78,13 +79,15 @@ void* substitute(const char* name, void* found) {
   if (command == nullptr) return wrap_unknown_function(name, found);
   const auto index = static_cast<std::size_t>(command->id);
   void* unset = nullptr;
-  if (found != kWrappers[index] && real_functions[index].compare_exchange_strong(unset, found)) keep_loaded(found);
+  if (found != kWrappers[index] && real_functions[index].compare_exchange_strong(unset, found))
+    keep_loaded(found);
   return kWrappers[index];
 }
 
 bool is_gl_library(std::string_view path) {
   const std::string_view name = path.substr(path.rfind('/') + 1);
-  for (const std::string_view stem : {"libGL.", "libGLX", "libOpenGL.", "libEGL", "libGLESv", "libGLdispatch."}) {
+  for (const std::string_view stem :
+       {"libGL.", "libGLX", "libOpenGL.", "libEGL", "libGLESv", "libGLdispatch."}) {
     if (name.starts_with(stem)) return true;
   }
   return false;

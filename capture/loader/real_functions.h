@@ -1,4 +1,5 @@
-// Finds the driver's functions behind ours, however the program loaded its GL library. Any thread may call these.
+// Finds the driver's functions behind ours, however the program loaded its GL library. Any thread may call
+// these.
 #pragma once
 
 #include "capture/wrapper.h"

@@ -1,4 +1,5 @@
-// Functions that are newer than our registries. Their arguments are unknown, but that they were called is not.
+// Functions that are newer than our registries. Their arguments are unknown, but that they were called is
+// not.
 #pragma once
 
 namespace glw::capture {

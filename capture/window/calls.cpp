@@ -1,5 +1,5 @@
-// GLX and EGL calls. Replay does not repeat them: it follows the notes that are made here, which mean the same
-// for both.
+// GLX and EGL calls. Replay does not repeat them: it follows the notes that are made here, which mean the
+// same for both.
 #include "capture/topics.h"
 #include "capture/window/registry.h"
 #include "capture/window/window_system.h"
@@ -32,7 +32,9 @@ void add_context(Call& call) {
 }
 
 void add_surface(Call& call) {
-  const Kind kind = call.command.name_has("Pbuffer") ? Kind::kPbuffer : call.command.name_has("Pixmap") ? Kind::kPixmap : Kind::kWindow;
+  const Kind kind = call.command.name_has("Pbuffer")  ? Kind::kPbuffer
+                    : call.command.name_has("Pixmap") ? Kind::kPixmap
+                                                      : Kind::kWindow;
   Surface& surface = *Registry::instance().add_surface(system_of(call), display_of(call), call.result, kind);
   surface.has_contents = kind == Kind::kPixmap;
   surface.system->describe_new_surface(surface, call.arguments);
@@ -42,7 +44,8 @@ void add_surface(Call& call) {
 std::shared_ptr<Surface> current_surface(WindowSystem& system, void* display, std::uintptr_t handle) {
   if (handle == 0) return nullptr;
   std::shared_ptr<Surface> surface = Registry::instance().find_surface(handle);
-  if (!surface || surface->display != display) surface = Registry::instance().add_surface(system, display, handle, Kind::kWindow);
+  if (!surface || surface->display != display)
+    surface = Registry::instance().add_surface(system, display, handle, Kind::kWindow);
   surface->size_is_stale = true;
   return surface;
 }
@@ -57,7 +60,8 @@ void describe_surfaces(Context& context) {
   for (Surface* surface : {context.draw.get(), context.read.get()}) {
     if (surface == nullptr) continue;
     if (surface->facts.width == 0) update_size(*surface);
-    if (!surface->facts.config) surface->facts.config = context.draw ? context.draw->facts.config.value_or(pb::Config{}) : pb::Config{};
+    if (!surface->facts.config)
+      surface->facts.config = context.draw ? context.draw->facts.config.value_or(pb::Config{}) : pb::Config{};
   }
   context.gl->read_drawable = context.read ? evidence::drawable_of(context.read->facts) : gl::Drawable{};
 }
@@ -86,7 +90,8 @@ void follow_current(Call& call) {
   if (!same_context) {
     if (context) Registry::release(*context, call.notes());
     context = Registry::instance().find_context(now.context);
-    if (!context && now.context != nullptr) context = Registry::instance().add_context(system, now.display, now.context, nullptr);
+    if (!context && now.context != nullptr)
+      context = Registry::instance().add_context(system, now.display, now.context, nullptr);
   }
   call.context = context.get();
   if (context) {
@@ -108,7 +113,9 @@ void note_reliance_on_back_buffer(Call& call) {
   constexpr gl::Word kSwapBehavior = 0x3093;
   constexpr gl::Word kPreserved = 0x3094;
   const gl::Word attribute = call.words[2];
-  if (attribute != kBufferAge[0] && attribute != kBufferAge[1] && (attribute != kSwapBehavior || call.words[3] != kPreserved)) return;
+  if (attribute != kBufferAge[0] && attribute != kBufferAge[1] &&
+      (attribute != kSwapBehavior || call.words[3] != kPreserved))
+    return;
   const std::shared_ptr<Surface> surface = surface_of(call);
   if (!surface) return;
   if (!surface->facts.config) surface->facts.config.emplace();
@@ -124,9 +131,11 @@ void announce_context(Call& call) {
 
 void before_window_call(Call& call) {
   if (call.command.hook != Hook::kSwap) return;
-  const bool current = call.context != nullptr && call.context->draw && call.context->draw->handle == call.words[1];
+  const bool current =
+      call.context != nullptr && call.context->draw && call.context->draw->handle == call.words[1];
   const std::shared_ptr<Surface> surface = current ? call.context->draw : surface_of(call);
-  if (surface && call.command.name_has("SubBuffer") && surface->facts.config) surface->facts.config->preserved = true;
+  if (surface && call.command.name_has("SubBuffer") && surface->facts.config)
+    surface->facts.config->preserved = true;
   end_frame(call, surface.get(), true);
 }
 
@@ -137,7 +146,8 @@ void after_window_call(Call& call) {
   switch (call.command.hook) {
     case Hook::kCreateContext: return add_context(call);
     case Hook::kCreateSurface: return add_surface(call);
-    case Hook::kDestroyContext: return registry.destroy_context(reinterpret_cast<void*>(call.words[1]), call.notes());
+    case Hook::kDestroyContext:
+      return registry.destroy_context(reinterpret_cast<void*>(call.words[1]), call.notes());
     case Hook::kDestroySurface: return registry.destroy_surface(call.words[1], call.notes());
     case Hook::kTerminate: return registry.destroy_all_of(display_of(call), call.notes());
     case Hook::kMakeCurrent: return follow_current(call);

@@ -21,15 +21,18 @@ EGLSurface handle_of(const std::shared_ptr<Surface>& surface) {
 
 std::optional<EGLint> query(const Surface& surface, EGLint attribute) {
   EGLint value = 0;
-  const bool answered = real<PFNEGLQUERYSURFACEPROC>(CommandId::eglQuerySurface)(
-                            surface.display, reinterpret_cast<EGLSurface>(surface.handle), attribute, &value) != 0;
+  const bool answered =
+      real<PFNEGLQUERYSURFACEPROC>(CommandId::eglQuerySurface)(
+          surface.display, reinterpret_cast<EGLSurface>(surface.handle), attribute, &value) != 0;
   return answered ? std::optional(value) : std::nullopt;
 }
 
 // While it lives, the thread's API is another.
 class BoundApi {
  public:
-  explicit BoundApi(EGLenum api) : before_(real<PFNEGLQUERYAPIPROC>(CommandId::eglQueryAPI)()) { holds_ = bind(api); }
+  explicit BoundApi(EGLenum api) : before_(real<PFNEGLQUERYAPIPROC>(CommandId::eglQueryAPI)()) {
+    holds_ = bind(api);
+  }
   ~BoundApi() { bind(before_); }
   BoundApi(const BoundApi&) = delete;
   BoundApi& operator=(const BoundApi&) = delete;
@@ -55,10 +58,12 @@ class Egl final : public WindowSystem {
 
   Current current() override {
     const auto surface = [](EGLint which) {
-      return reinterpret_cast<std::uintptr_t>(real<PFNEGLGETCURRENTSURFACEPROC>(CommandId::eglGetCurrentSurface)(which));
+      return reinterpret_cast<std::uintptr_t>(
+          real<PFNEGLGETCURRENTSURFACEPROC>(CommandId::eglGetCurrentSurface)(which));
     };
     return {real<PFNEGLGETCURRENTDISPLAYPROC>(CommandId::eglGetCurrentDisplay)(),
-            real<PFNEGLGETCURRENTCONTEXTPROC>(CommandId::eglGetCurrentContext)(), surface(EGL_DRAW), surface(EGL_READ)};
+            real<PFNEGLGETCURRENTCONTEXTPROC>(CommandId::eglGetCurrentContext)(), surface(EGL_DRAW),
+            surface(EGL_READ)};
   }
 
   std::optional<std::array<std::uint32_t, 2>> size_of(const Surface& surface) override {
@@ -77,19 +82,23 @@ class Egl final : public WindowSystem {
 
   void* create_private_context(const Context& context, bool desktop) override {
     const BoundApi api(desktop ? EGL_OPENGL_API : EGL_OPENGL_ES_API);
-    const char* extensions = real<PFNEGLQUERYSTRINGPROC>(CommandId::eglQueryString)(context.display, EGL_EXTENSIONS);
-    if (!api || extensions == nullptr || std::strstr(extensions, "EGL_KHR_surfaceless_context") == nullptr) return nullptr;
+    const char* extensions =
+        real<PFNEGLQUERYSTRINGPROC>(CommandId::eglQueryString)(context.display, EGL_EXTENSIONS);
+    if (!api || extensions == nullptr || std::strstr(extensions, "EGL_KHR_surfaceless_context") == nullptr)
+      return nullptr;
     // Contexts share only if they agree on these two.
     const bool no_error = (context.gl->flags & GL_CONTEXT_FLAG_NO_ERROR_BIT) != 0;
     for (const EGLint strategy : {EGL_NO_RESET_NOTIFICATION, EGL_LOSE_CONTEXT_ON_RESET}) {
-      std::vector<EGLint> attributes{EGL_CONTEXT_MAJOR_VERSION, desktop || context.gl->dialect.version < 20 ? 1 : 2};
+      std::vector<EGLint> attributes{EGL_CONTEXT_MAJOR_VERSION,
+                                     desktop || context.gl->dialect.version < 20 ? 1 : 2};
       if (no_error) attributes.insert(attributes.end(), {EGL_CONTEXT_OPENGL_NO_ERROR_KHR, EGL_TRUE});
       if (strategy != EGL_NO_RESET_NOTIFICATION) {
         attributes.insert(attributes.end(), {EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY, strategy});
       }
       attributes.push_back(EGL_NONE);
       const auto create = real<PFNEGLCREATECONTEXTPROC>(CommandId::eglCreateContext);
-      if (void* made = create(context.display, EGL_NO_CONFIG_KHR, context.handle, attributes.data())) return made;
+      if (void* made = create(context.display, EGL_NO_CONFIG_KHR, context.handle, attributes.data()))
+        return made;
     }
     return nullptr;
   }
@@ -101,7 +110,8 @@ class Egl final : public WindowSystem {
   bool switch_to(const Context& context, void* handle) override {
     const auto make_current = real<PFNEGLMAKECURRENTPROC>(CommandId::eglMakeCurrent);
     if (handle != nullptr) return make_current(context.display, EGL_NO_SURFACE, EGL_NO_SURFACE, handle) != 0;
-    return make_current(context.display, handle_of(context.draw), handle_of(context.read), context.handle) != 0;
+    return make_current(context.display, handle_of(context.draw), handle_of(context.read), context.handle) !=
+           0;
   }
 
  private:

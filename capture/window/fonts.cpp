@@ -18,7 +18,8 @@ namespace {
 using gl::CommandId;
 using gl::to_word;
 
-void synthesise(Call& origin, CommandId id, std::initializer_list<gl::Word> arguments, format::Bytes bitmap = {}) {
+void synthesise(Call& origin, CommandId id, std::initializer_list<gl::Word> arguments,
+                format::Bytes bitmap = {}) {
   std::vector<gl::Word> words(arguments);
   Call call(origin.recording, origin.thread, gl::command(id), words.data());
   call.marks = format::mark::kSynthetic;
@@ -31,12 +32,14 @@ void synthesise(Call& origin, CommandId id, std::initializer_list<gl::Word> argu
 const XCharStruct* metrics_of(const XFontStruct& font, unsigned code) {
   const unsigned row = code >> 8U;
   const unsigned column = code & 0xFFU;
-  if (row < font.min_byte1 || row > font.max_byte1 || column < font.min_char_or_byte2 || column > font.max_char_or_byte2) {
+  if (row < font.min_byte1 || row > font.max_byte1 || column < font.min_char_or_byte2 ||
+      column > font.max_char_or_byte2) {
     return nullptr;
   }
   const unsigned columns = font.max_char_or_byte2 - font.min_char_or_byte2 + 1;
-  return font.per_char == nullptr ? &font.min_bounds
-                                  : &font.per_char[(row - font.min_byte1) * columns + column - font.min_char_or_byte2];
+  return font.per_char == nullptr
+             ? &font.min_bounds
+             : &font.per_char[(row - font.min_byte1) * columns + column - font.min_char_or_byte2];
 }
 
 // Rows of whole bytes, bottom row first.
@@ -57,7 +60,8 @@ std::string draw_glyph(Display* display, Font font, unsigned code, const XCharSt
   if (XImage* image = GLW_XLIB(XGetImage)(display, pixmap, 0, 0, width, height, 1, XYPixmap)) {
     for (int y = 0; y < height; ++y) {
       for (int x = 0; x < width; ++x) {
-        if (XGetPixel(image, x, height - 1 - y) != 0) bits[row_bytes * y + x / 8] |= static_cast<char>(0x80 >> (x % 8));
+        if (XGetPixel(image, x, height - 1 - y) != 0)
+          bits[row_bytes * y + x / 8] |= static_cast<char>(0x80 >> (x % 8));
       }
     }
     XDestroyImage(image);
@@ -71,15 +75,19 @@ std::string draw_glyph(Display* display, Font font, unsigned code, const XCharSt
 
 void record_font_lists(Call& call) {
   const gl::Context* context = call.askable();
-  if (context == nullptr || !context->has.legacy || context->lists.compiling() || GLW_XLIB(XQueryFont) == nullptr) return;
+  if (context == nullptr || !context->has.legacy || context->lists.compiling() ||
+      GLW_XLIB(XQueryFont) == nullptr)
+    return;
   auto* display = static_cast<Display*>(call.context->display);
   const Font font = call.arguments.wide(gl::Key::kFont);
   XFontStruct* facts = GLW_XLIB(XQueryFont)(display, font);
   if (facts == nullptr) return;
 
   synthesise(call, CommandId::glPushClientAttrib, {GL_CLIENT_PIXEL_STORE_BIT});
-  if (gl::bound_buffer(*context, gl::Binding::kUnpack) != 0) synthesise(call, CommandId::glBindBuffer, {GL_PIXEL_UNPACK_BUFFER, 0});
-  for (const GLenum mode : {GL_UNPACK_LSB_FIRST, GL_UNPACK_ROW_LENGTH, GL_UNPACK_SKIP_ROWS, GL_UNPACK_SKIP_PIXELS, GL_UNPACK_ALIGNMENT}) {
+  if (gl::bound_buffer(*context, gl::Binding::kUnpack) != 0)
+    synthesise(call, CommandId::glBindBuffer, {GL_PIXEL_UNPACK_BUFFER, 0});
+  for (const GLenum mode : {GL_UNPACK_LSB_FIRST, GL_UNPACK_ROW_LENGTH, GL_UNPACK_SKIP_ROWS,
+                            GL_UNPACK_SKIP_PIXELS, GL_UNPACK_ALIGNMENT}) {
     synthesise(call, CommandId::glPixelStorei, {mode, mode == GL_UNPACK_ALIGNMENT ? 1U : 0U});
   }
   for (int index = 0; index < call.arguments.integer(gl::Key::kCount); ++index) {
@@ -91,8 +99,8 @@ void record_font_lists(Call& call) {
     const int height = bits.empty() ? 0 : metrics.ascent + metrics.descent;
     synthesise(call, CommandId::glNewList, {call.arguments.name(gl::Key::kList) + index, GL_COMPILE});
     synthesise(call, CommandId::glBitmap,
-               {to_word(width), to_word(height), to_word<float>(-metrics.lbearing), to_word<float>(metrics.descent),
-                to_word<float>(metrics.width), 0, 0},
+               {to_word(width), to_word(height), to_word<float>(-metrics.lbearing),
+                to_word<float>(metrics.descent), to_word<float>(metrics.width), 0, 0},
                bits);
     synthesise(call, CommandId::glEndList, {});
   }

@@ -26,7 +26,9 @@ Drawable handle_of(const std::shared_ptr<Surface>& surface) { return surface ? s
 // Xlib would hand the error for a window that is gone to the program's handler, which usually exits.
 class Geometry {
  public:
-  [[nodiscard]] bool is_available() const { return connection_of_ != nullptr && request_ != nullptr && reply_ != nullptr; }
+  [[nodiscard]] bool is_available() const {
+    return connection_of_ != nullptr && request_ != nullptr && reply_ != nullptr;
+  }
 
   std::optional<std::array<std::uint32_t, 2>> size_of(void* display, Drawable drawable) const {
     xcb_connection_t* connection = connection_of_(display);
@@ -40,8 +42,10 @@ class Geometry {
   }
 
  private:
-  xcb_connection_t* (*connection_of_)(void*) = library_function<xcb_connection_t*(void*)>("libX11-xcb.so.1", "XGetXCBConnection");
-  decltype(&xcb_get_geometry) request_ = library_function<decltype(xcb_get_geometry)>("libxcb.so.1", "xcb_get_geometry");
+  xcb_connection_t* (*connection_of_)(void*) =
+      library_function<xcb_connection_t*(void*)>("libX11-xcb.so.1", "XGetXCBConnection");
+  decltype(&xcb_get_geometry) request_ =
+      library_function<decltype(xcb_get_geometry)>("libxcb.so.1", "xcb_get_geometry");
   decltype(&xcb_get_geometry_reply) reply_ =
       library_function<decltype(xcb_get_geometry_reply)>("libxcb.so.1", "xcb_get_geometry_reply");
 };
@@ -57,7 +61,8 @@ class Glx final : public WindowSystem {
   const gl::Functions& functions() override { return functions_; }
 
   Current current() override {
-    return {real<void* (*)()>(CommandId::glXGetCurrentDisplay)(), real<void* (*)()>(CommandId::glXGetCurrentContext)(),
+    return {real<void* (*)()>(CommandId::glXGetCurrentDisplay)(),
+            real<void* (*)()>(CommandId::glXGetCurrentContext)(),
             real<Drawable (*)()>(CommandId::glXGetCurrentDrawable)(),
             real<Drawable (*)()>(CommandId::glXGetCurrentReadDrawable)()};
   }
@@ -75,8 +80,10 @@ class Glx final : public WindowSystem {
 
   void describe_new_surface(Surface& surface, const gl::Arguments& call) override {
     surface.native = call.wide(Key::kWin, call.wide(Key::kPixmap));
-    for (const int* pair = call.pointer<const int>(Key::kAttribList); pair != nullptr && pair[0] != 0; pair += 2) {
-      if (pair[0] == kTextureTarget && pair[1] == kTextureRectangle) surface.texture_target = GL_TEXTURE_RECTANGLE;
+    for (const int* pair = call.pointer<const int>(Key::kAttribList); pair != nullptr && pair[0] != 0;
+         pair += 2) {
+      if (pair[0] == kTextureTarget && pair[1] == kTextureRectangle)
+        surface.texture_target = GL_TEXTURE_RECTANGLE;
     }
   }
 
@@ -86,11 +93,14 @@ class Glx final : public WindowSystem {
     // A refusal is an X error, which would end the program, so this asks only for what is known to work.
     const std::string version = context.gl->string(GL_VERSION);
     if (!desktop || version.find("Mesa") == std::string::npos) return nullptr;
-    if ((context.gl->flags & (GL_CONTEXT_FLAG_NO_ERROR_BIT | GL_CONTEXT_FLAG_ROBUST_ACCESS_BIT)) != 0) return nullptr;
+    if ((context.gl->flags & (GL_CONTEXT_FLAG_NO_ERROR_BIT | GL_CONTEXT_FLAG_ROBUST_ACCESS_BIT)) != 0)
+      return nullptr;
     int screen = 0;
     int count = 0;
-    real<int (*)(void*, void*, int, int*)>(CommandId::glXQueryContext)(context.display, context.handle, kScreen, &screen);
-    void** configs = real<void** (*)(void*, int, const int*, int*)>(CommandId::glXChooseFBConfig)(context.display, screen, nullptr, &count);
+    real<int (*)(void*, void*, int, int*)>(CommandId::glXQueryContext)(context.display, context.handle,
+                                                                       kScreen, &screen);
+    void** configs = real<void** (*)(void*, int, const int*, int*)>(CommandId::glXChooseFBConfig)(
+        context.display, screen, nullptr, &count);
     void* made = nullptr;
     if (configs != nullptr && count > 0) {
       const std::array attributes{kMajorVersion, 3, 0};
@@ -103,13 +113,16 @@ class Glx final : public WindowSystem {
 
   void destroy_private_context(const Context& context, void* handle) override {
     // Otherwise the display may have been closed, which has destroyed it.
-    if (context.destroyed) real<void (*)(void*, void*)>(CommandId::glXDestroyContext)(context.display, handle);
+    if (context.destroyed)
+      real<void (*)(void*, void*)>(CommandId::glXDestroyContext)(context.display, handle);
   }
 
   bool switch_to(const Context& context, void* handle) override {
-    const auto make_current = real<int (*)(void*, Drawable, Drawable, void*)>(CommandId::glXMakeContextCurrent);
+    const auto make_current =
+        real<int (*)(void*, Drawable, Drawable, void*)>(CommandId::glXMakeContextCurrent);
     if (handle != nullptr) return make_current(context.display, 0, 0, handle) != 0;
-    return make_current(context.display, handle_of(context.draw), handle_of(context.read), context.handle) != 0;
+    return make_current(context.display, handle_of(context.draw), handle_of(context.read), context.handle) !=
+           0;
   }
 
  private:

@@ -19,7 +19,8 @@ Registry& Registry::instance() {
   return *registry;
 }
 
-std::shared_ptr<Context> Registry::add_context(WindowSystem& system, void* display, void* handle, void* share) {
+std::shared_ptr<Context> Registry::add_context(WindowSystem& system, void* display, void* handle,
+                                               void* share) {
   auto context = std::make_shared<Context>();
   context->system = &system;
   context->display = display;
@@ -35,10 +36,14 @@ std::shared_ptr<Context> Registry::add_context(WindowSystem& system, void* displ
   return contexts_[handle] = context;
 }
 
-std::shared_ptr<Surface> Registry::add_surface(WindowSystem& system, void* display, std::uintptr_t handle, pb::Surface::Kind kind) {
-  return surfaces_[handle] = std::make_shared<Surface>(
-             Surface{.system = &system, .display = display, .handle = handle, .native = handle,
-                     .facts = {.id = ++surface_count_, .kind = kind}});
+std::shared_ptr<Surface> Registry::add_surface(WindowSystem& system, void* display, std::uintptr_t handle,
+                                               pb::Surface::Kind kind) {
+  return surfaces_[handle] =
+             std::make_shared<Surface>(Surface{.system = &system,
+                                               .display = display,
+                                               .handle = handle,
+                                               .native = handle,
+                                               .facts = {.id = ++surface_count_, .kind = kind}});
 }
 
 std::shared_ptr<Context> Registry::find_context(void* handle) const {

@@ -15,7 +15,8 @@ class Registry {
 
   // `share` is the handle of a context to share objects with, or null.
   std::shared_ptr<Context> add_context(WindowSystem& system, void* display, void* handle, void* share);
-  std::shared_ptr<Surface> add_surface(WindowSystem& system, void* display, std::uintptr_t handle, pb::Surface::Kind kind);
+  std::shared_ptr<Surface> add_surface(WindowSystem& system, void* display, std::uintptr_t handle,
+                                       pb::Surface::Kind kind);
 
   // Null if the handle is unknown.
   [[nodiscard]] std::shared_ptr<Context> find_context(void* handle) const;

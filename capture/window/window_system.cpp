@@ -12,7 +12,9 @@ class PrivateContext final : public gl::Sidecar {
 
   gl::Context* enter() override {
     // What was destroyed while it was current could not be made current again.
-    if (owner_.destroyed || (owner_.draw && owner_.draw->destroyed) || (owner_.read && owner_.read->destroyed)) return nullptr;
+    if (owner_.destroyed || (owner_.draw && owner_.draw->destroyed) ||
+        (owner_.read && owner_.read->destroyed))
+      return nullptr;
     if (!std::exchange(tried_, true)) {
       // Desktop OpenGL reads every format, so it is the better one wherever the driver lets the two share.
       handle_ = owner_.system->create_private_context(owner_, true);
@@ -35,7 +37,8 @@ class PrivateContext final : public gl::Sidecar {
 }  // namespace
 
 bool update_size(Surface& surface) {
-  if (surface.destroyed || (surface.facts.kind != pb::Surface::Kind::kWindow && surface.facts.width != 0)) return false;
+  if (surface.destroyed || (surface.facts.kind != pb::Surface::Kind::kWindow && surface.facts.width != 0))
+    return false;
   const auto size = surface.system->size_of(surface);
   if (!size || *size == std::array{surface.facts.width, surface.facts.height}) return false;
   surface.facts.width = (*size)[0];
@@ -43,6 +46,8 @@ bool update_size(Surface& surface) {
   return true;
 }
 
-std::unique_ptr<gl::Sidecar> make_sidecar(Context& context) { return std::make_unique<PrivateContext>(context); }
+std::unique_ptr<gl::Sidecar> make_sidecar(Context& context) {
+  return std::make_unique<PrivateContext>(context);
+}
 
 }  // namespace glw::capture

@@ -62,7 +62,8 @@ void Journal::reserve(Bytes table, std::uint64_t trace_id) {
   std::size_t count = kMaxChunks;
   const auto size = [&] { return chunks_offset + count * kChunkBytes; };
   const auto allocate = [&] {
-    return size() > size_limit_ ? EFBIG : ::posix_fallocate(file_.descriptor(), 0, static_cast<off_t>(size()));
+    return size() > size_limit_ ? EFBIG
+                                : ::posix_fallocate(file_.descriptor(), 0, static_cast<off_t>(size()));
   };
   for (int error = allocate(); error != 0; error = allocate()) {
     file_.truncate(0);
@@ -197,7 +198,8 @@ void Journal::commit(std::unique_lock<std::mutex>& lock) {
   ++commits_;
   progress_.notify_all();
   // Nothing came free, so a thread is in the middle of a record: give it time.
-  if (spent.chunks.empty() && waiting_ > 0) work_.wait_for(lock, std::chrono::milliseconds(5), [&] { return finishing_; });
+  if (spent.chunks.empty() && waiting_ > 0)
+    work_.wait_for(lock, std::chrono::milliseconds(5), [&] { return finishing_; });
 }
 
 void Journal::run() {

@@ -17,10 +17,12 @@ std::uint16_t tag_at(const char* record) {
 
 }  // namespace
 
-Merger::Merger(const File& file, std::span<const char> mapped, Writer& writer) : file_(file), writer_(writer) {
+Merger::Merger(const File& file, std::span<const char> mapped, Writer& writer)
+    : file_(file), writer_(writer) {
   const auto& head = *reinterpret_cast<const Head*>(mapped.data());
   require(head.chunk_count <= kMaxChunks && head.chunks_offset % alignof(Chunk) == 0 &&
-          head.chunks_offset <= mapped.size() && head.chunk_count * kChunkBytes <= mapped.size() - head.chunks_offset &&
+          head.chunks_offset <= mapped.size() &&
+          head.chunk_count * kChunkBytes <= mapped.size() - head.chunks_offset &&
           head.table_bytes <= mapped.size() - sizeof head);
   chunks_ = {reinterpret_cast<const Chunk*>(mapped.data() + head.chunks_offset), head.chunk_count};
   for (Bytes rest(mapped.data() + sizeof head, head.table_bytes); !rest.empty() && table_.size() < kFramed;) {
@@ -164,9 +166,10 @@ Part Merger::take_part(Bytes body, std::string& row, std::string& notes) {
       continue;
     }
     require(item.size <= kMaxDataBytes);
-    writer_.add_data(item.slot, item.size, item.shape, [&](std::uint64_t offset, std::size_t count, char* into) {
-      file_.read(item.spill_offset + offset, into, count);
-    });
+    writer_.add_data(item.slot, item.size, item.shape,
+                     [&](std::uint64_t offset, std::size_t count, char* into) {
+                       file_.read(item.spill_offset + offset, into, count);
+                     });
     spent_.spills.push_back({item.spill_offset, item.size});
   }
   notes += stream.take(part.notes_bytes);
@@ -194,10 +197,12 @@ void Merger::take_framed(Thread& thread, bool finished) {
   } else {
     marks |= mark::kUnfinished;
   }
-  if (begin.function == kNamedInRow) return writer_.add_call(writer_.column(row_, "v", marks), thread.number, "", notes_);
+  if (begin.function == kNamedInRow)
+    return writer_.add_call(writer_.column(row_, "v", marks), thread.number, "", notes_);
   const Declared& function = declared(begin.function);
   row_.resize(function.row_bytes);
-  Writer::Column& column = marks == 0 ? *function.unmarked : writer_.column(function.name, function.signature, marks);
+  Writer::Column& column =
+      marks == 0 ? *function.unmarked : writer_.column(function.name, function.signature, marks);
   writer_.add_call(column, thread.number, row_.data(), notes_);
 }
 
@@ -208,7 +213,8 @@ void Merger::take_in_order(std::uint64_t last_sequence, bool skip_gaps) {
   for (;;) {
     Thread* earliest = nullptr;
     for (auto& [number, thread] : threads_) {
-      if (thread.sequence && (earliest == nullptr || *thread.sequence < *earliest->sequence)) earliest = &thread;
+      if (thread.sequence && (earliest == nullptr || *thread.sequence < *earliest->sequence))
+        earliest = &thread;
     }
     if (earliest == nullptr || (!skip_gaps && *earliest->sequence > next_sequence_)) break;
     if (*earliest->sequence != 0) next_sequence_ = *earliest->sequence + 1;
@@ -240,6 +246,8 @@ void Merger::thread_ended(ThreadNumber thread) {
   if (const auto found = threads_.find(thread); found != threads_.end()) found->second.ended = true;
 }
 
-void Merger::describe(Commit& commit) const { std::copy(taken_.begin(), taken_.end(), commit.chunks.begin()); }
+void Merger::describe(Commit& commit) const {
+  std::copy(taken_.begin(), taken_.end(), commit.chunks.begin());
+}
 
 }  // namespace glw::format::journal

@@ -11,9 +11,11 @@ namespace {
 
 constexpr std::size_t kLargestTable = std::size_t{4} << 20U;
 
-// All but the spill area, in memory that is aligned for its structs. Empty if the file is no journal of `trace`.
+// All but the spill area, in memory that is aligned for its structs. Empty if the file is no journal of
+// `trace`.
 std::vector<std::uint64_t> load_journal(const File& file, const File& trace) {
-  constexpr std::size_t kLargest = sizeof(journal::Head) + kLargestTable + journal::kMaxChunks * journal::kChunkBytes;
+  constexpr std::size_t kLargest =
+      sizeof(journal::Head) + kLargestTable + journal::kMaxChunks * journal::kChunkBytes;
   const std::size_t size = std::min<std::uint64_t>(file.size(), kLargest);
   if (size < sizeof(journal::Head)) return {};
   std::vector<std::uint64_t> words(size / sizeof(std::uint64_t));
@@ -26,7 +28,8 @@ std::vector<std::uint64_t> load_journal(const File& file, const File& trace) {
 }
 
 // Starts again from the commit each time, so that an interrupted fold loses nothing.
-void fold(const File& file, const std::vector<std::uint64_t>& words, std::uint64_t committed, const File& trace) {
+void fold(const File& file, const std::vector<std::uint64_t>& words, std::uint64_t committed,
+          const File& trace) {
   trace.truncate(committed);
   Writer writer(trace, kCaptureLevel, read_contents(trace));
   journal::Merger(file, {reinterpret_cast<const char*>(words.data()), words.size() * sizeof words[0]}, writer)

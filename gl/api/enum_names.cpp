@@ -12,9 +12,10 @@ constexpr std::uint32_t kFirstUnambiguous = 0x100;
 
 const char* name_in_group(std::uint32_t value, std::uint16_t group) {
   const auto names = enum_names();
-  const auto found = std::lower_bound(
-      names.begin(), names.end(), EnumName{group, value, nullptr},
-      [](const EnumName& a, const EnumName& b) { return std::tie(a.group, a.value) < std::tie(b.group, b.value); });
+  const auto found = std::lower_bound(names.begin(), names.end(), EnumName{group, value, nullptr},
+                                      [](const EnumName& a, const EnumName& b) {
+                                        return std::tie(a.group, a.value) < std::tie(b.group, b.value);
+                                      });
   return found != names.end() && found->group == group && found->value == value ? found->name : nullptr;
 }
 

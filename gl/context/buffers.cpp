@@ -45,7 +45,8 @@ std::optional<Mapping> bound_mapping(const Context& context) {
   const bool core = context.dialect.at_least(15, 30);
   if (!core && !context.has_extension("GL_OES_mapbuffer")) return std::nullopt;
   void* pointer = nullptr;
-  (core ? context.gl.GetBufferPointerv : context.gl.GetBufferPointervOES)(GL_ARRAY_BUFFER, GL_BUFFER_MAP_POINTER, &pointer);
+  (core ? context.gl.GetBufferPointerv : context.gl.GetBufferPointervOES)(GL_ARRAY_BUFFER,
+                                                                          GL_BUFFER_MAP_POINTER, &pointer);
   if (pointer == nullptr) return std::nullopt;
   if (context.has.map_range) {
     return Mapping{static_cast<char*>(pointer), parameter(context, GL_BUFFER_MAP_OFFSET),
@@ -53,8 +54,9 @@ std::optional<Mapping> bound_mapping(const Context& context) {
                    static_cast<GLbitfield>(parameter(context, GL_BUFFER_ACCESS_FLAGS))};
   }
   const std::uint64_t access = parameter(context, GL_BUFFER_ACCESS);
-  return Mapping{static_cast<char*>(pointer), 0, parameter(context, GL_BUFFER_SIZE),
-                 (access != GL_WRITE_ONLY ? GL_MAP_READ_BIT : 0U) | (access != GL_READ_ONLY ? GL_MAP_WRITE_BIT : 0U)};
+  return Mapping{
+      static_cast<char*>(pointer), 0, parameter(context, GL_BUFFER_SIZE),
+      (access != GL_WRITE_ONLY ? GL_MAP_READ_BIT : 0U) | (access != GL_READ_ONLY ? GL_MAP_WRITE_BIT : 0U)};
 }
 
 bool lies_within(std::uint64_t offset, std::uint64_t size, std::uint64_t start, std::uint64_t length) {
@@ -109,7 +111,8 @@ std::optional<std::string> read_buffer_data(const Context& context, GLuint buffe
     context.gl.Finish();
     return std::string(mapping->pointer + (offset - mapping->offset), size);
   }
-  const bool unreadable = context.has.buffer_storage && parameter(context, GL_BUFFER_IMMUTABLE_STORAGE) != 0 &&
+  const bool unreadable = context.has.buffer_storage &&
+                          parameter(context, GL_BUFFER_IMMUTABLE_STORAGE) != 0 &&
                           (parameter(context, GL_BUFFER_STORAGE_FLAGS) & GL_MAP_READ_BIT) == 0;
   if (!context.has.map_range || unreadable) return std::nullopt;
   const void* pointer = context.gl.MapBufferRange(GL_ARRAY_BUFFER, start, length, GL_MAP_READ_BIT);
@@ -123,7 +126,9 @@ bool write_buffer_data(const Context& context, GLuint buffer, std::uint64_t offs
   if (!exists(context, buffer)) return false;
   const ArrayBufferBinding binding(context, buffer);
   if (const std::optional<Mapping> mapping = bound_mapping(context)) {
-    if (!mapping->has(GL_MAP_WRITE_BIT) || !lies_within(offset, bytes.size(), mapping->offset, mapping->length)) return false;
+    if (!mapping->has(GL_MAP_WRITE_BIT) ||
+        !lies_within(offset, bytes.size(), mapping->offset, mapping->length))
+      return false;
     std::memcpy(mapping->pointer + (offset - mapping->offset), bytes.data(), bytes.size());
     return true;
   }

@@ -48,7 +48,8 @@ void Context::identify() {
   const std::string version = string(GL_VERSION);
   int major = 1;
   int minor = 0;
-  std::sscanf(version.c_str() + std::min(version.find_first_of("123456789"), version.size()), "%d.%d", &major, &minor);
+  std::sscanf(version.c_str() + std::min(version.find_first_of("123456789"), version.size()), "%d.%d", &major,
+              &minor);
   dialect = {version.starts_with("OpenGL ES") ? Api::kEs : Api::kCompatibility, major * 10 + minor};
   if (dialect.at_least(30, 30)) {
     for (GLint index = 0, count = integer(GL_NUM_EXTENSIONS); index < count; ++index) {
@@ -73,7 +74,8 @@ void Context::find_features() {
   has.fixed_arrays = dialect.has_fixed_function();
   has.generic_arrays = either(20, 20, "GL_ARB_vertex_program");
   has.buffers = either(15, 11, "GL_ARB_vertex_buffer_object");
-  has.pixel_buffers = either(21, 30, "GL_ARB_pixel_buffer_object") || has_extension("GL_NV_pixel_buffer_object");
+  has.pixel_buffers =
+      either(21, 30, "GL_ARB_pixel_buffer_object") || has_extension("GL_NV_pixel_buffer_object");
   has.indirect_buffers = either(40, 31, "GL_ARB_draw_indirect");
   has.query_buffers = either(44, 0, "GL_ARB_query_buffer_object");
   has.map_range = either(30, 30, "GL_ARB_map_buffer_range") || has_extension("GL_EXT_map_buffer_range");
@@ -82,8 +84,8 @@ void Context::find_features() {
   has.pack_rectangles = either(10, 30, "GL_NV_pack_subimage");
   has.block_store = either(42, 0, "GL_ARB_compressed_texture_pixel_storage");
   has.pack_invert = has_extension("GL_MESA_pack_invert");
-  has.framebuffers = either(30, 20, "GL_EXT_framebuffer_object") || has_extension("GL_ARB_framebuffer_object") ||
-                     has_extension("GL_OES_framebuffer_object");
+  has.framebuffers = either(30, 20, "GL_EXT_framebuffer_object") ||
+                     has_extension("GL_ARB_framebuffer_object") || has_extension("GL_OES_framebuffer_object");
   has.attachment_sizes = either(30, 30, "GL_ARB_framebuffer_object");
   has.read_framebuffers = has.attachment_sizes || has_extension("GL_EXT_framebuffer_blit");
   has.read_buffer = dialect.at_least(10, 30);

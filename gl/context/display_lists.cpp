@@ -42,7 +42,8 @@ std::vector<ListStep> calls_of(const Arguments& call) {
   std::vector<ListStep> steps;
   const GLenum type = call.name(Key::kType);
   const auto* names = call.pointer<const GLubyte>(Key::kLists);
-  for (GLsizei index = 0; names != nullptr && index_bytes(type) != 0 && index < call.integer(Key::kN); ++index) {
+  for (GLsizei index = 0; names != nullptr && index_bytes(type) != 0 && index < call.integer(Key::kN);
+       ++index) {
     steps.push_back({Kind::kCallFromBase, list_name(type, names + index * index_bytes(type))});
   }
   return steps;

@@ -42,9 +42,10 @@ class ListState {
   // Call it after each call that has a hook or draws.
   void follow(ShareGroup& group, const Arguments& call);
 
-  // Visits, in order, the draws and commands that a glCallList or glCallLists is about to execute, if any list
-  // holds a copy.
-  void preview(ShareGroup& group, const Arguments& call, const std::function<void(const ListStep&)>& visit) const;
+  // Visits, in order, the draws and commands that a glCallList or glCallLists is about to execute, if any
+  // list holds a copy.
+  void preview(ShareGroup& group, const Arguments& call,
+               const std::function<void(const ListStep&)>& visit) const;
 
  private:
   void compile(const Arguments& call);

@@ -56,12 +56,15 @@ class RangeFinder {
     if (!indexed_) return range_.vertices.include(draw.first, draw.first < 0 ? 0 : draw.count);
     if (index_bytes_ == 0 || index_bytes_ == 3 || (buffer_ == 0 && draw.first == 0)) return;
     std::optional<std::string> stored;
-    if (buffer_ != 0 && !(stored = read_buffer_data(context_, buffer_, draw.first, draw.count * index_bytes_))) {
+    if (buffer_ != 0 &&
+        !(stored = read_buffer_data(context_, buffer_, draw.first, draw.count * index_bytes_))) {
       known_ = false;
       return;
     }
     const char* indices = stored ? stored->data() : reinterpret_cast<const char*>(draw.first);
-    const auto scanner = index_bytes_ == 1 ? scan<GLubyte> : index_bytes_ == 2 ? scan<GLushort> : scan<GLuint>;
+    const auto scanner = index_bytes_ == 1   ? scan<GLubyte>
+                         : index_bytes_ == 2 ? scan<GLushort>
+                                             : scan<GLuint>;
     const Interval used = scanner(indices, draw.count, restart_);
     range_.vertices.include(used.first + draw.base_vertex, used.end - used.first);
   }
@@ -69,7 +72,8 @@ class RangeFinder {
   void add_indirect(const Arguments& call) {
     const std::int64_t size = indexed_ ? 20 : 16;
     const std::int64_t stride = call.integer(Key::kStride) > 0 ? call.integer(Key::kStride) : size;
-    const std::int64_t count = call.has(Key::kMaxdrawcount) ? call.integer(Key::kMaxdrawcount) : call.integer(Key::kDrawcount, 1);
+    const std::int64_t count =
+        call.has(Key::kMaxdrawcount) ? call.integer(Key::kMaxdrawcount) : call.integer(Key::kDrawcount, 1);
     const char* commands = call.pointer<const char>(Key::kIndirect);
     const GLuint buffer = bound_buffer(context_, Binding::kIndirect);
     if (count <= 0 || (indexed_ && buffer_ == 0) || (buffer == 0 && commands == nullptr)) return;
@@ -81,7 +85,9 @@ class RangeFinder {
       commands = stored->data();
     }
     for (std::int64_t index = 0; index < count; ++index) {
-      const auto field = [&](int place) { return std::int64_t{load<GLuint>(commands + index * stride, place)}; };
+      const auto field = [&](int place) {
+        return std::int64_t{load<GLuint>(commands + index * stride, place)};
+      };
       if (indexed_) {
         add({field(0), field(2) * index_bytes_, static_cast<GLint>(field(3)), field(1), field(4)});
       } else {
@@ -94,14 +100,18 @@ class RangeFinder {
     const auto* counts = call.pointer<const void>(Key::kCount);
     const auto* firsts = call.pointer<const void>(indexed_ ? Key::kIndices : Key::kFirst);
     const auto* bases = call.pointer<const void>(Key::kBasevertex);
-    for (GLsizei index = 0; counts != nullptr && firsts != nullptr && index < call.integer(Key::kDrawcount); ++index) {
-      add({load<GLsizei>(counts, index), indexed_ ? load<std::int64_t>(firsts, index) : load<GLint>(firsts, index),
+    for (GLsizei index = 0; counts != nullptr && firsts != nullptr && index < call.integer(Key::kDrawcount);
+         ++index) {
+      add({load<GLsizei>(counts, index),
+           indexed_ ? load<std::int64_t>(firsts, index) : load<GLint>(firsts, index),
            bases != nullptr ? load<GLint>(bases, index) : 0});
     }
   }
 
   [[nodiscard]] bool indexed() const { return indexed_; }
-  [[nodiscard]] std::optional<DrawRange> result() const { return known_ ? std::optional(range_) : std::nullopt; }
+  [[nodiscard]] std::optional<DrawRange> result() const {
+    return known_ ? std::optional(range_) : std::nullopt;
+  }
 
  private:
   const Context& context_;
@@ -124,7 +134,8 @@ void Interval::include(std::int64_t from, std::int64_t count) {
 Interval DrawRange::bytes_of(const ClientArray& array) const {
   if (vertices.empty()) return {};
   Interval elements = vertices;
-  if (array.divisor != 0) elements = {base_instances.first, base_instances.end + (instances - 1) / array.divisor};
+  if (array.divisor != 0)
+    elements = {base_instances.first, base_instances.end + (instances - 1) / array.divisor};
   // Elements have 34 bits at most. No driver takes a stride of 2^28, which keeps this within 63.
   const std::int64_t step = std::min<std::int64_t>(array.step(), std::int64_t{1} << 28);
   return {elements.first * step, (elements.end - 1) * step + array.element_bytes()};
@@ -139,7 +150,8 @@ std::optional<DrawRange> draw_range(const Context& context, const Arguments& cal
     finder.add_several(call);
   } else {
     finder.add({call.integer(Key::kCount), call.wide(finder.indexed() ? Key::kIndices : Key::kFirst),
-                call.integer(Key::kBasevertex), call.integer(Key::kInstancecount, 1), call.name(Key::kBaseinstance)});
+                call.integer(Key::kBasevertex), call.integer(Key::kInstancecount, 1),
+                call.name(Key::kBaseinstance)});
   }
   return finder.result();
 }

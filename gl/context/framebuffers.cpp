@@ -46,8 +46,9 @@ std::optional<AttachedImage> describe(Context& context, const Attachment& attach
     const std::optional<LevelInfo> level = describe_level(context, attachment.image);
     if (!level) return std::nullopt;
     const bool row = spatial_axes(attachment.image.texture.target) == 1;
-    return AttachedImage{level->size.width - 2 * level->border, row ? 1 : level->size.height - 2 * level->border,
-                         level->samples, level->internal_format};
+    return AttachedImage{level->size.width - 2 * level->border,
+                         row ? 1 : level->size.height - 2 * level->border, level->samples,
+                         level->internal_format};
   }
   if (context.gl.IsRenderbuffer(attachment.renderbuffer) == 0) return std::nullopt;
   const auto get = [&](GLenum pname) {
@@ -82,14 +83,17 @@ GLenum attached_format(const Context& context, GLenum point, GLenum internal_for
     if (point == GL_DEPTH_ATTACHMENT) return GL_DEPTH_COMPONENT16;
     return named != nullptr ? effective_format(*named, GL_UNSIGNED_BYTE).name : GL_RGBA8;
   }
-  const auto get = [&](GLenum pname) { return attachment_parameter(context, GL_READ_FRAMEBUFFER, point, pname); };
+  const auto get = [&](GLenum pname) {
+    return attachment_parameter(context, GL_READ_FRAMEBUFFER, point, pname);
+  };
   const Encoding encoding = encoding_of(get(GL_FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE));
   if (point == GL_DEPTH_ATTACHMENT) {
     return depth_format_of(get(GL_FRAMEBUFFER_ATTACHMENT_DEPTH_SIZE), encoding == Encoding::kFloat);
   }
-  return color_format_of({get(GL_FRAMEBUFFER_ATTACHMENT_RED_SIZE), get(GL_FRAMEBUFFER_ATTACHMENT_GREEN_SIZE),
-                          get(GL_FRAMEBUFFER_ATTACHMENT_BLUE_SIZE), get(GL_FRAMEBUFFER_ATTACHMENT_ALPHA_SIZE)},
-                         encoding, get(GL_FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING) == GL_SRGB);
+  return color_format_of(
+      {get(GL_FRAMEBUFFER_ATTACHMENT_RED_SIZE), get(GL_FRAMEBUFFER_ATTACHMENT_GREEN_SIZE),
+       get(GL_FRAMEBUFFER_ATTACHMENT_BLUE_SIZE), get(GL_FRAMEBUFFER_ATTACHMENT_ALPHA_SIZE)},
+      encoding, get(GL_FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING) == GL_SRGB);
 }
 
 }  // namespace
@@ -119,7 +123,10 @@ GLenum read_buffer(const Context& context) {
 }
 
 GLenum color_format_of(std::array<GLint, 4> bits, Encoding encoding, bool srgb) {
-  const GLenum base = bits[kAlpha] != 0 ? GL_RGBA : bits[kBlue] != 0 ? GL_RGB : bits[kGreen] != 0 ? GL_RG : GL_RED;
+  const GLenum base = bits[kAlpha] != 0   ? GL_RGBA
+                      : bits[kBlue] != 0  ? GL_RGB
+                      : bits[kGreen] != 0 ? GL_RG
+                                          : GL_RED;
   const Format* nearest = find_format(GL_RGBA8);
   int least = INT32_MAX;
   for (const Format& format : all_formats()) {
@@ -148,14 +155,17 @@ CopySource describe_read_framebuffer(Context& context) {
   if (bound_framebuffer(context, GL_READ_FRAMEBUFFER) == 0) {
     const Drawable& window = context.read_drawable;
     if (window.color_format == GL_NONE) return {.status = GL_FRAMEBUFFER_UNDEFINED};
-    return {GL_FRAMEBUFFER_COMPLETE, false, window.samples, window.width, window.height,
-            color == GL_NONE ? color : window.color_format, window.depth_format, window.stencil_format};
+    return {GL_FRAMEBUFFER_COMPLETE, false,
+            window.samples,          window.width,
+            window.height,           color == GL_NONE ? color : window.color_format,
+            window.depth_format,     window.stencil_format};
   }
   CopySource source{context.gl.CheckFramebufferStatus(usable_target(context, GL_READ_FRAMEBUFFER)), true};
   if (source.status != GL_FRAMEBUFFER_COMPLETE) return source;
   for (const Attachment& attachment : attachments(context, GL_READ_FRAMEBUFFER)) {
     const std::optional<AttachedImage> image = describe(context, attachment);
-    const GLenum format = attached_format(context, attachment.point, image ? image->internal_format : GL_NONE);
+    const GLenum format =
+        attached_format(context, attachment.point, image ? image->internal_format : GL_NONE);
     if (attachment.point == color) source.color_format = format;
     if (attachment.point == GL_DEPTH_ATTACHMENT) source.depth_format = format;
     if (attachment.point == GL_STENCIL_ATTACHMENT) source.stencil_format = format;
@@ -173,7 +183,8 @@ std::optional<Pixels> read_pixels(const Context& context, Rect rect, ClientForma
   if (!transfer.holds()) return std::nullopt;
   const TightPixelStore store(context, Direction::kPack);
   Pixels pixels = Pixels::blank(rect.width, rect.height, format);
-  context.gl.ReadPixels(rect.x, rect.y, rect.width, rect.height, format.format, format.type, pixels.bytes.data());
+  context.gl.ReadPixels(rect.x, rect.y, rect.width, rect.height, format.format, format.type,
+                        pixels.bytes.data());
   if (context.take_error() != GL_NO_ERROR) return std::nullopt;
   return pixels;
 }
@@ -181,7 +192,8 @@ std::optional<Pixels> read_pixels(const Context& context, Rect rect, ClientForma
 std::optional<Pixels> read_window(const Context& context, GLenum buffer, Rect rect, ClientFormat format) {
   const FramebufferBinding binding(context, GL_READ_FRAMEBUFFER, 0);
   const GLenum before = read_buffer(context);
-  if (buffer == GL_NONE || buffer == before || !context.has.read_buffer) return read_pixels(context, rect, format);
+  if (buffer == GL_NONE || buffer == before || !context.has.read_buffer)
+    return read_pixels(context, rect, format);
   if (context.lists.compiling()) return std::nullopt;
   context.gl.ReadBuffer(buffer);
   std::optional<Pixels> pixels = read_pixels(context, rect, format);

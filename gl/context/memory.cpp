@@ -74,7 +74,8 @@ MemorySpan image_span(const PixelStore& store, ClientFormat format, Extent exten
   if (!bits) return {addressing->end, false};
   const bool dense = *bits >= 8 && addressing->row_stride <= UINT32_MAX / 2 && extent.height > 1;
   if (!dense) return {addressing->end};
-  return {addressing->end, true, static_cast<std::uint32_t>(addressing->row_stride), static_cast<std::uint32_t>(*bits / 8)};
+  return {addressing->end, true, static_cast<std::uint32_t>(addressing->row_stride),
+          static_cast<std::uint32_t>(*bits / 8)};
 }
 
 MemorySpan blocks_span(const PixelStore& store, const Arguments& call, const Param& param) {
@@ -97,8 +98,10 @@ std::optional<Readback> describe_readback(Context& context, const Arguments& cal
   if (call.command().hook == Hook::kGetTextureImage) {
     const Texture texture = addressed_texture(context, call);
     const GLenum target = call.name(Key::kTarget, texture.target);
-    const GLint face = texture.target == GL_TEXTURE_CUBE_MAP ? call.integer(Key::kZoffset, face_of(target)) : 0;
-    const std::optional<LevelInfo> level = describe_level(context, {texture, call.integer(Key::kLevel), face});
+    const GLint face =
+        texture.target == GL_TEXTURE_CUBE_MAP ? call.integer(Key::kZoffset, face_of(target)) : 0;
+    const std::optional<LevelInfo> level =
+        describe_level(context, {texture, call.integer(Key::kLevel), face});
     if (!level) return std::nullopt;
     format = level->format;
     if (!call.has(Key::kWidth)) readback.size = level->size;
@@ -123,7 +126,9 @@ std::optional<Readback> describe_readback(Context& context, const Arguments& cal
 
 MemorySpan measure(Context* context, const Arguments& call, const Param& param) {
   const std::uint64_t element = size_of_code(param.code);
-  const auto operand = [&](int index, std::int64_t otherwise = 0) { return call.at(param.operands[index], otherwise); };
+  const auto operand = [&](int index, std::int64_t otherwise = 0) {
+    return call.at(param.operands[index], otherwise);
+  };
   const auto enum_operand = [&](int index) { return static_cast<GLenum>(operand(index)); };
   switch (param.rule) {
     case SizeRule::kNone: return {};
@@ -131,7 +136,8 @@ MemorySpan measure(Context* context, const Arguments& call, const Param& param) 
     case SizeRule::kCount: return {product(operand(0), element * param.factor)};
     case SizeRule::kPname: return {element * values_of(enum_operand(0))};
     case SizeRule::kAttributes: return {element};
-    case SizeRule::kControlPoints: return {product(static_cast<std::int64_t>(control_values(call, param)), element)};
+    case SizeRule::kControlPoints:
+      return {product(static_cast<std::int64_t>(control_values(call, param)), element)};
     case SizeRule::kUnbounded: return {kLargestAnswer, false};
     case SizeRule::kTyped: {
       const std::size_t size = index_bytes(enum_operand(1));
@@ -155,14 +161,16 @@ MemorySpan measure(Context* context, const Arguments& call, const Param& param) 
                         param.operands[4] >= 0 ? 3 : 2);
     case SizeRule::kBitmap: {
       constexpr std::int64_t kStipple = 32;
-      const Extent extent{static_cast<GLsizei>(operand(0, kStipple)), static_cast<GLsizei>(operand(1, kStipple))};
+      const Extent extent{static_cast<GLsizei>(operand(0, kStipple)),
+                          static_cast<GLsizei>(operand(1, kStipple))};
       return image_span(store_for(context, param), {GL_COLOR_INDEX, GL_BITMAP}, extent, 2);
     }
     case SizeRule::kBlocks:
       if (is_proxy_target(call.name(Key::kTarget))) return {};
       return blocks_span(store_for(context, param), call, param);
     case SizeRule::kLevel: {
-      const std::optional<Readback> readback = context != nullptr ? describe_readback(*context, call) : std::nullopt;
+      const std::optional<Readback> readback =
+          context != nullptr ? describe_readback(*context, call) : std::nullopt;
       return readback ? MemorySpan{readback->addressing.end} : MemorySpan{kLargestAnswer, false};
     }
   }

@@ -79,14 +79,16 @@ Pixels Pixels::blank(GLsizei width, GLsizei height, ClientFormat format) {
 ClientFormat readback_format(const Format& format, int bits) {
   if (format.has_depth() && format.has_stencil()) {
     const bool floating = format.encoding == Encoding::kFloat;
-    return {GL_DEPTH_STENCIL, static_cast<GLenum>(floating ? GL_FLOAT_32_UNSIGNED_INT_24_8_REV : GL_UNSIGNED_INT_24_8)};
+    return {GL_DEPTH_STENCIL,
+            static_cast<GLenum>(floating ? GL_FLOAT_32_UNSIGNED_INT_24_8_REV : GL_UNSIGNED_INT_24_8)};
   }
   if (format.has_depth()) return {GL_DEPTH_COMPONENT, GL_FLOAT};
   if (format.has_stencil()) return {GL_STENCIL_INDEX, GL_UNSIGNED_BYTE};
   switch (format.encoding) {
     case Encoding::kInt: return {GL_RGBA_INTEGER, GL_INT};
     case Encoding::kUint: return {GL_RGBA_INTEGER, GL_UNSIGNED_INT};
-    case Encoding::kUnorm: return {GL_RGBA, static_cast<GLenum>(bits <= 8 ? GL_UNSIGNED_BYTE : GL_UNSIGNED_SHORT)};
+    case Encoding::kUnorm:
+      return {GL_RGBA, static_cast<GLenum>(bits <= 8 ? GL_UNSIGNED_BYTE : GL_UNSIGNED_SHORT)};
     default: return {GL_RGBA, GL_FLOAT};
   }
 }

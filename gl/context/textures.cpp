@@ -22,14 +22,32 @@ constexpr std::array<Target, 11> kTargets{{
     {GL_TEXTURE_2D, GL_TEXTURE_BINDING_2D, GL_MAX_TEXTURE_SIZE, 10, 10, {}},
     {GL_TEXTURE_1D, GL_TEXTURE_BINDING_1D, GL_MAX_TEXTURE_SIZE, 10, 0, {}},
     {GL_TEXTURE_3D, GL_TEXTURE_BINDING_3D, GL_MAX_3D_TEXTURE_SIZE, 12, 30, {"GL_OES_texture_3D"}},
-    {GL_TEXTURE_CUBE_MAP, GL_TEXTURE_BINDING_CUBE_MAP, GL_MAX_CUBE_MAP_TEXTURE_SIZE, 13, 20, {"GL_OES_texture_cube_map"}},
+    {GL_TEXTURE_CUBE_MAP,
+     GL_TEXTURE_BINDING_CUBE_MAP,
+     GL_MAX_CUBE_MAP_TEXTURE_SIZE,
+     13,
+     20,
+     {"GL_OES_texture_cube_map"}},
     {GL_TEXTURE_RECTANGLE, GL_TEXTURE_BINDING_RECTANGLE, GL_NONE, 31, 0, {"GL_ARB_texture_rectangle"}},
     {GL_TEXTURE_1D_ARRAY, GL_TEXTURE_BINDING_1D_ARRAY, GL_MAX_TEXTURE_SIZE, 30, 0, {"GL_EXT_texture_array"}},
     {GL_TEXTURE_2D_ARRAY, GL_TEXTURE_BINDING_2D_ARRAY, GL_MAX_TEXTURE_SIZE, 30, 30, {"GL_EXT_texture_array"}},
-    {GL_TEXTURE_CUBE_MAP_ARRAY, GL_TEXTURE_BINDING_CUBE_MAP_ARRAY, GL_MAX_CUBE_MAP_TEXTURE_SIZE, 40, 32,
+    {GL_TEXTURE_CUBE_MAP_ARRAY,
+     GL_TEXTURE_BINDING_CUBE_MAP_ARRAY,
+     GL_MAX_CUBE_MAP_TEXTURE_SIZE,
+     40,
+     32,
      {"GL_ARB_texture_cube_map_array", "GL_OES_texture_cube_map_array"}},
-    {GL_TEXTURE_2D_MULTISAMPLE, GL_TEXTURE_BINDING_2D_MULTISAMPLE, GL_NONE, 32, 31, {"GL_ARB_texture_multisample"}},
-    {GL_TEXTURE_2D_MULTISAMPLE_ARRAY, GL_TEXTURE_BINDING_2D_MULTISAMPLE_ARRAY, GL_NONE, 32, 32,
+    {GL_TEXTURE_2D_MULTISAMPLE,
+     GL_TEXTURE_BINDING_2D_MULTISAMPLE,
+     GL_NONE,
+     32,
+     31,
+     {"GL_ARB_texture_multisample"}},
+    {GL_TEXTURE_2D_MULTISAMPLE_ARRAY,
+     GL_TEXTURE_BINDING_2D_MULTISAMPLE_ARRAY,
+     GL_NONE,
+     32,
+     32,
      {"GL_ARB_texture_multisample", "GL_OES_texture_storage_multisample_2d_array"}},
     {GL_TEXTURE_EXTERNAL_OES, GL_TEXTURE_BINDING_EXTERNAL_OES, GL_NONE, 0, 0, {"GL_OES_EGL_image_external"}},
 }};
@@ -38,8 +56,11 @@ const Target* find_target(const Context& context, GLenum name) {
   for (const Target& target : kTargets) {
     if (target.name != name) continue;
     const bool extended = !context.dialect.at_least(target.desktop_version, target.es_version);
-    const auto offered = [&](const char* extension) { return extension != nullptr && context.has_extension(extension); };
-    return !extended || std::any_of(target.extensions.begin(), target.extensions.end(), offered) ? &target : nullptr;
+    const auto offered = [&](const char* extension) {
+      return extension != nullptr && context.has_extension(extension);
+    };
+    return !extended || std::any_of(target.extensions.begin(), target.extensions.end(), offered) ? &target
+                                                                                                 : nullptr;
   }
   return nullptr;
 }
@@ -73,7 +94,8 @@ class Bound {
 
 GLenum image_target(const TextureImage& image) {
   const GLenum target = image.texture.target;
-  return target == GL_TEXTURE_CUBE_MAP ? GL_TEXTURE_CUBE_MAP_POSITIVE_X + std::clamp(image.layer, 0, 5) : target;
+  return target == GL_TEXTURE_CUBE_MAP ? GL_TEXTURE_CUBE_MAP_POSITIVE_X + std::clamp(image.layer, 0, 5)
+                                       : target;
 }
 
 std::optional<LevelInfo> describe_bound(const Context& context, const TextureImage& image) {
@@ -93,12 +115,15 @@ std::optional<LevelInfo> describe_bound(const Context& context, const TextureIma
   info.format = find_format(info.internal_format);
   if (info.format == nullptr) info.format = find_format(GL_RGBA8);
   if (!info.format->is_color()) {
-    info.bits = {info.format->has_depth() ? get(GL_TEXTURE_DEPTH_SIZE) : 0, info.format->has_stencil() ? 8 : 0};
+    info.bits = {info.format->has_depth() ? get(GL_TEXTURE_DEPTH_SIZE) : 0,
+                 info.format->has_stencil() ? 8 : 0};
     return info;
   }
-  info.bits = {get(GL_TEXTURE_RED_SIZE), get(GL_TEXTURE_GREEN_SIZE), get(GL_TEXTURE_BLUE_SIZE), get(GL_TEXTURE_ALPHA_SIZE)};
+  info.bits = {get(GL_TEXTURE_RED_SIZE), get(GL_TEXTURE_GREEN_SIZE), get(GL_TEXTURE_BLUE_SIZE),
+               get(GL_TEXTURE_ALPHA_SIZE)};
   if (info.format->is_legacy() && info.format->base != GL_ALPHA) {
-    const GLenum size = info.format->base == GL_INTENSITY ? GL_TEXTURE_INTENSITY_SIZE : GL_TEXTURE_LUMINANCE_SIZE;
+    const GLenum size =
+        info.format->base == GL_INTENSITY ? GL_TEXTURE_INTENSITY_SIZE : GL_TEXTURE_LUMINANCE_SIZE;
     info.bits[kRed] = context.has.legacy ? get(size) : info.format->bits[kRed];
   }
   return info;
@@ -109,17 +134,19 @@ bool contains(const LevelInfo& info, GLint layer, Rect rect) {
          rect.clipped_to({0, 0, info.size.width, info.size.height}) == rect;
 }
 
-void read_through_whole_level(const Context& context, const TextureImage& image, const LevelInfo& info, Rect rect,
-                              Pixels& pixels) {
+void read_through_whole_level(const Context& context, const TextureImage& image, const LevelInfo& info,
+                              Rect rect, Pixels& pixels) {
   const bool cube = image.texture.target == GL_TEXTURE_CUBE_MAP;
   const std::size_t texel = client_layout(pixels.format)->bytes;
   const std::size_t row = texel * info.size.width;
   const std::size_t layer = row * info.size.height;
   std::string whole(layer * (cube ? 1 : info.size.depth), '\0');
-  context.gl.GetTexImage(image_target(image), image.level, pixels.format.format, pixels.format.type, whole.data());
+  context.gl.GetTexImage(image_target(image), image.level, pixels.format.format, pixels.format.type,
+                         whole.data());
   for (GLint y = 0; y < rect.height; ++y) {
     std::memcpy(&pixels.bytes[texel * rect.width * y],
-                &whole[(cube ? 0 : layer * image.layer) + row * (rect.y + y) + texel * rect.x], texel * rect.width);
+                &whole[(cube ? 0 : layer * image.layer) + row * (rect.y + y) + texel * rect.x],
+                texel * rect.width);
   }
 }
 
@@ -130,11 +157,14 @@ bool read_through_framebuffer(const Context& context, const TextureImage& image,
   gl.GenFramebuffers(1, &framebuffer);
   gl.BindFramebuffer(GL_FRAMEBUFFER, framebuffer);
   if (image.texture.target == GL_TEXTURE_2D || image.texture.target == GL_TEXTURE_CUBE_MAP) {
-    gl.FramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, image_target(image), image.texture.name, image.level);
+    gl.FramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, image_target(image), image.texture.name,
+                            image.level);
   } else {
-    gl.FramebufferTextureLayer(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, image.texture.name, image.level, image.layer);
+    gl.FramebufferTextureLayer(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, image.texture.name, image.level,
+                               image.layer);
   }
-  gl.ReadPixels(rect.x, rect.y, rect.width, rect.height, pixels.format.format, pixels.format.type, pixels.bytes.data());
+  gl.ReadPixels(rect.x, rect.y, rect.width, rect.height, pixels.format.format, pixels.format.type,
+                pixels.bytes.data());
   gl.DeleteFramebuffers(1, &framebuffer);
   return context.take_error() == GL_NO_ERROR;
 }
@@ -153,25 +183,31 @@ GLint face_of(GLenum target) {
 }
 
 bool is_proxy_target(GLenum target) {
-  constexpr std::array<GLenum, 8> kProxies{
-      GL_PROXY_TEXTURE_1D,        GL_PROXY_TEXTURE_2D,       GL_PROXY_TEXTURE_3D,       GL_PROXY_TEXTURE_CUBE_MAP,
-      GL_PROXY_TEXTURE_RECTANGLE, GL_PROXY_TEXTURE_1D_ARRAY, GL_PROXY_TEXTURE_2D_ARRAY, GL_PROXY_TEXTURE_CUBE_MAP_ARRAY};
+  constexpr std::array<GLenum, 8> kProxies{GL_PROXY_TEXTURE_1D,        GL_PROXY_TEXTURE_2D,
+                                           GL_PROXY_TEXTURE_3D,        GL_PROXY_TEXTURE_CUBE_MAP,
+                                           GL_PROXY_TEXTURE_RECTANGLE, GL_PROXY_TEXTURE_1D_ARRAY,
+                                           GL_PROXY_TEXTURE_2D_ARRAY,  GL_PROXY_TEXTURE_CUBE_MAP_ARRAY};
   return std::find(kProxies.begin(), kProxies.end(), target) != kProxies.end();
 }
 
-bool has_texture_target(const Context& context, GLenum target) { return find_target(context, target) != nullptr; }
+bool has_texture_target(const Context& context, GLenum target) {
+  return find_target(context, target) != nullptr;
+}
 
 GLint level_limit(const Context& context, GLenum target) {
   const Target* found = find_target(context, target);
   if (found == nullptr) return 0;
-  return found->largest == GL_NONE ? 1 : std::bit_width(static_cast<unsigned>(context.integer(found->largest)));
+  return found->largest == GL_NONE ? 1
+                                   : std::bit_width(static_cast<unsigned>(context.integer(found->largest)));
 }
 
 Texture bound_texture(const Context& context, GLenum target, GLenum unit) {
   const Target* found = find_target(context, binding_target(target));
   if (found == nullptr) return {};
-  if (unit == GL_NONE || unit == static_cast<GLenum>(context.integer(GL_ACTIVE_TEXTURE))) return {static_cast<GLuint>(context.integer(found->binding)), found->name};
-  if (context.lists.compiling() || unit - GL_TEXTURE0 >= static_cast<GLenum>(context.integer(GL_MAX_COMBINED_TEXTURE_IMAGE_UNITS))) {
+  if (unit == GL_NONE || unit == static_cast<GLenum>(context.integer(GL_ACTIVE_TEXTURE)))
+    return {static_cast<GLuint>(context.integer(found->binding)), found->name};
+  if (context.lists.compiling() ||
+      unit - GL_TEXTURE0 >= static_cast<GLenum>(context.integer(GL_MAX_COMBINED_TEXTURE_IMAGE_UNITS))) {
     return {};
   }
   const GLenum active = context.integer(GL_ACTIVE_TEXTURE);
@@ -209,7 +245,8 @@ bool is_immutable(const Context& context, Texture texture) {
   return immutable != 0;
 }
 
-std::optional<Pixels> read_texture(Context& context, const TextureImage& image, Rect rect, ClientFormat format) {
+std::optional<Pixels> read_texture(Context& context, const TextureImage& image, Rect rect,
+                                   ClientFormat format) {
   const TextureAccess access(context);
   if (access.context() == nullptr || !client_layout(format)) return std::nullopt;
   const Context& current = *access.context();
@@ -223,9 +260,9 @@ std::optional<Pixels> read_texture(Context& context, const TextureImage& image, 
     if (!read_through_framebuffer(current, image, rect, pixels)) return std::nullopt;
   } else if (current.has.texture_sub_image && image.texture.name != 0 && info->border == 0 &&
              pixels.bytes.size() <= INT32_MAX) {
-    current.gl.GetTextureSubImage(image.texture.name, image.level, rect.x, rect.y, image.layer, rect.width, rect.height,
-                                  1, format.format, format.type, static_cast<GLsizei>(pixels.bytes.size()),
-                                  pixels.bytes.data());
+    current.gl.GetTextureSubImage(image.texture.name, image.level, rect.x, rect.y, image.layer, rect.width,
+                                  rect.height, 1, format.format, format.type,
+                                  static_cast<GLsizei>(pixels.bytes.size()), pixels.bytes.data());
   } else {
     read_through_whole_level(current, image, *info, rect, pixels);
   }
@@ -250,11 +287,13 @@ bool write_texture(Context& context, const TextureImage& image, GLint x, GLint y
   y -= axes > 1 ? info->border : 0;
   if (target == GL_TEXTURE_1D) {
     current.gl.TexSubImage1D(target, image.level, x, pixels.width, format, type, pixels.bytes.data());
-  } else if (target == GL_TEXTURE_3D || target == GL_TEXTURE_2D_ARRAY || target == GL_TEXTURE_CUBE_MAP_ARRAY) {
-    current.gl.TexSubImage3D(target, image.level, x, y, image.layer - (axes > 2 ? info->border : 0), pixels.width,
-                             pixels.height, 1, format, type, pixels.bytes.data());
+  } else if (target == GL_TEXTURE_3D || target == GL_TEXTURE_2D_ARRAY ||
+             target == GL_TEXTURE_CUBE_MAP_ARRAY) {
+    current.gl.TexSubImage3D(target, image.level, x, y, image.layer - (axes > 2 ? info->border : 0),
+                             pixels.width, pixels.height, 1, format, type, pixels.bytes.data());
   } else {
-    current.gl.TexSubImage2D(target, image.level, x, y, pixels.width, pixels.height, format, type, pixels.bytes.data());
+    current.gl.TexSubImage2D(target, image.level, x, y, pixels.width, pixels.height, format, type,
+                             pixels.bytes.data());
   }
   return current.take_error() == GL_NO_ERROR;
 }

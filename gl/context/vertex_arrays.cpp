@@ -6,7 +6,17 @@
 namespace glw::gl {
 namespace {
 
-enum Fixed : ArrayNumber { kVertex, kNormal, kColor, kSecondaryColor, kIndex, kEdgeFlag, kFog, kPointSize, kTexture };
+enum Fixed : ArrayNumber {
+  kVertex,
+  kNormal,
+  kColor,
+  kSecondaryColor,
+  kIndex,
+  kEdgeFlag,
+  kFog,
+  kPointSize,
+  kTexture
+};
 
 struct FixedArray {
   const char* setter;  // the start of its command's name
@@ -19,25 +29,26 @@ struct FixedArray {
 };
 
 constexpr std::array<FixedArray, kTexture + 1> kFixedArrays{{
-    {"glVertexPointer", GL_VERTEX_ARRAY, GL_VERTEX_ARRAY_BUFFER_BINDING, GL_VERTEX_ARRAY_SIZE, GL_VERTEX_ARRAY_TYPE,
-     GL_VERTEX_ARRAY_STRIDE, GL_VERTEX_ARRAY_POINTER},
+    {"glVertexPointer", GL_VERTEX_ARRAY, GL_VERTEX_ARRAY_BUFFER_BINDING, GL_VERTEX_ARRAY_SIZE,
+     GL_VERTEX_ARRAY_TYPE, GL_VERTEX_ARRAY_STRIDE, GL_VERTEX_ARRAY_POINTER},
     {"glNormalPointer", GL_NORMAL_ARRAY, GL_NORMAL_ARRAY_BUFFER_BINDING, 3, GL_NORMAL_ARRAY_TYPE,
      GL_NORMAL_ARRAY_STRIDE, GL_NORMAL_ARRAY_POINTER},
-    {"glColorPointer", GL_COLOR_ARRAY, GL_COLOR_ARRAY_BUFFER_BINDING, GL_COLOR_ARRAY_SIZE, GL_COLOR_ARRAY_TYPE,
-     GL_COLOR_ARRAY_STRIDE, GL_COLOR_ARRAY_POINTER},
+    {"glColorPointer", GL_COLOR_ARRAY, GL_COLOR_ARRAY_BUFFER_BINDING, GL_COLOR_ARRAY_SIZE,
+     GL_COLOR_ARRAY_TYPE, GL_COLOR_ARRAY_STRIDE, GL_COLOR_ARRAY_POINTER},
     {"glSecondaryColorPointer", GL_SECONDARY_COLOR_ARRAY, GL_SECONDARY_COLOR_ARRAY_BUFFER_BINDING,
      GL_SECONDARY_COLOR_ARRAY_SIZE, GL_SECONDARY_COLOR_ARRAY_TYPE, GL_SECONDARY_COLOR_ARRAY_STRIDE,
      GL_SECONDARY_COLOR_ARRAY_POINTER},
-    {"glIndexPointer", GL_INDEX_ARRAY, GL_INDEX_ARRAY_BUFFER_BINDING, 1, GL_INDEX_ARRAY_TYPE, GL_INDEX_ARRAY_STRIDE,
-     GL_INDEX_ARRAY_POINTER},
-    {"glEdgeFlagPointer", GL_EDGE_FLAG_ARRAY, GL_EDGE_FLAG_ARRAY_BUFFER_BINDING, 1, GL_NONE, GL_EDGE_FLAG_ARRAY_STRIDE,
-     GL_EDGE_FLAG_ARRAY_POINTER},
+    {"glIndexPointer", GL_INDEX_ARRAY, GL_INDEX_ARRAY_BUFFER_BINDING, 1, GL_INDEX_ARRAY_TYPE,
+     GL_INDEX_ARRAY_STRIDE, GL_INDEX_ARRAY_POINTER},
+    {"glEdgeFlagPointer", GL_EDGE_FLAG_ARRAY, GL_EDGE_FLAG_ARRAY_BUFFER_BINDING, 1, GL_NONE,
+     GL_EDGE_FLAG_ARRAY_STRIDE, GL_EDGE_FLAG_ARRAY_POINTER},
     {"glFogCoordPointer", GL_FOG_COORD_ARRAY, GL_FOG_COORD_ARRAY_BUFFER_BINDING, 1, GL_FOG_COORD_ARRAY_TYPE,
      GL_FOG_COORD_ARRAY_STRIDE, GL_FOG_COORD_ARRAY_POINTER},
     {"glPointSizePointer", GL_POINT_SIZE_ARRAY_OES, GL_POINT_SIZE_ARRAY_BUFFER_BINDING_OES, 1,
      GL_POINT_SIZE_ARRAY_TYPE_OES, GL_POINT_SIZE_ARRAY_STRIDE_OES, GL_POINT_SIZE_ARRAY_POINTER_OES},
-    {"glTexCoordPointer", GL_TEXTURE_COORD_ARRAY, GL_TEXTURE_COORD_ARRAY_BUFFER_BINDING, GL_TEXTURE_COORD_ARRAY_SIZE,
-     GL_TEXTURE_COORD_ARRAY_TYPE, GL_TEXTURE_COORD_ARRAY_STRIDE, GL_TEXTURE_COORD_ARRAY_POINTER},
+    {"glTexCoordPointer", GL_TEXTURE_COORD_ARRAY, GL_TEXTURE_COORD_ARRAY_BUFFER_BINDING,
+     GL_TEXTURE_COORD_ARRAY_SIZE, GL_TEXTURE_COORD_ARRAY_TYPE, GL_TEXTURE_COORD_ARRAY_STRIDE,
+     GL_TEXTURE_COORD_ARRAY_POINTER},
 }};
 
 constexpr ArraySet bit(ArrayNumber number) { return number < kArrayCount ? ArraySet{1} << number : 0; }
@@ -70,14 +81,16 @@ class ClientUnit {
 void query_fixed(const Context& context, ArrayNumber number, std::vector<ClientArray>& arrays) {
   const FixedArray& names = kFixedArrays[kind_of(number)];
   const ClientUnit unit(context, number);
-  if (context.gl.IsEnabled(names.enabled) == 0 || (context.has.buffers && context.integer(names.buffer) != 0)) return;
+  if (context.gl.IsEnabled(names.enabled) == 0 || (context.has.buffers && context.integer(names.buffer) != 0))
+    return;
   void* pointer = nullptr;
   context.gl.GetPointerv(names.pointer, &pointer);
-  arrays.push_back({.number = number,
-                    .size = names.size <= 4 ? static_cast<GLint>(names.size) : context.integer(names.size),
-                    .type = static_cast<GLenum>(names.type == GL_NONE ? GL_UNSIGNED_BYTE : context.integer(names.type)),
-                    .stride = context.integer(names.stride),
-                    .pointer = static_cast<const char*>(pointer)});
+  arrays.push_back(
+      {.number = number,
+       .size = names.size <= 4 ? static_cast<GLint>(names.size) : context.integer(names.size),
+       .type = static_cast<GLenum>(names.type == GL_NONE ? GL_UNSIGNED_BYTE : context.integer(names.type)),
+       .stride = context.integer(names.stride),
+       .pointer = static_cast<const char*>(pointer)});
 }
 
 void query_generic(const Context& context, ArrayNumber number, std::vector<ClientArray>& arrays) {
@@ -91,15 +104,17 @@ void query_generic(const Context& context, ArrayNumber number, std::vector<Clien
   void* pointer = nullptr;
   context.gl.GetVertexAttribPointerv(index, GL_VERTEX_ATTRIB_ARRAY_POINTER, &pointer);
   const GLenum type = get(GL_VERTEX_ATTRIB_ARRAY_TYPE);
-  arrays.push_back({.number = number,
-                    .size = get(GL_VERTEX_ATTRIB_ARRAY_SIZE),
-                    .type = type,
-                    .stride = get(GL_VERTEX_ATTRIB_ARRAY_STRIDE),
-                    .divisor = static_cast<GLuint>(context.has.divisors ? get(GL_VERTEX_ATTRIB_ARRAY_DIVISOR) : 0),
-                    .normalized = get(GL_VERTEX_ATTRIB_ARRAY_NORMALIZED) != 0,
-                    .integer = context.dialect.at_least(30, 30) && get(GL_VERTEX_ATTRIB_ARRAY_INTEGER) != 0,
-                    .doubles = type == GL_DOUBLE && context.dialect.at_least(43, 0) && get(GL_VERTEX_ATTRIB_ARRAY_LONG) != 0,
-                    .pointer = static_cast<const char*>(pointer)});
+  arrays.push_back(
+      {.number = number,
+       .size = get(GL_VERTEX_ATTRIB_ARRAY_SIZE),
+       .type = type,
+       .stride = get(GL_VERTEX_ATTRIB_ARRAY_STRIDE),
+       .divisor = static_cast<GLuint>(context.has.divisors ? get(GL_VERTEX_ATTRIB_ARRAY_DIVISOR) : 0),
+       .normalized = get(GL_VERTEX_ATTRIB_ARRAY_NORMALIZED) != 0,
+       .integer = context.dialect.at_least(30, 30) && get(GL_VERTEX_ATTRIB_ARRAY_INTEGER) != 0,
+       .doubles =
+           type == GL_DOUBLE && context.dialect.at_least(43, 0) && get(GL_VERTEX_ATTRIB_ARRAY_LONG) != 0,
+       .pointer = static_cast<const char*>(pointer)});
 }
 
 }  // namespace
@@ -130,17 +145,20 @@ ArraySet existing_arrays(const Context& context) {
     set = bit(kVertex) | bit(kNormal) | bit(kColor);
     set |= context.has.legacy ? bit(kIndex) | bit(kEdgeFlag) : bit(kPointSize);
     if (context.dialect.at_least(14, 0)) set |= bit(kSecondaryColor) | bit(kFog);
-    const GLint units = context.integer(context.dialect.at_least(20, 0) ? GL_MAX_TEXTURE_COORDS : GL_MAX_TEXTURE_UNITS);
+    const GLint units =
+        context.integer(context.dialect.at_least(20, 0) ? GL_MAX_TEXTURE_COORDS : GL_MAX_TEXTURE_UNITS);
     set |= first_bits(units, kFirstGenericArray - kFirstTextureArray) << kFirstTextureArray;
   }
   if (context.has.generic_arrays) {
-    set |= first_bits(context.integer(GL_MAX_VERTEX_ATTRIBS), kArrayCount - kFirstGenericArray) << kFirstGenericArray;
+    set |= first_bits(context.integer(GL_MAX_VERTEX_ATTRIBS), kArrayCount - kFirstGenericArray)
+           << kFirstGenericArray;
   }
   return set;
 }
 
 bool is_array_capability(GLenum capability) {
-  return std::any_of(kFixedArrays.begin(), kFixedArrays.end(), [&](const FixedArray& array) { return array.enabled == capability; });
+  return std::any_of(kFixedArrays.begin(), kFixedArrays.end(),
+                     [&](const FixedArray& array) { return array.enabled == capability; });
 }
 
 ArraySet arrays_named_by(const Context& context, const Arguments& call) {
@@ -150,8 +168,10 @@ ArraySet arrays_named_by(const Context& context, const Arguments& call) {
   if (command.name_has("Attrib")) {
     named = call.name(Key::kIndex) < kArrayCount ? bit(kFirstGenericArray + call.name(Key::kIndex)) : 0;
   } else if (!command.name_has("EXT") && context.has.fixed_arrays) {
-    const ArraySet texture = bit(kFirstTextureArray + (context.integer(GL_CLIENT_ACTIVE_TEXTURE) - GL_TEXTURE0));
-    if (command.is(CommandId::glInterleavedArrays)) named = bit(kVertex) | bit(kNormal) | bit(kColor) | texture;
+    const ArraySet texture =
+        bit(kFirstTextureArray + (context.integer(GL_CLIENT_ACTIVE_TEXTURE) - GL_TEXTURE0));
+    if (command.is(CommandId::glInterleavedArrays))
+      named = bit(kVertex) | bit(kNormal) | bit(kColor) | texture;
     for (ArrayNumber number = 0; number < kFixedArrays.size(); ++number) {
       const FixedArray& array = kFixedArrays[number];
       const bool enables = command.param_count == 1 && call.words()[0] == array.enabled;
@@ -176,7 +196,8 @@ void point_array(const Context& context, const ClientArray& array, const void* p
     const GLuint index = array.number - kFirstGenericArray;
     if (array.doubles) return gl.VertexAttribLPointer(index, array.size, array.type, array.stride, pointer);
     if (array.integer) return gl.VertexAttribIPointer(index, array.size, array.type, array.stride, pointer);
-    return gl.VertexAttribPointer(index, array.size, array.type, array.normalized ? 1 : 0, array.stride, pointer);
+    return gl.VertexAttribPointer(index, array.size, array.type, array.normalized ? 1 : 0, array.stride,
+                                  pointer);
   }
   const ClientUnit unit(context, array.number);
   switch (kind_of(array.number)) {

@@ -11,11 +11,14 @@ namespace glw::replay {
 namespace {
 
 bool has_pixels(const pb::Observation& observation) {
-  return observation.image && observation.image->format != GL_NONE && evidence::has_texels(*observation.image);
+  return observation.image && observation.image->format != GL_NONE &&
+         evidence::has_texels(*observation.image);
 }
 
 int bits_of(const pb::Observation& observation, int component) {
-  return component < std::ssize(observation.bits) ? static_cast<int>(std::min(observation.bits[component], 32U)) : 0;
+  return component < std::ssize(observation.bits)
+             ? static_cast<int>(std::min(observation.bits[component], 32U))
+             : 0;
 }
 
 // How far reading it back may have moved a component that was stored at another precision.
@@ -28,8 +31,12 @@ double readback_error(const pb::Observation& observation, int component) {
 
 class Checker {
  public:
-  Checker(const pb::Copy& copy, const gl::Format& format, const pb::Observation& source, const pb::Observation& result)
-      : format_(format), result_(result), transfer_(evidence::transfer_of(copy)), maps_(evidence::maps_of(copy)),
+  Checker(const pb::Copy& copy, const gl::Format& format, const pb::Observation& source,
+          const pb::Observation& result)
+      : format_(format),
+        result_(result),
+        transfer_(evidence::transfer_of(copy)),
+        maps_(evidence::maps_of(copy)),
         source_layout_(layout_of(*source.image)) {
     for (int component = 0; component < 4; ++component) {
       double moved = readback_error(source, component);
@@ -40,7 +47,9 @@ class Checker {
     }
   }
 
-  void transform(std::span<gl::Texel> texels) const { gl::apply_copy(source_layout_, format_, transfer_, maps_, texels); }
+  void transform(std::span<gl::Texel> texels) const {
+    gl::apply_copy(source_layout_, format_, transfer_, maps_, texels);
+  }
 
   // Replaces what is wrong in `texel` with what is right; true if anything was.
   bool correct(gl::Texel& texel, const gl::Texel& exact) const {
@@ -48,10 +57,13 @@ class Checker {
     for (int component = 0; component < 4; ++component) {
       if (!gl::has_component(format_.base, component)) continue;
       if (texel[component] == exact[component] || std::isnan(exact[component])) continue;
-      const int bits = bits_of(result_, component) != 0 ? bits_of(result_, component) : format_.bits[component];
-      const double scale = format_.storage.shared_exponent ? std::max({exact[0], exact[1], exact[2]}) : exact[component];
+      const int bits =
+          bits_of(result_, component) != 0 ? bits_of(result_, component) : format_.bits[component];
+      const double scale =
+          format_.storage.shared_exponent ? std::max({exact[0], exact[1], exact[2]}) : exact[component];
       const double allowed = gl::copy_tolerance(format_, component, bits, scale) + slack_[component];
-      // A step of the format is allowed only to a value that lies between two, so the bound itself is excluded.
+      // A step of the format is allowed only to a value that lies between two, so the bound itself is
+      // excluded.
       if (std::abs(texel[component] - exact[component]) < allowed * (1 - 1e-6)) continue;
       if (std::isinf(texel[component]) && std::abs(exact[component]) > kLargestHalf) continue;
       texel[component] = exact[component];
@@ -73,9 +85,11 @@ class Checker {
 
 }  // namespace
 
-std::optional<CopyCheck> check_copy(const pb::Copy& copy, const pb::Observation& source, const pb::Observation& result) {
+std::optional<CopyCheck> check_copy(const pb::Copy& copy, const pb::Observation& source,
+                                    const pb::Observation& result) {
   const std::optional<gl::Copy> input = evidence::rule_input(copy);
-  if (!input || copy.overtaken || !copy.read || !has_pixels(source) || !has_pixels(result)) return std::nullopt;
+  if (!input || copy.overtaken || !copy.read || !has_pixels(source) || !has_pixels(result))
+    return std::nullopt;
   const gl::Format* format = gl::find_format(input->destination.internal_format);
   const gl::Format* source_format = gl::find_format(input->source.color_format);
   if (format == nullptr || format->compression != gl::Compression::kNone) return std::nullopt;
@@ -91,11 +105,13 @@ std::optional<CopyCheck> check_copy(const pb::Copy& copy, const pb::Observation&
   pb::Image& predicted = *check.predicted.image;
   const gl::Layout layout = layout_of(predicted);
   check.difference.differing.resize(std::size_t{predicted.width} * predicted.height);
-  for (std::int64_t y = std::max<std::int64_t>(bottom, 0); y < std::min<std::int64_t>(bottom + source.image->height, predicted.height); ++y) {
+  for (std::int64_t y = std::max<std::int64_t>(bottom, 0);
+       y < std::min<std::int64_t>(bottom + source.image->height, predicted.height); ++y) {
     std::vector<gl::Texel> exact = decode_row(*source.image, y - bottom);
     checker.transform(exact);
     std::vector<gl::Texel> stored = decode_row(predicted, y);
-    for (std::int64_t x = std::max<std::int64_t>(left, 0); x < std::min<std::int64_t>(left + source.image->width, predicted.width); ++x) {
+    for (std::int64_t x = std::max<std::int64_t>(left, 0);
+         x < std::min<std::int64_t>(left + source.image->width, predicted.width); ++x) {
       if (!checker.correct(stored[x], exact[x - left])) continue;
       const std::size_t index = y * predicted.width + x;
       check.difference.differing[index] = 1;
@@ -106,11 +122,12 @@ std::optional<CopyCheck> check_copy(const pb::Copy& copy, const pb::Observation&
   return check;
 }
 
-const pb::Observation* find_observation(const std::vector<pb::Observation>& observations, pb::Observation::Kind kind,
-                                        std::uint32_t copy) {
-  const auto found = std::find_if(observations.begin(), observations.end(), [&](const pb::Observation& observation) {
-    return observation.image && observation.kind == kind && observation.copy == copy;
-  });
+const pb::Observation* find_observation(const std::vector<pb::Observation>& observations,
+                                        pb::Observation::Kind kind, std::uint32_t copy) {
+  const auto found =
+      std::find_if(observations.begin(), observations.end(), [&](const pb::Observation& observation) {
+        return observation.image && observation.kind == kind && observation.copy == copy;
+      });
   return found != observations.end() ? &*found : nullptr;
 }
 

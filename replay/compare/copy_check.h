@@ -6,6 +6,9 @@
 
 namespace glw::replay {
 
+inline constexpr const char* kCopyIsAtFault =
+    "The copy is at fault: the texels that it wrote do not follow from the pixels that it read.";
+
 struct CopyCheck {
   // The result as it should be. Texels that the copy does not define are as they were observed.
   pb::Observation predicted;
@@ -13,10 +16,11 @@ struct CopyCheck {
 };
 
 // Nothing if the rules cannot tell: the evidence is missing or was overtaken, or the texture is compressed.
-std::optional<CopyCheck> check_copy(const pb::Copy& copy, const pb::Observation& source, const pb::Observation& result);
+std::optional<CopyCheck> check_copy(const pb::Copy& copy, const pb::Observation& source,
+                                    const pb::Observation& result);
 
 // The observation of this kind for one of a call's copies; null if there is none.
-const pb::Observation* find_observation(const std::vector<pb::Observation>& observations, pb::Observation::Kind kind,
-                                        std::uint32_t copy);
+const pb::Observation* find_observation(const std::vector<pb::Observation>& observations,
+                                        pb::Observation::Kind kind, std::uint32_t copy);
 
 }  // namespace glw::replay

@@ -11,7 +11,8 @@ namespace {
 
 // Stands for the error between a number and an infinity or a NaN, so that it can be printed as JSON.
 constexpr double kBoundlessError = 1e38;
-// Under Tolerance::edges, differing texels count if they are this share of the image, or fill a square of this side.
+// Under Tolerance::edges, differing texels count if they are this share of the image, or fill a square of
+// this side.
 constexpr double kScatteredShare = 0.02;
 constexpr std::int64_t kSolidSide = 3;
 
@@ -34,7 +35,8 @@ class TexelJudge {
       const std::uint32_t theirs = index < expected.bits.size() ? expected.bits[index] : 0;
       allowed_[index] = field.is_integer() && tolerance.error < 1 ? 0 : tolerance.error;
       // Drivers may keep a format at different precisions, and round it either way.
-      const std::uint32_t coarser = std::min({ours != 0 ? ours : 32, theirs != 0 ? theirs : 32, std::uint32_t{field.bits}});
+      const std::uint32_t coarser =
+          std::min({ours != 0 ? ours : 32, theirs != 0 ? theirs : 32, std::uint32_t{field.bits}});
       if (tolerance.edges && field.encoding == gl::Encoding::kUnorm && coarser > 0 && coarser < 8) {
         allowed_[index] += 1.0 / ((1U << coarser) - 1);
       }
@@ -54,21 +56,25 @@ class TexelJudge {
   }
 
   // Whether each component of `texel` lies within the range of those round (x, y) in `image`.
-  [[nodiscard]] bool lies_among_neighbours(const gl::Texel& texel, const pb::Image& image, std::int64_t x, std::int64_t y) const {
+  [[nodiscard]] bool lies_among_neighbours(const gl::Texel& texel, const pb::Image& image, std::int64_t x,
+                                           std::int64_t y) const {
     const std::int64_t left = std::max<std::int64_t>(x - 1, 0);
     const std::size_t count = std::min<std::int64_t>(x + 2, image.width) - left;
     gl::Texel low{INFINITY, INFINITY, INFINITY, INFINITY};
     gl::Texel high{-INFINITY, -INFINITY, -INFINITY, -INFINITY};
-    for (std::int64_t row = std::max<std::int64_t>(y - 1, 0); row < std::min<std::int64_t>(y + 2, image.height); ++row) {
+    for (std::int64_t row = std::max<std::int64_t>(y - 1, 0);
+         row < std::min<std::int64_t>(y + 2, image.height); ++row) {
       std::array<gl::Texel, 3> neighbours{};
-      gl::decode_row(layout_, &image.texels[(row * image.width + left) * layout_.bytes], {neighbours.data(), count});
+      gl::decode_row(layout_, &image.texels[(row * image.width + left) * layout_.bytes],
+                     {neighbours.data(), count});
       for (std::size_t at = 0; at < count * low.size(); ++at) {
         low[at % 4] = std::min(low[at % 4], neighbours[at / 4][at % 4]);
         high[at % 4] = std::max(high[at % 4], neighbours[at / 4][at % 4]);
       }
     }
     gl::Texel nearest{};
-    for (std::size_t index = 0; index < nearest.size(); ++index) nearest[index] = std::min(std::max(texel[index], low[index]), high[index]);
+    for (std::size_t index = 0; index < nearest.size(); ++index)
+      nearest[index] = std::min(std::max(texel[index], low[index]), high[index]);
     return !std::isnan(texel[0] + texel[1] + texel[2] + texel[3]) && error(nearest, texel) == 0;
   }
 
@@ -80,7 +86,8 @@ class TexelJudge {
 bool has_solid_square(const TexelMask& mask, std::int64_t width, std::int64_t height) {
   const std::int64_t side_x = std::min(kSolidSide, width);
   const std::int64_t side_y = std::min(kSolidSide, height);
-  std::vector<std::int64_t> rows_in_a_run(width);  // for each column, how many rows in a row have a wide enough run ending there
+  std::vector<std::int64_t> rows_in_a_run(
+      width);  // for each column, how many rows in a row have a wide enough run ending there
   for (std::int64_t y = 0; y < height; ++y) {
     for (std::int64_t x = 0, run = 0; x < width; ++x) {
       run = mask[y * width + x] != 0 ? run + 1 : 0;
@@ -112,12 +119,12 @@ std::vector<gl::Texel> decode_row(const pb::Image& image, std::uint32_t y) {
 
 bool are_comparable(const pb::Observation& a, const pb::Observation& b) {
   return a.image && b.image && evidence::has_texels(*a.image) && evidence::has_texels(*b.image) &&
-         a.image->width == b.image->width && a.image->height == b.image->height && a.image->format == b.image->format &&
-         a.image->type == b.image->type;
+         a.image->width == b.image->width && a.image->height == b.image->height &&
+         a.image->format == b.image->format && a.image->type == b.image->type;
 }
 
-ImageDifference compare_images(const pb::Observation& expected, const pb::Observation& actual, Tolerance tolerance,
-                               const TexelMask& undefined) {
+ImageDifference compare_images(const pb::Observation& expected, const pb::Observation& actual,
+                               Tolerance tolerance, const TexelMask& undefined) {
   const pb::Image& theirs = *expected.image;
   const pb::Image& ours = *actual.image;
   const TexelJudge judge(expected, actual, tolerance);
@@ -139,13 +146,17 @@ ImageDifference compare_images(const pb::Observation& expected, const pb::Observ
         continue;
       }
       difference.differing[index] = 1;
-      if (tolerance.edges && judge.lies_among_neighbours(our_row[x], theirs, x, y) && judge.lies_among_neighbours(their_row[x], ours, x, y)) continue;
+      if (tolerance.edges && judge.lies_among_neighbours(our_row[x], theirs, x, y) &&
+          judge.lies_among_neighbours(their_row[x], ours, x, y))
+        continue;
       beyond_edges[index] = 1;
       ++count;
     }
   }
-  const bool scattered = tolerance.edges && static_cast<double>(count) <= kScatteredShare * static_cast<double>(beyond_edges.size()) &&
-                         !has_solid_square(beyond_edges, theirs.width, theirs.height);
+  const bool scattered =
+      tolerance.edges &&
+      static_cast<double>(count) <= kScatteredShare * static_cast<double>(beyond_edges.size()) &&
+      !has_solid_square(beyond_edges, theirs.width, theirs.height);
   if (count == 0 || scattered) return {.left_out = difference.left_out};
   summarise(difference, expected, actual);
   return difference;
@@ -155,7 +166,9 @@ void summarise(ImageDifference& difference, const pb::Observation& expected, con
   const pb::Image& theirs = *expected.image;
   const TexelJudge judge(expected, actual, {});
   std::array<std::uint32_t, 4> box{UINT32_MAX, UINT32_MAX, 0, 0};
-  const auto placed = [](std::int64_t origin, std::uint32_t offset) { return static_cast<GLint>(origin + offset); };
+  const auto placed = [](std::int64_t origin, std::uint32_t offset) {
+    return static_cast<GLint>(origin + offset);
+  };
   for (std::uint32_t y = 0; y < theirs.height; ++y) {
     const std::uint8_t* marks = &difference.differing[std::size_t{y} * theirs.width];
     if (std::memchr(marks, 1, theirs.width) == nullptr) continue;
@@ -174,8 +187,8 @@ void summarise(ImageDifference& difference, const pb::Observation& expected, con
     }
   }
   if (difference.texels == 0) return;
-  difference.bounds = {placed(expected.x, box[0]), placed(expected.y, box[1]), static_cast<GLsizei>(box[2] - box[0] + 1),
-                       static_cast<GLsizei>(box[3] - box[1] + 1)};
+  difference.bounds = {placed(expected.x, box[0]), placed(expected.y, box[1]),
+                       static_cast<GLsizei>(box[2] - box[0] + 1), static_cast<GLsizei>(box[3] - box[1] + 1)};
 }
 
 TexelMask widened(const TexelMask& mask, std::uint32_t width) {
@@ -183,8 +196,10 @@ TexelMask widened(const TexelMask& mask, std::uint32_t width) {
   const std::int64_t height = std::ssize(mask) / width;
   for (std::int64_t index = 0; index < std::ssize(mask); ++index) {
     if (mask[index] == 0) continue;
-    for (std::int64_t y = std::max<std::int64_t>(index / width - 1, 0); y < std::min(index / width + 2, height); ++y) {
-      for (std::int64_t x = std::max<std::int64_t>(index % width - 1, 0); x < std::min<std::int64_t>(index % width + 2, width); ++x) {
+    for (std::int64_t y = std::max<std::int64_t>(index / width - 1, 0);
+         y < std::min(index / width + 2, height); ++y) {
+      for (std::int64_t x = std::max<std::int64_t>(index % width - 1, 0);
+           x < std::min<std::int64_t>(index % width + 2, width); ++x) {
         wider[y * width + x] = 1;
       }
     }

@@ -25,9 +25,10 @@ struct Tolerance {
 using TexelMask = std::vector<std::uint8_t>;
 
 struct ImageDifference {
-  std::uint64_t texels = 0;  // 0 if the images count as the same
+  std::uint64_t texels = 0;    // 0 if the images count as the same
   std::uint64_t left_out = 0;  // would have counted, but are undefined
-  // Normalised components count from 0 to 1, floats relative to their size where that exceeds 1, integers as they are.
+  // Normalised components count from 0 to 1, floats relative to their size where that exceeds 1, integers as
+  // they are.
   double max_error = 0;
   gl::Rect bounds;  // in the coordinates of the observations
   // The texel with the largest error.
@@ -46,8 +47,8 @@ std::vector<gl::Texel> decode_row(const pb::Image& image, std::uint32_t y);
 bool are_comparable(const pb::Observation& a, const pb::Observation& b);
 
 // The two must be comparable.
-ImageDifference compare_images(const pb::Observation& expected, const pb::Observation& actual, Tolerance tolerance,
-                               const TexelMask& undefined = {});
+ImageDifference compare_images(const pb::Observation& expected, const pb::Observation& actual,
+                               Tolerance tolerance, const TexelMask& undefined = {});
 
 // Fills in all but `left_out` from `differing`.
 void summarise(ImageDifference& difference, const pb::Observation& expected, const pb::Observation& actual);

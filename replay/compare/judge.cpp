@@ -42,23 +42,27 @@ class Judge {
     const pb::Observation& expected = observed_.recorded[index];
     const pb::Observation& actual = observed_.replayed[index];
     if (std::count(observed_.absent.begin(), observed_.absent.end(), index) != 0) {
-      return Difference{kind, *observed_.place, "The texture has no such level, or a smaller one.", {}, expected};
+      return Difference{
+          kind, *observed_.place, "The texture has no such level, or a smaller one.", {}, expected};
     }
     if (!actual.image) return std::nullopt;
     const bool hashed = expected.image->texels.empty();
-    if (hashed ? expected.image->hash == format::hash(actual.image->texels) : expected.image->texels == actual.image->texels) {
+    if (hashed ? expected.image->hash == format::hash(actual.image->texels)
+               : expected.image->texels == actual.image->texels) {
       return std::nullopt;
     }
     // Neither a hash nor bytes of unknown meaning can be nearly the same.
     const bool all_or_nothing = hashed || expected.image->format == GL_NONE;
-    if ((all_or_nothing && !tolerance_.is_exact()) || (hashed && !undefined(index).empty()) || (!hashed && !are_comparable(expected, actual))) {
+    if ((all_or_nothing && !tolerance_.is_exact()) || (hashed && !undefined(index).empty()) ||
+        (!hashed && !are_comparable(expected, actual))) {
       ++judgement_.incomparable;
       return std::nullopt;
     }
     ImageDifference pixels;
     if (!hashed) {
       pixels = compare_images(expected, actual, tolerance_);
-      if (pixels.texels != 0 && !undefined(index).empty()) pixels = compare_images(expected, actual, tolerance_, undefined(index));
+      if (pixels.texels != 0 && !undefined(index).empty())
+        pixels = compare_images(expected, actual, tolerance_, undefined(index));
       judgement_.undefined_texels += pixels.left_out;
       if (pixels.texels == 0) return std::nullopt;
     }
@@ -75,13 +79,24 @@ class Judge {
     const pb::Observation* result = find_observation(side, Seen::kResult, copy);
     if (source == nullptr || result == nullptr) return std::nullopt;
     std::optional<CopyCheck> check = check_copy(observed_.copies[copy], *source, *result);
-    if (!check || check->difference.texels == 0 || check->difference.max_error <= chosen_error()) return std::nullopt;
-    return Difference{Kind::kTexture, *observed_.place, {}, "effect", std::move(check->predicted), *result,
-                      std::move(check->difference), {}, {}, *source};
+    if (!check || check->difference.texels == 0 || check->difference.max_error <= chosen_error())
+      return std::nullopt;
+    return Difference{Kind::kTexture,
+                      *observed_.place,
+                      {},
+                      "effect",
+                      std::move(check->predicted),
+                      *result,
+                      std::move(check->difference),
+                      {},
+                      {},
+                      *source};
   }
 
   // The tolerance between renderers does not apply to a copy, but a larger one that the user has chosen does.
-  [[nodiscard]] double chosen_error() const { return tolerance_.edges && tolerance_.error == kRendererTolerance ? 0 : tolerance_.error; }
+  [[nodiscard]] double chosen_error() const {
+    return tolerance_.edges && tolerance_.error == kRendererTolerance ? 0 : tolerance_.error;
+  }
 
   void judge_copy(std::uint32_t copy) {
     const pb::Observation* recorded_result = find_observation(observed_.recorded, Seen::kResult, copy);
@@ -91,22 +106,30 @@ class Judge {
     std::optional<Difference> found;
     if (ours && !theirs) {
       found = std::move(ours);
-      found->blame = "The copy is at fault: the texels that it wrote do not follow from the pixels that it read.";
-    } else if (theirs && !ours && replayed_result != nullptr && are_comparable(*recorded_result, *replayed_result)) {
+      found->blame = kCopyIsAtFault;
+    } else if (theirs && !ours && replayed_result != nullptr &&
+               are_comparable(*recorded_result, *replayed_result)) {
       found = std::move(theirs);
       found->expected = *recorded_result;
       found->actual = *replayed_result;
       found->pixels = {.differing = std::move(found->pixels.differing)};
       summarise(found->pixels, *recorded_result, *replayed_result);
-      found->blame = "The copy was at fault under capture: the recorded texels do not follow from the recorded source. This driver copies correctly.";
+      found->blame =
+          "The copy was at fault under capture: the recorded texels do not follow from the recorded source. "
+          "This driver copies correctly.";
     } else if ((found = compare(find_observation(observed_.recorded, Seen::kSource, copy), Kind::kSource))) {
-      found->blame = "The rendering before the copy is at fault: the pixels that the copy read already differ.";
+      found->blame =
+          "The rendering before the copy is at fault: the pixels that the copy read already differ.";
     } else if ((found = compare(recorded_result, Kind::kTexture))) {
       if (found->blame.empty()) found->blame = result_blame(copy, ours.has_value());
     } else {
       return;
     }
     found->copy = observed_.copies[copy];
+    if (const pb::Observation* written = recorded_result) {
+      found->destination = {written->kind,  copy,           written->texture, written->target,
+                            written->level, written->layer, written->x,       written->y};
+    }
     const pb::Observation* source = find_observation(observed_.replayed, Seen::kSource, copy);
     if (!found->source && source != nullptr) found->source = *source;
     judgement_.differences.push_back(std::move(*found));
@@ -114,16 +137,22 @@ class Judge {
 
   [[nodiscard]] const char* result_blame(std::uint32_t copy, bool breaks_rules) const {
     if (breaks_rules) return "The copy is at fault, both here and under capture, but not in the same way.";
-    if (find_observation(observed_.replayed, Seen::kSource, copy) == nullptr) return "The texture differs after the copy, whose source could not be read.";
-    return "The pixels that the copy read are right. Either the copy wrote outside its rectangle, or the texture was already wrong there.";
+    if (find_observation(observed_.replayed, Seen::kSource, copy) == nullptr)
+      return "The texture differs after the copy, whose source could not be read.";
+    return "The pixels that the copy read are right. Either the copy wrote outside its rectangle, or the "
+           "texture was already wrong there.";
   }
 
   void judge_other(std::size_t index) {
     const Seen seen = observed_.recorded[index].kind;
-    const Kind kind = seen == Seen::kFrame ? Kind::kFrame : seen == Seen::kReadback ? Kind::kReadback : Kind::kTexture;
+    const Kind kind = seen == Seen::kFrame      ? Kind::kFrame
+                      : seen == Seen::kReadback ? Kind::kReadback
+                                                : Kind::kTexture;
     std::optional<Difference> found = compare(index, kind);
     if (!found) return;
-    if (found->blame.empty()) found->blame = "An earlier call is at fault, since the evidence before this; glwitness bisect can name it.";
+    if (found->blame.empty())
+      found->blame =
+          "An earlier call is at fault, since the evidence before this; glwitness bisect can name it.";
     judgement_.differences.push_back(std::move(*found));
   }
 
@@ -146,7 +175,8 @@ Difference judge(const pb::WrongError& error) {
   if (!error.link_log.empty()) {
     difference.blame = "The program linked under capture, but does not here: " + error.link_log;
   } else {
-    difference.blame = fmt::format("The driver gave {}, where the capture had {}.", gl::error_text(error.replayed), gl::error_text(error.recorded));
+    difference.blame = fmt::format("The driver gave {}, where the capture had {}.",
+                                   gl::error_text(error.replayed), gl::error_text(error.recorded));
   }
   return difference;
 }

@@ -13,9 +13,9 @@ void Difference::forget_pictures() {
 }
 
 void Verdict::add(Difference difference, std::size_t most, std::size_t most_with_pictures) {
-  const auto place = std::partition_point(differences.begin(), differences.end(), [&](const Difference& known) {
-    return known.place.call <= difference.place.call;
-  });
+  const auto place = std::partition_point(
+      differences.begin(), differences.end(),
+      [&](const Difference& known) { return known.place.call <= difference.place.call; });
   // One wrong error can be noticed more than once.
   if (place != differences.begin() && difference.kind == Difference::Kind::kError &&
       std::prev(place)->place.call == difference.place.call && std::prev(place)->kind == difference.kind) {
@@ -24,7 +24,8 @@ void Verdict::add(Difference difference, std::size_t most, std::size_t most_with
   ++difference_count;
   differences.insert(place, std::move(difference));
   if (differences.size() > most) differences.pop_back();
-  for (std::size_t index = most_with_pictures; index < differences.size(); ++index) differences[index].forget_pictures();
+  for (std::size_t index = most_with_pictures; index < differences.size(); ++index)
+    differences[index].forget_pictures();
   result = differences.front().kind == Difference::Kind::kCrash ? Result::kCrashed : Result::kDifferent;
 }
 

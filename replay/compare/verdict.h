@@ -25,7 +25,8 @@ struct Difference {
 
   // For differences at a copy.
   std::optional<pb::Copy> copy;
-  std::optional<pb::Observation> source;  // what the copy read, on the side that is at fault
+  std::optional<pb::Observation> source;       // what the copy read, on the side that is at fault
+  std::optional<pb::Observation> destination;  // where it wrote; it has no image
 
   // Drops the texels and masks, and keeps the figures.
   void forget_pictures();

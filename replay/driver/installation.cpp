@@ -31,4 +31,10 @@ std::vector<std::string> changed_environment(const std::map<std::string, std::st
   return environment;
 }
 
+std::vector<char*> as_argv(std::vector<std::string>& strings) {
+  std::vector<char*> pointers(strings.size() + 1);
+  for (std::size_t index = 0; index < strings.size(); ++index) pointers[index] = strings[index].data();
+  return pointers;
+}
+
 }  // namespace glw::replay

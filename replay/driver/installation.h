@@ -13,5 +13,7 @@ std::string worker_path();
 
 // This process's environment as "NAME=value", with these changes. An empty value removes a variable.
 std::vector<std::string> changed_environment(const std::map<std::string, std::string>& changes);
+// Pointers to the strings and a null one, as exec takes them.
+std::vector<char*> as_argv(std::vector<std::string>& strings);
 
 }  // namespace glw::replay

@@ -62,13 +62,15 @@ DriverChoice vendor_file(const std::string& name) {
   const auto parsed = nlohmann::json::parse(file, nullptr, false);
   const auto library = nlohmann::json::json_pointer("/ICD/library_path");
   if (!parsed.is_object() || !parsed.contains(library) || !parsed[library].is_string()) {
-    throw UsageError(fmt::format("{} is not an EGL vendor file: it must be JSON in UTF-8, with ICD.library_path", name));
+    throw UsageError(
+        fmt::format("{} is not an EGL vendor file: it must be JSON in UTF-8, with ICD.library_path", name));
   }
   // libglvnd takes a relative path from the file's own folder, and a bare name from the library path.
   fs::path path = parsed[library].get<std::string>();
   if (path.has_parent_path()) path = fs::absolute(name).parent_path() / path;
   DriverChoice choice{.name = name, .vendor_json = vendor_json(path)};
-  if (path.has_parent_path() && !fs::exists(path)) choice.problem = fmt::format("{}, which {} names, does not exist", path.string(), name);
+  if (path.has_parent_path() && !fs::exists(path))
+    choice.problem = fmt::format("{}, which {} names, does not exist", path.string(), name);
   return choice;
 }
 
@@ -83,7 +85,8 @@ DriverChoice prefix(const std::string& name) {
   } else if (!vendor_files.empty()) {
     choice.environment[kVendorFiles] = joined(vendor_files);
   } else if (whole_egl.empty()) {
-    choice.problem = fmt::format("{} holds no EGL driver: it has no libEGL_mesa.so.0, libEGL.so.1 or vendor file", name);
+    choice.problem =
+        fmt::format("{} holds no EGL driver: it has no libEGL_mesa.so.0, libEGL.so.1 or vendor file", name);
   }
   std::vector<std::string> folders = find(root, {"lib/*-linux-*/", "lib64/", "lib/"});
   if (const char* inherited = std::getenv("LD_LIBRARY_PATH")) folders.emplace_back(inherited);
@@ -105,9 +108,10 @@ DriverChoice choose_driver(const std::string& name) {
   std::error_code ignored;
   if (fs::is_directory(name, ignored)) return prefix(name);
   if (fs::exists(name, ignored)) return vendor_file(name);
-  throw UsageError(fmt::format(
-      "there is no driver '{}': give native, soft, llvmpipe, softpipe, zink, an EGL vendor .json, or the prefix of a Mesa install",
-      name));
+  throw UsageError(
+      fmt::format("there is no driver '{}': give native, soft, llvmpipe, softpipe, zink, an EGL vendor "
+                  ".json, or the prefix of a Mesa install",
+                  name));
 }
 
 }  // namespace glw::replay

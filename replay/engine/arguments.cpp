@@ -1,4 +1,5 @@
-// A trace comes from a stranger, so each pointer is measured against the driver's own state before it is passed.
+// A trace comes from a stranger, so each pointer is measured against the driver's own state before it is
+// passed.
 #include <algorithm>
 #include <cstring>
 
@@ -59,7 +60,9 @@ void supply_output(Step& step, int index, const gl::Param& param, std::uint64_t&
 // Null, with the call dropped, if there are too many.
 const char** pointer_array(Step& step, std::int64_t count) {
   if (count > kMostPointers) step.fate = Step::Fate::kDropped;
-  return count > kMostPointers ? nullptr : reinterpret_cast<const char**>(step.allocate((std::max<std::int64_t>(count, 0) + 1) * sizeof(char*)));
+  return count > kMostPointers ? nullptr
+                               : reinterpret_cast<const char**>(
+                                     step.allocate((std::max<std::int64_t>(count, 0) + 1) * sizeof(char*)));
 }
 
 // Runs after the array of lengths has been supplied.
@@ -82,7 +85,8 @@ void supply_strings(Step& step, int index, const gl::Param& param) {
 void supply_index_lists(Step& step, int index) {
   const std::int64_t count = step.arguments.integer(Key::kDrawcount);
   if (gl::bound_buffer(step.gl(), gl::Binding::kElement) != 0) {
-    step.words[index] = to_word(padded(step, step.cursor.load(index), std::max<std::int64_t>(count, 0) * sizeof(gl::Word)));
+    step.words[index] =
+        to_word(padded(step, step.cursor.load(index), std::max<std::int64_t>(count, 0) * sizeof(gl::Word)));
     return;
   }
   const char** lists = pointer_array(step, count);
@@ -97,7 +101,8 @@ void supply_index_lists(Step& step, int index) {
   step.words[index] = to_word(lists);
 }
 
-// A null pointer is passed on only where GL gives it a meaning, or where it is the last thing the program did.
+// A null pointer is passed on only where GL gives it a meaning, or where it is the last thing the program
+// did.
 bool may_be_null(const Step& step, const gl::Param& param) {
   if (step.call.marked(format::mark::kUnfinished) || param.role == Role::kString) return true;
   if (param.role == Role::kOutput) return false;
@@ -105,7 +110,8 @@ bool may_be_null(const Step& step, const gl::Param& param) {
   if (key == Key::kPixels || key == Key::kData) {
     return !step.command.name_has("Sub") || step.command.name_has("Clear");
   }
-  const bool binds_several = step.command.name_has("glBind") || step.command.is(gl::CommandId::glVertexArrayVertexBuffers);
+  const bool binds_several =
+      step.command.name_has("glBind") || step.command.is(gl::CommandId::glVertexArrayVertexBuffers);
   return key == Key::kLength || key == Key::kBitmap || key == Key::kAttribList || key == Key::kPath ||
          (binds_several && param.object != gl::ObjectKind::kNone);
 }
@@ -122,9 +128,11 @@ void supply(Step& step, int index, std::uint64_t& answers_used) {
   if (step.words[index] == 0 && step.call.find(index) == nullptr) {
     if (may_be_null(step, param)) return;
     // The driver may have rejected the null pointer, or done nothing with it.
-    if (param.role != Role::kOutput) step.context.since_get_error.uncertain = step.context.since_note.uncertain = true;
+    if (param.role != Role::kOutput)
+      step.context.since_get_error.uncertain = step.context.since_note.uncertain = true;
     if (param.binding != gl::Binding::kNone || param.key == Key::kData || param.role == Role::kRetained) {
-      step.fate = param.role == Role::kOutput && param.rule == SizeRule::kUnbounded ? step.fate : Step::Fate::kDropped;
+      step.fate = param.role == Role::kOutput && param.rule == SizeRule::kUnbounded ? step.fate
+                                                                                    : Step::Fate::kDropped;
     }
   }
   switch (param.role) {
@@ -133,10 +141,12 @@ void supply(Step& step, int index, std::uint64_t& answers_used) {
     case Role::kStrings: return supply_strings(step, index, param);
     case Role::kIndexLists: return supply_index_lists(step, index);
     case Role::kString:
-      step.words[index] = to_word(terminated(step, step.cursor.load(index), step.arguments.at(param.operands[0])));
+      step.words[index] =
+          to_word(terminated(step, step.cursor.load(index), step.arguments.at(param.operands[0])));
       return;
     default:
-      if (gl::measure(nullptr, step.arguments, param).bytes > step.workspace.retained.size()) step.fate = Step::Fate::kDropped;
+      if (gl::measure(nullptr, step.arguments, param).bytes > step.workspace.retained.size())
+        step.fate = Step::Fate::kDropped;
       step.words[index] = to_word(step.workspace.retained.data());
   }
 }

@@ -17,8 +17,10 @@ std::optional<std::uintptr_t> recorded_array(Step& step, const gl::ClientArray& 
     if (note.array != array.number || bytes.empty()) continue;
     const format::Bytes data = step.cursor.load(note.data);
     std::int64_t first = 0;
-    if (__builtin_add_overflow(note.start, bytes.first, &first) || first < 0 || first > std::ssize(data)) continue;
-    if (bytes.end - bytes.first <= std::ssize(data) - first) return reinterpret_cast<std::uintptr_t>(data.data()) + note.start;
+    if (__builtin_add_overflow(note.start, bytes.first, &first) || first < 0 || first > std::ssize(data))
+      continue;
+    if (bytes.end - bytes.first <= std::ssize(data) - first)
+      return reinterpret_cast<std::uintptr_t>(data.data()) + note.start;
   }
   return std::nullopt;
 }
@@ -32,13 +34,15 @@ std::vector<gl::ClientArray> arrays_in_use(Context& context) {
 
 // Where pointers to the program's memory are an error, an array without a buffer has nothing to give.
 bool can_point(const gl::Context& context) {
-  return context.has.legacy || (context.dialect.is_es() && (context.dialect.version < 30 || context.integer(GL_VERTEX_ARRAY_BINDING) == 0));
+  return context.has.legacy || (context.dialect.is_es() && (context.dialect.version < 30 ||
+                                                            context.integer(GL_VERTEX_ARRAY_BINDING) == 0));
 }
 
 void supply_draw(Step& step) {
   const std::vector<gl::ClientArray> arrays = arrays_in_use(step.context);
   if (arrays.empty()) return;
-  const std::optional<gl::DrawRange> range = can_point(step.gl()) ? gl::draw_range(step.gl(), step.arguments) : std::nullopt;
+  const std::optional<gl::DrawRange> range =
+      can_point(step.gl()) ? gl::draw_range(step.gl(), step.arguments) : std::nullopt;
   const gl::ArrayBufferBinding unbound(step.gl(), 0);
   for (const gl::ClientArray& array : arrays) {
     if (const auto start = range ? recorded_array(step, array, range->bytes_of(array)) : std::nullopt) {
@@ -70,7 +74,8 @@ void supply_element(Step& step) {
   if (!step.context.primitive_is_prepared) step.fate = Step::Fate::kDropped;
   for (const gl::ClientArray& array : step.context.primitive_arrays) {
     const gl::Interval bytes = range.bytes_of(array);
-    if (bytes.first < 0 || static_cast<std::uint64_t>(bytes.end) > kElementArrayBytes) step.fate = Step::Fate::kDropped;
+    if (bytes.first < 0 || static_cast<std::uint64_t>(bytes.end) > kElementArrayBytes)
+      step.fate = Step::Fate::kDropped;
     if (step.fate != Step::Fate::kRun) return;
     if (const auto start = recorded_array(step, array, bytes)) {
       std::memcpy(step.workspace.elements[array.number]->data() + bytes.first,
@@ -86,10 +91,12 @@ void follow_array_state(Context& context, const gl::Arguments& call) {
   context.arrays_are_in_buffers = context.primitive_is_prepared = false;
   const bool through_enable = command.is(gl::CommandId::glEnable) || command.is(gl::CommandId::glEnablei);
   if (command.hook != gl::Hook::kEnableArray && !through_enable) return;
-  if (through_enable && !gl::is_array_capability(call.name(gl::Key::kCap, call.name(gl::Key::kTarget)))) return;
+  if (through_enable && !gl::is_array_capability(call.name(gl::Key::kCap, call.name(gl::Key::kTarget))))
+    return;
   context.arrays_change_unseen |= through_enable;
-  context.ever_enabled |= through_enable || context.gl->lists.in_primitive() ? context.all_arrays
-                                                                             : gl::arrays_named_by(*context.gl, call);
+  context.ever_enabled |= through_enable || context.gl->lists.in_primitive()
+                              ? context.all_arrays
+                              : gl::arrays_named_by(*context.gl, call);
 }
 
 void supply_client_arrays(Step& step) {

@@ -35,7 +35,7 @@ struct Surface {
 struct Group {
   std::shared_ptr<gl::ShareGroup> shared = std::make_shared<gl::ShareGroup>();
   std::array<NameMap, kObjectKinds> names;
-  std::unordered_map<GLuint, Locations> locations;  // by the driver's name, for programs where any differ
+  std::unordered_map<GLuint, Locations> locations;    // by the driver's name, for programs where any differ
   std::unordered_map<GLuint, GLuint> external_twins;  // the 2D texture behind an external one
   std::vector<Driver::Handle> members;
   // A context that has ended, kept so that the objects live on until the group ends too.

@@ -26,13 +26,21 @@ struct Hung : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-void make_uncertain(Context& context) { context.since_get_error.uncertain = context.since_note.uncertain = true; }
+void make_uncertain(Context& context) {
+  context.since_get_error.uncertain = context.since_note.uncertain = true;
+}
 
 }  // namespace
 
-Engine::Engine(const format::Trace& trace, pb::Settings settings, Progress& progress, Emit emit, std::unique_ptr<Driver> driver)
-    : trace_(trace), settings_(std::move(settings)), progress_(progress), emit_(std::move(emit)), cursor_(trace),
-      witness_(progress.tally, emit_), driver_(std::move(driver)) {}
+Engine::Engine(const format::Trace& trace, pb::Settings settings, Progress& progress, Emit emit,
+               std::unique_ptr<Driver> driver)
+    : trace_(trace),
+      settings_(std::move(settings)),
+      progress_(progress),
+      emit_(std::move(emit)),
+      cursor_(trace),
+      witness_(progress.tally, emit_),
+      driver_(std::move(driver)) {}
 
 void Engine::start() {
   progress_.starting = 1;
@@ -83,14 +91,16 @@ pb::Paused Engine::run(const pb::Request& request) {
   } catch (const Hung& error) {
     stop(Reason::kHung, error);
   } catch (const std::bad_alloc&) {
-    stop(Reason::kCannotRun, CannotRun(fmt::format("call {} needs more memory than there is", progress_.call.load())));
+    stop(Reason::kCannotRun,
+         CannotRun(fmt::format("call {} needs more memory than there is", progress_.call.load())));
   }
   return status_;
 }
 
 inline void Engine::execute(const format::Call& call) {
   Context* context = stage_->select(call.thread);
-  if (context != nullptr && call.notes.empty() && call.function->marks == 0 && execute_plain(*context, call)) return;
+  if (context != nullptr && call.notes.empty() && call.function->marks == 0 && execute_plain(*context, call))
+    return;
   if (call.notes.empty()) return execute_with_notes(call, no_notes_);
   pb::Notes notes = cursor_.notes();
   if (!is_observing(call) && !settings_.inject) notes.observations.clear();
@@ -114,9 +124,11 @@ inline bool Engine::execute_plain(Context& context, const format::Call& call) {
     if (call.function->signature.params[index].array_bytes == 0) return false;
     words[index] = gl::to_word(array++->bytes);
   }
-  if (command->is(gl::CommandId::glEnable) && gl::is_array_capability(static_cast<GLenum>(words[0]))) return false;
+  if (command->is(gl::CommandId::glEnable) && gl::is_array_capability(static_cast<GLenum>(words[0])))
+    return false;
   command->invoke(function, words.data());
-  if (polls_errors_ && !command->has(trait::kAttribute) && !context.gl->lists.in_primitive()) Witness::poll_error(context, call);
+  if (polls_errors_ && !command->has(trait::kAttribute) && !context.gl->lists.in_primitive())
+    Witness::poll_error(context, call);
   return true;
 }
 
@@ -126,7 +138,8 @@ void Engine::execute_with_notes(const format::Call& call, pb::Notes& notes) {
   for (const pb::Surface& surface : notes.resized) stage_->update_surface(surface);
   Context* context = stage_->current();
   const bool askable = context != nullptr && !context->gl->lists.in_primitive();
-  const bool observing = askable && is_observing(call) && (!notes.observations.empty() || !notes.copies.empty());
+  const bool observing =
+      askable && is_observing(call) && (!notes.observations.empty() || !notes.copies.empty());
   if (askable && notes.errors) {
     Witness::poll_error(*context, call);
     if (settings_.check) witness_.compare_earlier_errors(*context, call, notes.errors->earlier);
@@ -138,7 +151,8 @@ void Engine::execute_with_notes(const format::Call& call, pb::Notes& notes) {
     if (observing) witness_.observe_checkpoint(*stage_, stage_->find_surface(notes.presented), swaps);
   }
 
-  if (command == nullptr || command->support == gl::Support::kUnsupported || call.marked(format::mark::kUnsupported)) {
+  if (command == nullptr || command->support == gl::Support::kUnsupported ||
+      call.marked(format::mark::kUnsupported)) {
     skip_unsupported(call);
   } else if (command->family == gl::Family::kGl && context != nullptr) {
     Step step(*stage_, workspace_, cursor_, call, notes);
@@ -147,7 +161,8 @@ void Engine::execute_with_notes(const format::Call& call, pb::Notes& notes) {
   }
 
   if (observing) witness_.finish(call.number == observed_call_);
-  if (askable && settings_.inject && !notes.observations.empty() && !context->gl->lists.in_primitive()) inject(*context, notes);
+  if (askable && settings_.inject && !notes.observations.empty() && !context->gl->lists.in_primitive())
+    inject(*context, notes);
   if (call.marked(format::mark::kFrameEnd)) end_frame(call, notes);
   if (context != nullptr && notes.window_buffers) select_window_buffers(*stage_, *notes.window_buffers);
   stage_->end_objects(notes);
@@ -159,7 +174,8 @@ void Engine::execute_gl(Step& step) {
   if (command.hook == Hook::kGetError) {
     if (step.askable() == nullptr) return make_uncertain(context);
     Witness::poll_error(context, step.call);
-    if (settings_.check && !step.call.marked(format::mark::kUnfinished)) witness_.compare_get_error(context, step.call);
+    if (settings_.check && !step.call.marked(format::mark::kUnfinished))
+      witness_.compare_get_error(context, step.call);
     return;
   }
   prepare(step);
@@ -184,9 +200,12 @@ void Engine::prepare(Step& step) {
   if (step.fate == Step::Fate::kRun) translate_names(step);
   if (step.fate == Step::Fate::kRun) adapt_special_call(step);
   if (step.fate != Step::Fate::kRun) return;
-  if (hook == Hook::kDrawArrays || hook == Hook::kArrayElement || hook == Hook::kBegin || hook == Hook::kCallList) supply_client_arrays(step);
+  if (hook == Hook::kDrawArrays || hook == Hook::kArrayElement || hook == Hook::kBegin ||
+      hook == Hook::kCallList)
+    supply_client_arrays(step);
   if (settings_.filling != pb::Filling::kNone) fill_before(step, settings_.filling);
-  if (hook == Hook::kCopy && is_observing(step.call) && !step.notes.observations.empty() && step.askable() != nullptr) {
+  if (hook == Hook::kCopy && is_observing(step.call) && !step.notes.observations.empty() &&
+      step.askable() != nullptr) {
     witness_.observe_before_copy(step);
   }
 }
@@ -199,18 +218,22 @@ void Engine::conclude(Step& step) {
   if (ran && (command.hook != Hook::kNone || command.has(trait::kDraws)) && step.gl().has.legacy) {
     step.gl().lists.follow(*step.gl().group, step.arguments);
   }
-  if (command.has(trait::kChangesArrays) || command.is(gl::CommandId::glEnable)) follow_array_state(context, step.arguments);
+  if (command.has(trait::kChangesArrays) || command.is(gl::CommandId::glEnable))
+    follow_array_state(context, step.arguments);
   if (step.askable() == nullptr) return;
 
-  const bool polls = polls_errors_ || (driver_->is_core() && command.hook != Hook::kEnd) || step.notes.program;
+  const bool polls =
+      polls_errors_ || (driver_->is_core() && command.hook != Hook::kEnd) || step.notes.program;
   const GLenum error = polls ? Witness::poll_error(context, step.call) : GL_NO_ERROR;
   restore_client_arrays(step);
-  if (driver_->is_core()) check_core(step.call, error != GL_NO_ERROR && !command.has(trait::kQuery | trait::kHint));
+  if (driver_->is_core())
+    check_core(step.call, error != GL_NO_ERROR && !command.has(trait::kQuery | trait::kHint));
   if (step.notes.errors && settings_.check && !step.call.marked(format::mark::kUnfinished)) {
     witness_.compare_raised_error(context, step.call, step.notes.errors->raised, error);
   }
   if (ran && command.has(trait::kCreates)) learn_names(step);
-  if (ran && (command.hook == Hook::kBindTexture || command.hook == Hook::kDeleteTextures)) step.gl().follow_textures(step.arguments);
+  if (ran && (command.hook == Hook::kBindTexture || command.hook == Hook::kDeleteTextures))
+    step.gl().follow_textures(step.arguments);
   if (step.notes.program && step.fate != Step::Fate::kDropped) check_link(step);
   if (ran && settings_.filling != pb::Filling::kNone && error == GL_NO_ERROR && step.gl().lists.executing()) {
     fill_after(step, settings_.filling);
@@ -221,8 +244,10 @@ void Engine::check_link(Step& step) {
   const std::optional<std::string> log = after_link(step);
   if (!log) return;
   if (driver_->is_core()) check_core(step.call, true);
-  if (step.gl().dialect.version < evidence::dialect_of(step.context.recorded).version && !driver_->is_core()) {
-    step.cannot_run(fmt::format("the driver has only {}, and cannot link the program: {}", step.gl().dialect.name(), *log));
+  if (step.gl().dialect.version < evidence::dialect_of(step.context.recorded).version &&
+      !driver_->is_core()) {
+    step.cannot_run(fmt::format("the driver has only {}, and cannot link the program: {}",
+                                step.gl().dialect.name(), *log));
   }
   if (settings_.check) {
     emit_({.wrong_error = pb::WrongError{.place = place_of(step.call), .link_log = *log}});
@@ -234,7 +259,8 @@ void Engine::check_link(Step& step) {
 void Engine::check_core(const format::Call& call, bool failed) {
   if (const char* hang = driver_->core().hang()) throw Hung(hang);
   if (const char* feature = failed ? driver_->core().missing_feature() : nullptr) {
-    throw CannotRun(fmt::format("call {} {}: the software core lacks {}; try --driver llvmpipe", call.number, call.function->name, feature));
+    throw CannotRun(fmt::format("call {} {}: the software core lacks {}; try --driver llvmpipe", call.number,
+                                call.function->name, feature));
   }
 }
 
@@ -246,12 +272,14 @@ void Engine::end_frame(const format::Call& call, const pb::Notes& notes) {
   if (surface == nullptr) return;
   const bool swaps = call.function->command == nullptr || call.function->command->hook != Hook::kFlush;
   if (settings_.pictures_from != 0 && call.frame >= settings_.pictures_from) {
-    if (auto image = window_picture(*stage_, *surface, swaps)) emit_({.picture = pb::Picture{call.frame, std::move(image)}});
+    if (auto image = window_picture(*stage_, *surface, swaps))
+      emit_({.picture = pb::Picture{call.frame, std::move(image)}});
   }
   const pb::Config& config = *surface->recorded.config;
   if (!swaps || !config.double_buffered) return;
   swap_buffers(*stage_, *surface);
-  if (settings_.filling != pb::Filling::kNone && !config.preserved) fill_surface(*stage_, *surface, settings_.filling, true);
+  if (settings_.filling != pb::Filling::kNone && !config.preserved)
+    fill_surface(*stage_, *surface, settings_.filling, true);
 }
 
 void Engine::skip_unsupported(const format::Call& call) {

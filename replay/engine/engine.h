@@ -8,7 +8,8 @@ namespace glw::replay {
 class Engine {
  public:
   // The trace and `progress` must outlive this. With no `driver`, the one that the settings name is loaded.
-  Engine(const format::Trace& trace, pb::Settings settings, Progress& progress, Emit emit, std::unique_ptr<Driver> driver = nullptr);
+  Engine(const format::Trace& trace, pb::Settings settings, Progress& progress, Emit emit,
+         std::unique_ptr<Driver> driver = nullptr);
 
   pb::Paused run(const pb::Request& request);
 
@@ -25,7 +26,9 @@ class Engine {
   void check_link(Step& step);
   void check_core(const format::Call& call, bool failed);
   void warn(const std::string& text);
-  [[nodiscard]] bool is_observing(const format::Call& call) const { return settings_.check || call.number == observed_call_; }
+  [[nodiscard]] bool is_observing(const format::Call& call) const {
+    return settings_.check || call.number == observed_call_;
+  }
 
   const format::Trace& trace_;
   pb::Settings settings_;

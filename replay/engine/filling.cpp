@@ -1,5 +1,5 @@
-// Fills what GL leaves undefined with all zeros or all ones. Two runs that differ only in this differ exactly in
-// the texels that depend on undefined contents, through any amount of blending, sampling and copying.
+// Fills what GL leaves undefined with all zeros or all ones. Two runs that differ only in this differ exactly
+// in the texels that depend on undefined contents, through any amount of blending, sampling and copying.
 #include <algorithm>
 #include <cstring>
 
@@ -31,7 +31,8 @@ void clear(const gl::Context& context, GLbitfield buffers, pb::Filling filling) 
 }
 
 // Clears one image through a framebuffer of the sidecar's. `attach` gets the attachment point.
-void clear_attached(const gl::Context& own, GLenum internal_format, pb::Filling filling, const std::function<void(GLenum)>& attach) {
+void clear_attached(const gl::Context& own, GLenum internal_format, pb::Filling filling,
+                    const std::function<void(GLenum)>& attach) {
   const gl::Format* format = gl::find_format(internal_format);
   if (format == nullptr) return;
   GLuint framebuffer = 0;
@@ -58,30 +59,37 @@ void fill_renderbuffer(gl::Context& context, GLuint name, pb::Filling filling) {
   gl.BindRenderbuffer(GL_RENDERBUFFER, name);
   gl.GetRenderbufferParameteriv(GL_RENDERBUFFER, GL_RENDERBUFFER_INTERNAL_FORMAT, &format);
   gl.BindRenderbuffer(GL_RENDERBUFFER, 0);
-  clear_attached(*access.context(), format, filling,
-                 [&](GLenum point) { gl.FramebufferRenderbuffer(GL_FRAMEBUFFER, point, GL_RENDERBUFFER, name); });
+  clear_attached(*access.context(), format, filling, [&](GLenum point) {
+    gl.FramebufferRenderbuffer(GL_FRAMEBUFFER, point, GL_RENDERBUFFER, name);
+  });
 }
 
 // `rect` counts from inside the border. The layer may be kAllLayers.
-void fill_texture(gl::Context& context, gl::TextureImage image, pb::Filling filling, std::optional<gl::Rect> rect = {}) {
+void fill_texture(gl::Context& context, gl::TextureImage image, pb::Filling filling,
+                  std::optional<gl::Rect> rect = {}) {
   const auto level = gl::describe_level(context, {image.texture, image.level, std::max(image.layer, 0)});
   if (!level) return;
   if (level->samples > 0) {
     const gl::TextureAccess access(context, true);
     if (access.context() == nullptr) return;
-    return clear_attached(*access.context(), level->internal_format, filling,
-                          [&](GLenum point) { context.gl.FramebufferTexture(GL_FRAMEBUFFER, point, image.texture.name, 0); });
+    return clear_attached(*access.context(), level->internal_format, filling, [&](GLenum point) {
+      context.gl.FramebufferTexture(GL_FRAMEBUFFER, point, image.texture.name, 0);
+    });
   }
   gl::Rect part{0, 0, level->size.width, level->size.height};
-  if (rect) part = gl::Rect{rect->x + level->border, rect->y + level->border, rect->width, rect->height}.clipped_to(part);
+  if (rect)
+    part = gl::Rect{rect->x + level->border, rect->y + level->border, rect->width, rect->height}.clipped_to(
+        part);
   const gl::ClientFormat format = level->readback_format();
   const gl::Layout layout = *gl::client_layout(format);
   if (part.empty() || std::int64_t{part.width} * part.height * layout.bytes > kLargestFill) return;
   gl::Pixels pixels = gl::Pixels::blank(part.width, part.height, format);
   gl::Texel texel{};
-  for (std::size_t index = 0; index < texel.size(); ++index) texel[index] = level_of(filling) * (layout.fields[index].is_integer() ? 127.0 : 1.0);
+  for (std::size_t index = 0; index < texel.size(); ++index)
+    texel[index] = level_of(filling) * (layout.fields[index].is_integer() ? 127.0 : 1.0);
   gl::encode_row(layout, {&texel, 1}, pixels.bytes.data());
-  for (std::size_t at = layout.bytes; at < pixels.bytes.size(); ++at) pixels.bytes[at] = pixels.bytes[at - layout.bytes];
+  for (std::size_t at = layout.bytes; at < pixels.bytes.size(); ++at)
+    pixels.bytes[at] = pixels.bytes[at - layout.bytes];
 
   const gl::TextureAccess access(context);
   if (access.context() == nullptr) return;
@@ -93,12 +101,16 @@ void fill_texture(gl::Context& context, gl::TextureImage image, pb::Filling fill
 
 void fill_new_texture(Step& step, pb::Filling filling) {
   const gl::Arguments& call = step.arguments;
-  if (call.has(Key::kPixels) && (call.wide(Key::kPixels) != 0 || gl::bound_buffer(step.gl(), gl::Binding::kUnpack) != 0)) return;
+  if (call.has(Key::kPixels) &&
+      (call.wide(Key::kPixels) != 0 || gl::bound_buffer(step.gl(), gl::Binding::kUnpack) != 0))
+    return;
   const gl::Texture texture = gl::addressed_texture(step.gl(), call);
   const GLenum target = call.name(Key::kTarget);
   const GLint first = call.integer(Key::kLevel);
   for (GLint level = 0; level < std::min(call.integer(Key::kLevels, 1), 32); ++level) {
-    fill_texture(step.gl(), {texture, first + level, gl::is_cube_face(target) ? gl::face_of(target) : gl::kAllLayers}, filling);
+    fill_texture(step.gl(),
+                 {texture, first + level, gl::is_cube_face(target) ? gl::face_of(target) : gl::kAllLayers},
+                 filling);
   }
 }
 
@@ -107,17 +119,27 @@ void fill_invalidated(Step& step, pb::Filling filling) {
   gl::Context& context = step.gl();
   std::optional<gl::Rect> rect;
   if (call.has(Key::kWidth)) {
-    rect = {call.integer(Key::kX, call.integer(Key::kXoffset)), call.integer(Key::kY, call.integer(Key::kYoffset)),
-            call.integer(Key::kWidth), call.integer(Key::kHeight)};
+    rect = {call.integer(Key::kX, call.integer(Key::kXoffset)),
+            call.integer(Key::kY, call.integer(Key::kYoffset)), call.integer(Key::kWidth),
+            call.integer(Key::kHeight)};
   }
-  if (call.has(Key::kTexture)) return fill_texture(context, {gl::addressed_texture(context, call), call.integer(Key::kLevel), gl::kAllLayers}, filling, rect);
+  if (call.has(Key::kTexture))
+    return fill_texture(context,
+                        {gl::addressed_texture(context, call), call.integer(Key::kLevel), gl::kAllLayers},
+                        filling, rect);
   if (!call.has(Key::kAttachments)) return;
-  const GLenum target = call.name(Key::kTarget) == GL_READ_FRAMEBUFFER ? GL_READ_FRAMEBUFFER : GL_DRAW_FRAMEBUFFER;
-  const gl::FramebufferBinding named(context, target, call.name(Key::kFramebuffer, gl::bound_framebuffer(context, target)));
+  const GLenum target =
+      call.name(Key::kTarget) == GL_READ_FRAMEBUFFER ? GL_READ_FRAMEBUFFER : GL_DRAW_FRAMEBUFFER;
+  const gl::FramebufferBinding named(context, target,
+                                     call.name(Key::kFramebuffer, gl::bound_framebuffer(context, target)));
   const std::vector<gl::Attachment> attachments = gl::attachments(context, target);
   GLbitfield window_buffers = 0;
-  for (const GLenum point : std::span(call.pointer<const GLenum>(Key::kAttachments), call.integer(Key::kNumAttachments))) {
-    window_buffers |= point == GL_COLOR ? GL_COLOR_BUFFER_BIT : point == GL_DEPTH ? GL_DEPTH_BUFFER_BIT : point == GL_STENCIL ? GL_STENCIL_BUFFER_BIT : 0;
+  for (const GLenum point :
+       std::span(call.pointer<const GLenum>(Key::kAttachments), call.integer(Key::kNumAttachments))) {
+    window_buffers |= point == GL_COLOR     ? GL_COLOR_BUFFER_BIT
+                      : point == GL_DEPTH   ? GL_DEPTH_BUFFER_BIT
+                      : point == GL_STENCIL ? GL_STENCIL_BUFFER_BIT
+                                            : 0;
     for (const gl::Attachment& attachment : attachments) {
       if (attachment.point != (point == GL_DEPTH_STENCIL_ATTACHMENT ? GL_DEPTH_ATTACHMENT : point)) continue;
       if (attachment.renderbuffer == 0) fill_texture(context, attachment.image, filling, rect);
@@ -140,14 +162,17 @@ void fill_beyond_source(Step& step, const pb::Copy& copy, pb::Filling filling) {
   if (!input || std::max(input->width, input->height) > (1 << 20)) return;
   auto [image, all] = evidence::destination_of(copy, *input);
   if (all.clipped_to({-1, -1, 1 << 21, 1 << 21}) != all) return;
-  image.texture.name = static_cast<GLuint>(step.context.names(gl::ObjectKind::kTexture).find(image.texture.name));
+  image.texture.name =
+      static_cast<GLuint>(step.context.names(gl::ObjectKind::kTexture).find(image.texture.name));
   const gl::SourceRect part = gl::readable_part(*input);
   if (part.width <= 0 || part.height <= 0) return fill_texture(step.gl(), image, filling, all);
   const gl::Rect kept{all.x + (part.x - input->x), all.y + (part.y - input->y), part.width, part.height};
   const GLint right = kept.x + kept.width;
   const GLint top = kept.y + kept.height;
-  for (const gl::Rect& strip : {gl::Rect{all.x, all.y, all.width, kept.y - all.y}, {all.x, top, all.width, all.y + all.height - top},
-                                {all.x, all.y, kept.x - all.x, all.height}, {right, all.y, all.x + all.width - right, all.height}}) {
+  for (const gl::Rect& strip : {gl::Rect{all.x, all.y, all.width, kept.y - all.y},
+                                {all.x, top, all.width, all.y + all.height - top},
+                                {all.x, all.y, kept.x - all.x, all.height},
+                                {right, all.y, all.x + all.width - right, all.height}}) {
     if (!strip.empty()) fill_texture(step.gl(), image, filling, strip);
   }
 }
@@ -156,8 +181,11 @@ void fill_beyond_source(Step& step, const pb::Copy& copy, pb::Filling filling) {
 
 void fill_surface(Stage& stage, Surface& surface, pb::Filling filling, bool back_color_only) {
   for (Driver::Handle pbuffer : {surface.main, surface.other}) {
-    if (pbuffer == nullptr || (back_color_only && (pbuffer == surface.main) == surface.main_is_front)) continue;
-    stage.with_helper(pbuffer, pbuffer, [&](gl::Context& helper) { clear(helper, back_color_only ? GL_COLOR_BUFFER_BIT : kAllBuffers, filling); });
+    if (pbuffer == nullptr || (back_color_only && (pbuffer == surface.main) == surface.main_is_front))
+      continue;
+    stage.with_helper(pbuffer, pbuffer, [&](gl::Context& helper) {
+      clear(helper, back_color_only ? GL_COLOR_BUFFER_BIT : kAllBuffers, filling);
+    });
   }
 }
 
@@ -166,7 +194,8 @@ void fill_before(Step& step, pb::Filling filling) {
   const std::int64_t size = step.arguments.wide(Key::kSize);
   if (size <= 0 || size > kLargestFill) return;
   // Not all ones, which as a float would be a NaN.
-  step.word(Key::kData) = gl::to_word(std::memset(step.allocate(size), filling == pb::Filling::kHigh ? 0x3F : 0, size));
+  step.word(Key::kData) =
+      gl::to_word(std::memset(step.allocate(size), filling == pb::Filling::kHigh ? 0x3F : 0, size));
 }
 
 void fill_after(Step& step, pb::Filling filling) {
@@ -174,7 +203,8 @@ void fill_after(Step& step, pb::Filling filling) {
   if (step.command.hook == Hook::kAllocateTexture) fill_new_texture(step, filling);
   if (step.command.hook == Hook::kInvalidate) fill_invalidated(step, filling);
   if (step.command.hook == Hook::kAllocateRenderbuffer) {
-    fill_renderbuffer(context, step.arguments.name(Key::kRenderbuffer, context.integer(GL_RENDERBUFFER_BINDING)), filling);
+    fill_renderbuffer(
+        context, step.arguments.name(Key::kRenderbuffer, context.integer(GL_RENDERBUFFER_BINDING)), filling);
   }
   for (const pb::Copy& copy : step.notes.copies) fill_beyond_source(step, copy, filling);
   context.take_error();

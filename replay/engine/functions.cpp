@@ -26,7 +26,8 @@ bool capture_had(const Context& context, const gl::Command& command) {
 
 void* find_function(const Driver& driver, const Context& context, const gl::Command& command) {
   const gl::Command* found = first_of_family(command, [&](const gl::Command& alias) {
-    return driver.is_core() ? driver.function(alias) != nullptr : gl::provides(context.gl->dialect, context.gl->extensions(), alias);
+    return driver.is_core() ? driver.function(alias) != nullptr
+                            : gl::provides(context.gl->dialect, context.gl->extensions(), alias);
   });
   if (found != nullptr) return driver.function(*found);
   // The same driver will make of it what it did before, most likely an error.
@@ -41,10 +42,14 @@ std::string lack_of(const Driver& driver, const Context& context, const gl::Comm
   const gl::Command& canonical = gl::command(command.canonical);
   const int version = context.gl->dialect.is_es() ? canonical.es_version : canonical.desktop_version;
   const std::string_view extensions = command.extensions;
-  const std::string feature = version != 0 ? gl::Dialect{context.gl->dialect.is_es() ? gl::Api::kEs : gl::Api::kCompatibility, version}.name()
-                                           : std::string(extensions.substr(0, extensions.find(' ')));
-  if (!driver.is_core()) return fmt::format("it needs {}, and the driver has {}", feature, context.gl->dialect.name());
-  return fmt::format("it needs {}, and the software core stops at OpenGL 3.3 and ES 3.0; try --driver llvmpipe", feature);
+  const std::string feature =
+      version != 0
+          ? gl::Dialect{context.gl->dialect.is_es() ? gl::Api::kEs : gl::Api::kCompatibility, version}.name()
+          : std::string(extensions.substr(0, extensions.find(' ')));
+  if (!driver.is_core())
+    return fmt::format("it needs {}, and the driver has {}", feature, context.gl->dialect.name());
+  return fmt::format(
+      "it needs {}, and the software core stops at OpenGL 3.3 and ES 3.0; try --driver llvmpipe", feature);
 }
 
 }  // namespace glw::replay

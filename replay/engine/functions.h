@@ -9,7 +9,8 @@ namespace glw::replay {
 // The command's own function, or that of an alias that the driver has instead. Null if it has none.
 void* find_function(const Driver& driver, const Context& context, const gl::Command& command);
 
-// Whether a call can be left out on a driver that lacks it: it changes no pixel, or did nothing under capture.
+// Whether a call can be left out on a driver that lacks it: it changes no pixel, or did nothing under
+// capture.
 bool can_do_without(const Context& context, const gl::Command& command);
 
 // Why a driver that lacks the command cannot go on, and what to do.

@@ -10,8 +10,8 @@
 
 namespace glw::replay {
 
-// For one kind of object. Names that are the same on both sides are not stored, so that on the driver that made
-// the trace this stays empty.
+// For one kind of object. Names that are the same on both sides are not stored, so that on the driver that
+// made the trace this stays empty.
 class NameMap {
  public:
   // A name that was never generated stands for itself, unless the driver has given that to another object.

@@ -43,16 +43,21 @@ ObjectKind kind_named(const Step& step, int index) {
 GLuint program_in_use(const Step& step, GLenum stage) {
   if (step.arguments.has(Key::kProgram)) return step.arguments.name(Key::kProgram);
   const gl::Context& context = step.gl();
-  if (step.context.used_program != 0 && (context.lists.compiling() || context.lists.in_primitive())) return step.context.used_program;
+  if (step.context.used_program != 0 && (context.lists.compiling() || context.lists.in_primitive()))
+    return step.context.used_program;
   if (context.lists.in_primitive() || !context.dialect.at_least(20, 20)) return 0;
   GLint program = context.integer(GL_CURRENT_PROGRAM);
-  if (program != 0 || !(context.dialect.at_least(41, 31) || context.has_extension("GL_ARB_separate_shader_objects"))) return program;
-  if (const GLuint pipeline = context.integer(GL_PROGRAM_PIPELINE_BINDING)) context.gl.GetProgramPipelineiv(pipeline, stage, &program);
+  if (program != 0 ||
+      !(context.dialect.at_least(41, 31) || context.has_extension("GL_ARB_separate_shader_objects")))
+    return program;
+  if (const GLuint pipeline = context.integer(GL_PROGRAM_PIPELINE_BINDING))
+    context.gl.GetProgramPipelineiv(pipeline, stage, &program);
   return program;
 }
 
 // Null where the program has the recorded locations.
-const std::unordered_map<GLint, GLint>* locations_of(const Step& step, GLenum interface, GLenum stage = GL_ACTIVE_PROGRAM) {
+const std::unordered_map<GLint, GLint>* locations_of(const Step& step, GLenum interface,
+                                                     GLenum stage = GL_ACTIVE_PROGRAM) {
   const auto& programs = step.context.group->locations;
   if (programs.empty()) return nullptr;
   const auto program = programs.find(program_in_use(step, stage));
@@ -80,8 +85,9 @@ void translate_location(Step& step, int index, ObjectKind kind) {
 
 // The argument holds a subroutine index for each subroutine uniform location.
 void translate_subroutines(Step& step, std::span<GLuint> indices) {
-  constexpr std::array<GLenum, 6> kStages{GL_VERTEX_SHADER,   GL_TESS_CONTROL_SHADER, GL_TESS_EVALUATION_SHADER,
-                                          GL_GEOMETRY_SHADER, GL_FRAGMENT_SHADER,     GL_COMPUTE_SHADER};
+  constexpr std::array<GLenum, 6> kStages{GL_VERTEX_SHADER,          GL_TESS_CONTROL_SHADER,
+                                          GL_TESS_EVALUATION_SHADER, GL_GEOMETRY_SHADER,
+                                          GL_FRAGMENT_SHADER,        GL_COMPUTE_SHADER};
   const GLenum stage = step.arguments.name(Key::kShadertype);
   const auto place = static_cast<GLenum>(std::find(kStages.begin(), kStages.end(), stage) - kStages.begin());
   if (place == kStages.size()) return;
@@ -110,7 +116,8 @@ void translate_array(Step& step, int index, const gl::Param& param) {
   if (size > kLargest || step.words[index] == 0) return;
   void* copy = std::memcpy(step.allocate(size + 1), gl::from_word<const void*>(step.words[index]), size);
   step.words[index] = gl::to_word(copy);
-  if (param.object == ObjectKind::kSubroutine) return translate_subroutines(step, {static_cast<GLuint*>(copy), size / sizeof(GLuint)});
+  if (param.object == ObjectKind::kSubroutine)
+    return translate_subroutines(step, {static_cast<GLuint*>(copy), size / sizeof(GLuint)});
   const std::size_t width = gl::size_of_code(param.code);
   for (char* at = static_cast<char*>(copy); at < static_cast<char*>(copy) + size; at += width) {
     gl::Word name = 0;
@@ -150,9 +157,11 @@ void learn_names(Step& step) {
     if (data.slot >= step.command.param_count) continue;
     const gl::Param& param = step.command.params()[data.slot];
     if (param.role != gl::Role::kOutput || step.words[data.slot] == 0) continue;
-    const format::Bytes recorded = step.cursor.load(data).substr(0, gl::measure(nullptr, step.arguments, param).bytes);
+    const format::Bytes recorded =
+        step.cursor.load(data).substr(0, gl::measure(nullptr, step.arguments, param).bytes);
     for (std::size_t at = 0; at < recorded.size() / sizeof(GLuint); ++at) {
-      add(param.object, reinterpret_cast<const GLuint*>(recorded.data())[at], gl::from_word<const GLuint*>(step.words[data.slot])[at]);
+      add(param.object, reinterpret_cast<const GLuint*>(recorded.data())[at],
+          gl::from_word<const GLuint*>(step.words[data.slot])[at]);
     }
   }
 }

@@ -1,5 +1,5 @@
-// Links programs so that the trace's locations hold: inputs and outputs are bound where they were, and the rest
-// is mapped by name.
+// Links programs so that the trace's locations hold: inputs and outputs are bound where they were, and the
+// rest is mapped by name.
 #include "evidence/programs.h"
 
 #include <algorithm>
@@ -15,14 +15,17 @@ constexpr std::uint32_t kMostLocations = 1 << 20;
 
 void bind_locations(const gl::Context& context, GLuint program, const pb::Program& recorded) {
   for (const pb::Resource& resource : recorded.resources) {
-    if (resource.interface == GL_PROGRAM_INPUT) context.gl.BindAttribLocation(program, resource.location, resource.name.c_str());
+    if (resource.interface == GL_PROGRAM_INPUT)
+      context.gl.BindAttribLocation(program, resource.location, resource.name.c_str());
   }
   // Two outputs at one location are those of dual-source blending, which the program must have bound itself.
   for (const pb::Resource& resource : recorded.resources) {
     const auto shares_location = [&](const pb::Resource& other) {
-      return &other != &resource && other.interface == GL_PROGRAM_OUTPUT && other.location == resource.location;
+      return &other != &resource && other.interface == GL_PROGRAM_OUTPUT &&
+             other.location == resource.location;
     };
-    if (resource.interface != GL_PROGRAM_OUTPUT || !context.dialect.at_least(30, 0) || resource.location == 0) continue;
+    if (resource.interface != GL_PROGRAM_OUTPUT || !context.dialect.at_least(30, 0) || resource.location == 0)
+      continue;
     if (std::none_of(recorded.resources.begin(), recorded.resources.end(), shares_location)) {
       const std::string name = resource.name.substr(0, resource.name.find('['));
       context.gl.BindFragDataLocation(program, resource.location, name.c_str());
@@ -35,7 +38,8 @@ void bind_locations(const gl::Context& context, GLuint program, const pb::Progra
 std::string element_name(const std::string& first, std::uint32_t offset) {
   const std::size_t bracket = first.rfind('[');
   if (offset == 0 || bracket == std::string::npos) return first;
-  return first.substr(0, bracket + 1) + std::to_string(std::strtoul(&first[bracket + 1], nullptr, 10) + offset) + "]";
+  return first.substr(0, bracket + 1) +
+         std::to_string(std::strtoul(&first[bracket + 1], nullptr, 10) + offset) + "]";
 }
 
 Locations map_locations(const gl::Context& context, GLuint program, const pb::Program& recorded) {
@@ -45,7 +49,8 @@ Locations map_locations(const gl::Context& context, GLuint program, const pb::Pr
   for (const pb::Resource& resource : recorded.resources) {
     for (std::uint32_t offset = 0; offset < resource.count && budget > 0; ++offset, --budget) {
       const auto before = static_cast<GLint>(resource.location + offset);
-      const GLint now = evidence::locate(context, program, resource.interface, element_name(resource.name, offset));
+      const GLint now =
+          evidence::locate(context, program, resource.interface, element_name(resource.name, offset));
       locations[resource.interface][before] = now;
       if (now != before) differing.insert(resource.interface);
     }
@@ -89,7 +94,9 @@ void link_from_recipe(const gl::Context& context, GLuint program, const pb::Prog
   }
   std::vector<const char*> varyings;
   for (const std::string& name : recipe.feedback_varyings) varyings.push_back(name.c_str());
-  if (!varyings.empty()) gl.TransformFeedbackVaryings(program, static_cast<GLsizei>(varyings.size()), varyings.data(), recipe.feedback_mode);
+  if (!varyings.empty())
+    gl.TransformFeedbackVaryings(program, static_cast<GLsizei>(varyings.size()), varyings.data(),
+                                 recipe.feedback_mode);
   if (recipe.separable) gl.ProgramParameteri(program, GL_PROGRAM_SEPARABLE, GL_TRUE);
   bind_locations(context, program, recorded);
   gl.LinkProgram(program);
@@ -102,7 +109,9 @@ void link_from_recipe(const gl::Context& context, GLuint program, const pb::Prog
 
 void before_link(Step& step) {
   const GLuint program = step.arguments.name(Key::kProgram);
-  if (step.askable() == nullptr || !step.notes.program || program == 0 || step.gl().gl.IsProgram(program) == 0) return;
+  if (step.askable() == nullptr || !step.notes.program || program == 0 ||
+      step.gl().gl.IsProgram(program) == 0)
+    return;
   bind_locations(step.gl(), program, *step.notes.program);
 }
 
@@ -111,7 +120,8 @@ void build_program(Step& step) {
   step.fate = Step::Fate::kDropped;
   if (step.askable() == nullptr || !step.notes.program || !step.notes.program->linked) return;
   if (!step.notes.program->recipe) {
-    step.cannot_run("the program came as a binary, with no source; capture without GLWITNESS_KEEP_PROGRAM_BINARIES");
+    step.cannot_run(
+        "the program came as a binary, with no source; capture without GLWITNESS_KEEP_PROGRAM_BINARIES");
   }
   link_from_recipe(step.gl(), step.arguments.name(Key::kProgram), *step.notes.program);
   step.fate = Step::Fate::kDone;

@@ -9,7 +9,8 @@ namespace {
 
 using gl::Key;
 
-void define_texture(gl::Context& context, gl::Texture texture, GLenum internal_format, const gl::Pixels& pixels) {
+void define_texture(gl::Context& context, gl::Texture texture, GLenum internal_format,
+                    const gl::Pixels& pixels) {
   const gl::TextureAccess access(context, true);
   if (access.context() == nullptr || !gl::has_texture_target(*access.context(), texture.target)) return;
   gl::Context& current = *access.context();
@@ -20,8 +21,10 @@ void define_texture(gl::Context& context, gl::Texture texture, GLenum internal_f
   }
   const gl::TightPixelStore store(current, gl::Direction::kUnpack);
   current.gl.BindTexture(texture.target, texture.name);
-  current.gl.TexImage2D(texture.target, 0, static_cast<GLint>(gl::find_format(internal_format) != nullptr ? internal_format : GL_RGBA8),
-                        pixels.width, pixels.height, 0, pixels.format.format, pixels.format.type, pixels.bytes.data());
+  current.gl.TexImage2D(
+      texture.target, 0,
+      static_cast<GLint>(gl::find_format(internal_format) != nullptr ? internal_format : GL_RGBA8),
+      pixels.width, pixels.height, 0, pixels.format.format, pixels.format.type, pixels.bytes.data());
   current.gl.BindTexture(texture.target, 0);
   current.take_error();
 }
@@ -39,7 +42,8 @@ void define_external_texture(Stage& stage, GLuint name, GLenum internal_format, 
   define_texture(*context.gl, {twin, GL_TEXTURE_2D}, internal_format, pixels);
   const gl::Texture before = gl::bound_texture(*context.gl, GL_TEXTURE_EXTERNAL_OES);
   Driver::Handle image = before.target != GL_NONE ? stage.driver.create_image(context.handle, twin) : nullptr;
-  if (image == nullptr) throw CannotRun("the driver lacks GL_OES_EGL_image_external or EGL_KHR_gl_texture_2D_image");
+  if (image == nullptr)
+    throw CannotRun("the driver lacks GL_OES_EGL_image_external or EGL_KHR_gl_texture_2D_image");
   gl.BindTexture(GL_TEXTURE_EXTERNAL_OES, name);
   gl.EGLImageTargetTexture2DOES(GL_TEXTURE_EXTERNAL_OES, image);
   gl.BindTexture(GL_TEXTURE_EXTERNAL_OES, before.name);
@@ -63,8 +67,10 @@ void apply_external_images(Stage& stage, pb::Notes& notes) {
     const auto name = static_cast<GLuint>(context.names(gl::ObjectKind::kTexture).find(external.texture));
     if (external.target == GL_RENDERBUFFER) {
       const gl::Format* format = gl::find_format(external.internal_format);
-      context.gl->gl.RenderbufferStorage(GL_RENDERBUFFER, format != nullptr ? gl::effective_format(*format, GL_UNSIGNED_BYTE).name : GL_RGBA8,
-                                         pixels.width, pixels.height);
+      context.gl->gl.RenderbufferStorage(
+          GL_RENDERBUFFER,
+          format != nullptr ? gl::effective_format(*format, GL_UNSIGNED_BYTE).name : GL_RGBA8, pixels.width,
+          pixels.height);
     } else if (has_texels && external.target == GL_TEXTURE_EXTERNAL_OES) {
       define_external_texture(stage, name, external.internal_format, pixels);
     } else if (has_texels) {
@@ -77,11 +83,13 @@ void apply_external_images(Stage& stage, pb::Notes& notes) {
 // The driver would keep the pointer. The program's later writes come as buffer writes.
 void replace_pinned_memory(Step& step) {
   step.fate = Step::Fate::kDropped;
-  if (step.command.hook == gl::Hook::kBindBuffer) step.context.pinned_buffer = step.arguments.name(Key::kBuffer);
+  if (step.command.hook == gl::Hook::kBindBuffer)
+    step.context.pinned_buffer = step.arguments.name(Key::kBuffer);
   if (step.askable() == nullptr || step.context.pinned_buffer == 0) return;
   const gl::ArrayBufferBinding binding(step.gl(), step.context.pinned_buffer);
   if (step.command.hook != gl::Hook::kAllocateBuffer) return;
-  step.gl().gl.BufferData(GL_ARRAY_BUFFER, step.arguments.wide(Key::kSize), step.arguments.pointer<const void>(Key::kData), GL_DYNAMIC_DRAW);
+  step.gl().gl.BufferData(GL_ARRAY_BUFFER, step.arguments.wide(Key::kSize),
+                          step.arguments.pointer<const void>(Key::kData), GL_DYNAMIC_DRAW);
 }
 
 // glTexStorageMem2DEXT becomes glTexStorage2D, and so on. A file descriptor from a trace is never passed on.

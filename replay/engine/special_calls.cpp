@@ -30,7 +30,9 @@ void translate_color_buffers(Step& step) {
     const bool invalid = recorded[index] == GL_BACK && count > 1;
     buffers[index] = invalid ? GL_BACK : translate_color_buffer(step.context, recorded[index], true);
     // Both buffers of the window are one here, and a buffer may be named only once.
-    if (buffers[index] != recorded[index] && std::find(buffers, buffers + index, buffers[index]) != buffers + index) buffers[index] = GL_NONE;
+    if (buffers[index] != recorded[index] &&
+        std::find(buffers, buffers + index, buffers[index]) != buffers + index)
+      buffers[index] = GL_NONE;
   }
   step.words[last] = gl::to_word(buffers);
 }
@@ -38,14 +40,17 @@ void translate_color_buffers(Step& step) {
 // A program that found a fence signalled goes on to rely on it, however fast this driver is.
 void wait_as_long_as_the_program_did(Step& step) {
   if (step.command.is(CommandId::glClientWaitSync)) {
-    const bool signalled = step.call.result == GL_ALREADY_SIGNALED || step.call.result == GL_CONDITION_SATISFIED;
+    const bool signalled =
+        step.call.result == GL_ALREADY_SIGNALED || step.call.result == GL_CONDITION_SATISFIED;
     step.word(Key::kTimeout) = signalled ? kPatienceNanoseconds : 0;
     if (signalled) step.word(Key::kFlags) |= GL_SYNC_FLUSH_COMMANDS_BIT;
     return;
   }
   const int values = step.command.index_of(Key::kValues);
   for (format::Data& data : step.call.data) {
-    if (static_cast<int>(data.slot) != values || step.cursor.load(data) != format::bytes_of(GLint{GL_SIGNALED})) continue;
+    if (static_cast<int>(data.slot) != values ||
+        step.cursor.load(data) != format::bytes_of(GLint{GL_SIGNALED}))
+      continue;
     const auto sync = gl::from_word<GLsync>(step.word(Key::kSync));
     if (sync != nullptr) step.gl().gl.ClientWaitSync(sync, GL_SYNC_FLUSH_COMMANDS_BIT, kPatienceNanoseconds);
   }
@@ -59,7 +64,8 @@ bool is_ours_to_accumulate(const Step& step) {
 
 void adapt_special_call(Step& step) {
   const gl::Command& command = step.command;
-  if (command.is(CommandId::glClientWaitSync) || command.is(CommandId::glGetSynciv)) return wait_as_long_as_the_program_did(step);
+  if (command.is(CommandId::glClientWaitSync) || command.is(CommandId::glGetSynciv))
+    return wait_as_long_as_the_program_did(step);
   switch (command.hook) {
     case Hook::kSelectBuffers: return translate_color_buffers(step);
     case Hook::kLinkProgram: return before_link(step);
@@ -71,13 +77,16 @@ void adapt_special_call(Step& step) {
     case Hook::kNotReplayed: step.fate = Step::Fate::kDropped; return;
     case Hook::kBindBuffer:
     case Hook::kAllocateBuffer:
-      if (step.arguments.name(Key::kTarget) == GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD) replace_pinned_memory(step);
+      if (step.arguments.name(Key::kTarget) == GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD)
+        replace_pinned_memory(step);
       return;
     case Hook::kClear:
-      if ((step.arguments.name(Key::kMask) & GL_ACCUM_BUFFER_BIT) != 0 && is_ours_to_accumulate(step)) clear_accumulation(step.context);
+      if ((step.arguments.name(Key::kMask) & GL_ACCUM_BUFFER_BIT) != 0 && is_ours_to_accumulate(step))
+        clear_accumulation(step.context);
       return;
     case Hook::kAccumulate:
-      if (is_ours_to_accumulate(step) && accumulate(step.stage, step.arguments.name(Key::kOp), gl::from_word<float>(step.words[1]))) {
+      if (is_ours_to_accumulate(step) &&
+          accumulate(step.stage, step.arguments.name(Key::kOp), gl::from_word<float>(step.words[1]))) {
         step.fate = Step::Fate::kDone;
       }
       return;

@@ -51,9 +51,12 @@ pb::Config storage_of(pb::Config config) {
 }
 
 std::string describe(const pb::Config& config) {
-  return fmt::format("RGBA {}-{}-{}-{}{}, depth {}, stencil {}, {} samples", config.red, config.green, config.blue,
-                     config.alpha, config.srgb ? " sRGB" : config.floating ? " float" : "", config.depth, config.stencil,
-                     config.samples);
+  return fmt::format("RGBA {}-{}-{}-{}{}, depth {}, stencil {}, {} samples", config.red, config.green,
+                     config.blue, config.alpha,
+                     config.srgb       ? " sRGB"
+                     : config.floating ? " float"
+                                       : "",
+                     config.depth, config.stencil, config.samples);
 }
 
 }  // namespace
@@ -99,14 +102,16 @@ void Stage::restore() {
   const Surface* draw = current_->draw.get();
   const Surface* read = draw != nullptr ? current_->read.get() : nullptr;
   Driver::Handle source = read != nullptr ? read->main : nullptr;
-  if (read != nullptr && read->other != nullptr && !read->drawing_both && current_->window_buffers.read_front != read->main_is_front) {
+  if (read != nullptr && read->other != nullptr && !read->drawing_both &&
+      current_->window_buffers.read_front != read->main_is_front) {
     source = read->other;
   }
   if (!driver.make_current(current_->handle, read != nullptr ? draw->main : nullptr, source)) {
     throw CannotRun(read != nullptr ? "the driver will not make a context current on a pbuffer"
                                     : "the driver will not make a context current without a surface");
   }
-  if (current_->gl) current_->gl->read_drawable = read != nullptr ? evidence::drawable_of(read->actual) : gl::Drawable{};
+  if (current_->gl)
+    current_->gl->read_drawable = read != nullptr ? evidence::drawable_of(read->actual) : gl::Drawable{};
 }
 
 void Stage::bind(const pb::Binding& binding) {
@@ -117,7 +122,8 @@ void Stage::bind(const pb::Binding& binding) {
   std::shared_ptr<Surface> read = surface_for(binding.read);
   const bool is_new = !contexts_.contains(binding.context);
   if (is_new) {
-    if (contexts_.size() >= kMostContexts) throw CannotRun("the trace has more than the limit of 1024 contexts at once");
+    if (contexts_.size() >= kMostContexts)
+      throw CannotRun("the trace has more than the limit of 1024 contexts at once");
     Context context;
     create_context(context, binding);
     contexts_.emplace(binding.context, std::move(context));
@@ -136,9 +142,9 @@ void Stage::create_context(Context& context, const pb::Binding& binding) {
   if (!group) group = std::make_shared<Group>();
   context.group = group;
   const gl::Dialect dialect = evidence::dialect_of(context.recorded);
-  context.handle = driver.create_context(dialect, context.recorded.flags,
-                                         group->members.empty() ? group->keeper : group->members.front(),
-                                         binding.draw ? binding.draw->config.value_or(kPlainConfig) : kPlainConfig);
+  context.handle = driver.create_context(
+      dialect, context.recorded.flags, group->members.empty() ? group->keeper : group->members.front(),
+      binding.draw ? binding.draw->config.value_or(kPlainConfig) : kPlainConfig);
   if (context.handle == nullptr) throw CannotRun("the driver cannot make a context for " + dialect.name());
   group->members.push_back(context.handle);
 }
@@ -147,7 +153,8 @@ void Stage::meet_context(Context& context) {
   context.sidecar = std::make_unique<PrivateContext>(*this, context);
   context.gl.emplace(driver.functions(), context.group->shared).sidecar = context.sidecar.get();
   if (context.read) context.gl->read_drawable = evidence::drawable_of(context.read->actual);
-  context.same_renderer = context.recorded.driver && context.recorded.driver->renderer == context.gl->string(GL_RENDERER) &&
+  context.same_renderer = context.recorded.driver &&
+                          context.recorded.driver->renderer == context.gl->string(GL_RENDERER) &&
                           context.gl->dialect == evidence::dialect_of(context.recorded);
   context.all_arrays = gl::existing_arrays(*context.gl);
   events_.context_made(*context.gl);
@@ -186,7 +193,8 @@ void Stage::allocate(Surface& surface) {
     surface.other = driver.create_surface(surface.actual.width, surface.actual.height, got);
   }
   if (got != storage_of(wanted)) {
-    events_.warn(fmt::format("the window had {}; the driver's nearest has {}", describe(wanted), describe(got)));
+    events_.warn(
+        fmt::format("the window had {}; the driver's nearest has {}", describe(wanted), describe(got)));
   }
 }
 
@@ -219,7 +227,8 @@ void Stage::end_objects(const pb::Notes& notes) {
   for (const std::uint32_t id : notes.ended_surfaces) surfaces_.erase(id);
 }
 
-void Stage::with_helper(Driver::Handle draw, Driver::Handle read, const std::function<void(gl::Context&)>& work) {
+void Stage::with_helper(Driver::Handle draw, Driver::Handle read,
+                        const std::function<void(gl::Context&)>& work) {
   if (current_ != nullptr && current_->gl && !current_->gl->lists.in_primitive()) driver.functions().Finish();
   if (helper_handle_ == nullptr) helper_handle_ = create_own_context(driver, nullptr);
   if (helper_handle_ == nullptr || !driver.make_current(helper_handle_, draw, read)) {

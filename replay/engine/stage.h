@@ -1,5 +1,5 @@
-// The contexts and surfaces of a replay, which follow the notes on GLX and EGL calls. All threads of the trace
-// run on one, which switches contexts for them.
+// The contexts and surfaces of a replay, which follow the notes on GLX and EGL calls. All threads of the
+// trace run on one, which switches contexts for them.
 #pragma once
 
 #include <functional>
@@ -21,7 +21,9 @@ class Stage {
   ~Stage();
 
   // Makes the thread's context current. Null if it has none.
-  Context* select(format::ThreadNumber thread) { return thread == thread_ ? current_ : switch_thread(thread); }
+  Context* select(format::ThreadNumber thread) {
+    return thread == thread_ ? current_ : switch_thread(thread);
+  }
   [[nodiscard]] Context* current() const { return current_; }
   // Visits every context, with that one current.
   void for_each_context(const std::function<void(Context&)>& visit);

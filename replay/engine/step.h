@@ -8,14 +8,15 @@ namespace glw::replay {
 
 // Memory that outlasts a call.
 struct Workspace {
-  Scratch zeros{format::kMaxDataBytes};    // never written
-  Scratch answers{format::kMaxDataBytes};  // for what a call returns through pointers
-  Scratch retained{std::uint64_t{256} << 20U};  // the feedback and selection buffers
+  Scratch zeros{format::kMaxDataBytes};                            // never written
+  Scratch answers{format::kMaxDataBytes};                          // for what a call returns through pointers
+  Scratch retained{std::uint64_t{256} << 20U};                     // the feedback and selection buffers
   std::array<std::unique_ptr<Scratch>, gl::kArrayCount> elements;  // the arrays of glArrayElement
 };
 
 struct Step {
-  Step(Stage& on, Workspace& memory, format::Cursor& reader, const format::Call& recorded_call, pb::Notes& its_notes);
+  Step(Stage& on, Workspace& memory, format::Cursor& reader, const format::Call& recorded_call,
+       pb::Notes& its_notes);
 
   [[nodiscard]] gl::Context& gl() const { return *context.gl; }
   // Null between glBegin and glEnd.
@@ -73,7 +74,8 @@ void apply_external_images(Stage& stage, pb::Notes& notes);
 void replace_pinned_memory(Step& step);
 void replace_external_memory(Step& step);
 
-// filling.cpp: fills what GL leaves undefined, so that two runs with different fillings show what depends on it.
+// filling.cpp: fills what GL leaves undefined, so that two runs with different fillings show what depends on
+// it.
 void fill_surface(Stage& stage, Surface& surface, pb::Filling filling, bool back_color_only);
 void fill_before(Step& step, pb::Filling filling);
 void fill_after(Step& step, pb::Filling filling);

@@ -17,7 +17,8 @@ gl::Rect whole(const Surface& surface) {
   return {0, 0, static_cast<GLsizei>(surface.actual.width), static_cast<GLsizei>(surface.actual.height)};
 }
 
-void copy_buffers(Stage& stage, const Surface& surface, Driver::Handle from, Driver::Handle to, GLbitfield mask) {
+void copy_buffers(Stage& stage, const Surface& surface, Driver::Handle from, Driver::Handle to,
+                  GLbitfield mask) {
   const gl::Rect all = whole(surface);
   stage.with_helper(to, from, [&](gl::Context& helper) {
     helper.gl.BlitFramebuffer(0, 0, all.width, all.height, 0, 0, all.width, all.height, mask, GL_NEAREST);
@@ -50,7 +51,9 @@ gl::Rect scissored(const Context& context) {
 }
 
 std::int16_t to_accumulation(float value) {
-  return std::isnan(value) ? std::int16_t{0} : static_cast<std::int16_t>(std::clamp(value, -kAccumulationOne, kAccumulationOne));
+  return std::isnan(value)
+             ? std::int16_t{0}
+             : static_cast<std::int16_t>(std::clamp(value, -kAccumulationOne, kAccumulationOne));
 }
 
 // Calls visit(stored, index) for each component in `rect`, where `index` counts them.
@@ -60,7 +63,8 @@ void for_each_component(Surface& surface, gl::Rect rect, Visit visit) {
   surface.accumulation.resize(row * surface.actual.height);
   std::size_t index = 0;
   for (GLint y = rect.y; y < rect.y + rect.height; ++y) {
-    for (GLint x = 4 * rect.x; x < 4 * (rect.x + rect.width); ++x) visit(surface.accumulation[row * y + x], index++);
+    for (GLint x = 4 * rect.x; x < 4 * (rect.x + rect.width); ++x)
+      visit(surface.accumulation[row * y + x], index++);
   }
 }
 
@@ -101,7 +105,8 @@ void select_window_buffers(Stage& stage, const pb::WindowBuffers& buffers) {
 GLenum translate_color_buffer(const Context& context, GLenum buffer, bool in_list_of_buffers) {
   if (context.gl->dialect.is_es() || !context.draw || context.gl->lists.in_primitive()) return buffer;
   const bool front = buffer == GL_FRONT || buffer == GL_FRONT_AND_BACK || buffer == GL_LEFT;
-  const bool back = (buffer == GL_BACK || buffer == GL_BACK_LEFT) && context.draw->recorded.config->double_buffered;
+  const bool back =
+      (buffer == GL_BACK || buffer == GL_BACK_LEFT) && context.draw->recorded.config->double_buffered;
   if (!back && buffer != GL_FRONT_LEFT && (!front || in_list_of_buffers)) return buffer;
   const gl::FramebufferBinding window(*context.gl, GL_DRAW_FRAMEBUFFER, 0);
   return context.gl->integer(GL_DOUBLEBUFFER) != 0 ? GL_BACK_LEFT : GL_FRONT_LEFT;
@@ -110,7 +115,8 @@ GLenum translate_color_buffer(const Context& context, GLenum buffer, bool in_lis
 void swap_buffers(Stage& stage, Surface& surface) {
   if (surface.other == nullptr) return;
   const bool reverse = surface.main_is_front;
-  copy_buffers(stage, surface, reverse ? surface.other : surface.main, reverse ? surface.main : surface.other, GL_COLOR_BUFFER_BIT);
+  copy_buffers(stage, surface, reverse ? surface.other : surface.main, reverse ? surface.main : surface.other,
+               GL_COLOR_BUFFER_BIT);
 }
 
 evidence::Outcome observe_window(Stage& stage, Surface& surface, bool back, pb::Observation& observation) {
@@ -126,13 +132,16 @@ evidence::Outcome observe_window(Stage& stage, Surface& surface, bool back, pb::
 }
 
 std::optional<pb::Image> window_picture(Stage& stage, Surface& surface, bool back) {
-  pb::Observation picture{.image = pb::Image{surface.actual.width, surface.actual.height, GL_RGBA, GL_UNSIGNED_BYTE}};
-  return observe_window(stage, surface, back, picture) == evidence::Outcome::kTaken ? std::move(picture.image) : std::nullopt;
+  pb::Observation picture{
+      .image = pb::Image{surface.actual.width, surface.actual.height, GL_RGBA, GL_UNSIGNED_BYTE}};
+  return observe_window(stage, surface, back, picture) == evidence::Outcome::kTaken ? std::move(picture.image)
+                                                                                    : std::nullopt;
 }
 
 bool emulates_accumulation(const Context& context) {
   return context.gl->has.legacy && context.draw && context.draw->recorded.config->accumulation != 0 &&
-         gl::bound_framebuffer(*context.gl, GL_DRAW_FRAMEBUFFER) == 0 && context.gl->integer(GL_ACCUM_RED_BITS) == 0;
+         gl::bound_framebuffer(*context.gl, GL_DRAW_FRAMEBUFFER) == 0 &&
+         context.gl->integer(GL_ACCUM_RED_BITS) == 0;
 }
 
 void clear_accumulation(const Context& context) {
@@ -154,7 +163,8 @@ bool accumulate(Stage& stage, GLenum operation, float value) {
   } else if (operation == GL_MULT || operation == GL_ADD) {
     const float bias = to_accumulation(value * kAccumulationOne);
     for_each_component(surface, rect, [&](std::int16_t& stored, std::size_t /*index*/) {
-      stored = to_accumulation(operation == GL_MULT ? static_cast<float>(stored) * value : static_cast<float>(stored) + bias);
+      stored = to_accumulation(operation == GL_MULT ? static_cast<float>(stored) * value
+                                                    : static_cast<float>(stored) + bias);
     });
   } else if (const auto pixels = gl::read_pixels(*context.gl, rect, {GL_RGBA, GL_FLOAT})) {
     const auto* colors = reinterpret_cast<const float*>(pixels->bytes.data());

@@ -19,7 +19,8 @@ GLuint texture_of(Context& context, const pb::Observation& observation) {
 
 bool is_same(const pb::Image& recorded, const pb::Image& replayed) {
   if (recorded.width != replayed.width || recorded.height != replayed.height) return false;
-  return recorded.texels.empty() ? recorded.hash == format::hash(replayed.texels) : recorded.texels == replayed.texels;
+  return recorded.texels.empty() ? recorded.hash == format::hash(replayed.texels)
+                                 : recorded.texels == replayed.texels;
 }
 
 }  // namespace
@@ -29,22 +30,27 @@ pb::Place place_of(const format::Call& call) { return {call.number, call.frame, 
 GLenum Witness::poll_error(Context& context, const format::Call& call) {
   const GLenum error = context.gl->take_error();
   if (error == GL_NO_ERROR) return error;
-  const bool matters = call.function->command == nullptr || !call.function->command->has(gl::trait::kQuery | gl::trait::kHint);
+  const bool matters =
+      call.function->command == nullptr || !call.function->command->has(gl::trait::kQuery | gl::trait::kHint);
   for (ErrorSpan* span : {&context.since_get_error, &context.since_note}) {
     if (span->first == GL_NO_ERROR) span->first = error;
-    if (matters && span->first_that_matters.error == GL_NO_ERROR) span->first_that_matters = {error, place_of(call)};
+    if (matters && span->first_that_matters.error == GL_NO_ERROR)
+      span->first_that_matters = {error, place_of(call)};
   }
   return error;
 }
 
 // Another driver may accept what the recorded one refused, or pick another of several errors that apply.
-void Witness::compare_span(const Context& context, const format::Call& call, ErrorSpan& span, GLenum recorded) {
+void Witness::compare_span(const Context& context, const format::Call& call, ErrorSpan& span,
+                           GLenum recorded) {
   const ErrorSpan seen = std::exchange(span, {});
   const ErrorSeen& ours = seen.first_that_matters;
   if (recorded == GL_NO_ERROR && ours.error != GL_NO_ERROR) {
     emit_({.wrong_error = pb::WrongError{ours.place, recorded, ours.error}});
-  } else if (recorded != GL_NO_ERROR && context.same_renderer && !seen.uncertain && recorded != seen.first && recorded != ours.error) {
-    emit_({.wrong_error = pb::WrongError{ours.error != GL_NO_ERROR ? ours.place : place_of(call), recorded, ours.error}});
+  } else if (recorded != GL_NO_ERROR && context.same_renderer && !seen.uncertain && recorded != seen.first &&
+             recorded != ours.error) {
+    emit_({.wrong_error = pb::WrongError{ours.error != GL_NO_ERROR ? ours.place : place_of(call), recorded,
+                                         ours.error}});
   }
 }
 
@@ -57,11 +63,14 @@ void Witness::compare_get_error(Context& context, const format::Call& call) {
   compare_span(context, call, context.since_get_error, static_cast<GLenum>(call.result));
 }
 
-void Witness::compare_raised_error(Context& context, const format::Call& call, GLenum recorded, GLenum replayed) {
+void Witness::compare_raised_error(Context& context, const format::Call& call, GLenum recorded,
+                                   GLenum replayed) {
   const bool uncertain = std::exchange(context.since_note, {}).uncertain;
   if (recorded == replayed || uncertain) return;
-  const bool one_sided = recorded == GL_NO_ERROR || (replayed == GL_NO_ERROR && call.marked(format::mark::kCopy));
-  if (one_sided || context.same_renderer) emit_({.wrong_error = pb::WrongError{place_of(call), recorded, replayed}});
+  const bool one_sided =
+      recorded == GL_NO_ERROR || (replayed == GL_NO_ERROR && call.marked(format::mark::kCopy));
+  if (one_sided || context.same_renderer)
+    emit_({.wrong_error = pb::WrongError{place_of(call), recorded, replayed}});
 }
 
 void Witness::begin(const format::Call& call, pb::Notes& notes) {
@@ -90,7 +99,8 @@ void Witness::observe_textures(Context& context, Kind kind) {
     if (!access) access.emplace(*context.gl);
     if (access->context() == nullptr) return;
     pb::Observation observation = plan(index);
-    const Outcome outcome = evidence::take_texture(*access->context(), observation, texture_of(context, observation));
+    const Outcome outcome =
+        evidence::take_texture(*access->context(), observation, texture_of(context, observation));
     record(index, std::move(observation), outcome);
   }
 }
@@ -167,7 +177,8 @@ void inject(Context& context, const pb::Notes& notes) {
     if (observation.kind != Kind::kResult && observation.kind != Kind::kCheckpoint) continue;
     if (!evidence::has_texels(*observation.image) || observation.image->format == GL_NONE) continue;
     const gl::TextureImage image{{texture_of(context, observation), observation.target},
-                                 static_cast<GLint>(observation.level), static_cast<GLint>(observation.layer)};
+                                 static_cast<GLint>(observation.level),
+                                 static_cast<GLint>(observation.layer)};
     const auto level = gl::describe_level(*context.gl, image);
     if (!level || std::max(observation.x, observation.y) == INT32_MAX) continue;
     gl::write_texture(*context.gl, image, observation.x + level->border,

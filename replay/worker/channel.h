@@ -14,7 +14,7 @@ inline constexpr int kProgressDescriptor = 5;
 
 // Still there to read when the worker has crashed or hangs.
 struct Progress {
-  std::atomic<std::uint64_t> call;  // the one that is running
+  std::atomic<std::uint64_t> call;      // the one that is running
   std::atomic<std::uint32_t> starting;  // not 0 while the driver is being loaded
   pb::Tally tally;
 };

@@ -1,7 +1,7 @@
 // glwitness-worker: the process in which a driver runs. glwitness starts it; see replay/worker/worker.h.
+#include <poll.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
-#include <poll.h>
 #include <unistd.h>
 
 #include <cstdio>
@@ -37,7 +37,8 @@ void serve(const pb::Settings& settings, Progress& progress) {
 }  // namespace
 
 int main() {
-  void* shared = ::mmap(nullptr, sizeof(Progress), PROT_READ | PROT_WRITE, MAP_SHARED, kProgressDescriptor, 0);
+  void* shared =
+      ::mmap(nullptr, sizeof(Progress), PROT_READ | PROT_WRITE, MAP_SHARED, kProgressDescriptor, 0);
   pb::Settings settings;
   if (shared == MAP_FAILED || !receive(kChannelDescriptor, settings)) {
     std::fputs("This program is part of glwitness, which starts it. Try: glwitness replay TRACE\n", stderr);

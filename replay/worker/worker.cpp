@@ -30,9 +30,12 @@ constexpr Seconds kShortestStart{20};
 }  // namespace
 
 Worker::Worker(const format::Trace& trace, const DriverChoice& driver, pb::Settings settings, Seconds timeout)
-    : timeout_(timeout), shared_(format::File::anonymous("progress")), output_(format::File::anonymous("the driver's output")) {
+    : timeout_(timeout),
+      shared_(format::File::anonymous("progress")),
+      output_(format::File::anonymous("the driver's output")) {
   shared_.truncate(sizeof(Progress));
-  void* address = ::mmap(nullptr, sizeof(Progress), PROT_READ | PROT_WRITE, MAP_SHARED, shared_.descriptor(), 0);
+  void* address =
+      ::mmap(nullptr, sizeof(Progress), PROT_READ | PROT_WRITE, MAP_SHARED, shared_.descriptor(), 0);
   if (address == MAP_FAILED) shared_.fail("map");
   progress_ = static_cast<Progress*>(address);
   if (!driver.problem.empty()) {
@@ -68,9 +71,6 @@ void Worker::spawn(const format::Trace& trace, const DriverChoice& driver) {
     changes["__EGL_VENDOR_LIBRARY_FILENAMES"] = fmt::format("/proc/self/fd/{}", kVendorDescriptor);
   }
   std::vector<std::string> environment = changed_environment(changes);
-  std::vector<char*> variables;
-  for (std::string& variable : environment) variables.push_back(variable.data());
-  variables.push_back(nullptr);
 
   posix_spawn_file_actions_t actions;
   ::posix_spawn_file_actions_init(&actions);
@@ -86,7 +86,8 @@ void Worker::spawn(const format::Trace& trace, const DriverChoice& driver) {
   }
   std::string program = worker_path();
   const std::array<char*, 2> arguments{program.data(), nullptr};
-  const int error = ::posix_spawn(&process_, program.c_str(), &actions, nullptr, arguments.data(), variables.data());
+  const int error = ::posix_spawn(&process_, program.c_str(), &actions, nullptr, arguments.data(),
+                                  as_argv(environment).data());
   ::posix_spawn_file_actions_destroy(&actions);
   if (error != 0) {
     process_ = 0;
@@ -128,7 +129,8 @@ pb::Paused Worker::listen(const Listener& listener) {
     if (now - last_change > (progress_->starting != 0 ? std::max(timeout_, kShortestStart) : timeout_)) {
       ::kill(process_, SIGKILL);
       reap();
-      return {Reason::kHung, fmt::format("the driver hung: the call did not return within {:g} s", timeout_.count())};
+      return {Reason::kHung,
+              fmt::format("the driver hung: the call did not return within {:g} s", timeout_.count())};
     }
   }
 }
@@ -138,7 +140,8 @@ std::string Worker::reap() {
   int status = 0;
   while (::waitpid(process_, &status, 0) < 0 && errno == EINTR) continue;
   process_ = 0;
-  if (!WIFSIGNALED(status)) return fmt::format("the driver ended the process with status {}", WEXITSTATUS(status));
+  if (!WIFSIGNALED(status))
+    return fmt::format("the driver ended the process with status {}", WEXITSTATUS(status));
   return fmt::format("the driver crashed: {} (signal {})", ::strsignal(WTERMSIG(status)), WTERMSIG(status));
 }
 

@@ -22,7 +22,8 @@ class Worker {
   };
 
   // The driver has hung when one call takes longer than `timeout`. The trace must outlive this.
-  Worker(const format::Trace& trace, const DriverChoice& driver, pb::Settings settings, Seconds timeout = kDefaultTimeout);
+  Worker(const format::Trace& trace, const DriverChoice& driver, pb::Settings settings,
+         Seconds timeout = kDefaultTimeout);
   ~Worker();
   Worker(const Worker&) = delete;
   Worker& operator=(const Worker&) = delete;
@@ -35,7 +36,9 @@ class Worker {
   [[nodiscard]] pb::Tally tally() const { return progress_->tally; }
   // Nothing until the trace has made a context.
   [[nodiscard]] const std::optional<pb::Context>& context() const { return context_; }
-  [[nodiscard]] std::string renderer() const { return context_ && context_->driver ? context_->driver->renderer : ""; }
+  [[nodiscard]] std::string renderer() const {
+    return context_ && context_->driver ? context_->driver->renderer : "";
+  }
   // The end of what the driver has printed.
   [[nodiscard]] std::string driver_output() const;
 

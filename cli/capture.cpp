@@ -1,0 +1,123 @@
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cstring>
+#include <filesystem>
+#include <random>
+
+#include "cli/launch.h"
+#include "cli/subcommands.h"
+#include "cli/terminal.h"
+#include "format/hash.h"
+#include "format/trace.h"
+#include "inspector/text.h"
+#include "replay/driver/selection.h"
+
+namespace glw::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Arguments {
+  std::vector<std::string> command;
+  std::string output;
+  std::optional<std::uint64_t> frames;
+  std::optional<std::uint64_t> checkpoint;
+  std::string evidence;
+  bool quit = false;
+  bool keep_program_binaries = false;
+};
+
+fs::path choose_output(const Arguments& given) {
+  const char* variable = std::getenv("GLWITNESS_OUTPUT");
+  fs::path path = !given.output.empty() || variable == nullptr ? given.output : variable;
+  if (path.empty()) {
+    const std::string stem = fs::path(given.command[0]).filename();
+    path = stem + ".glw";
+    for (int number = 1; fs::exists(fs::symlink_status(path)); ++number)
+      path = fmt::format("{}.{}.glw", stem, number);
+  }
+  const auto refuse = [&](const char* cause) {
+    throw replay::UsageError(fmt::format("cannot write {}: {}", path.string(), cause));
+  };
+  // The journal goes beside the trace, so the folder must be writable too.
+  if (::access(fs::absolute(path).parent_path().c_str(), W_OK | X_OK) != 0) refuse(std::strerror(errno));
+  if (!fs::is_directory(fs::absolute(path).parent_path())) refuse(std::strerror(ENOTDIR));
+  if (fs::exists(path) && !fs::is_regular_file(path)) refuse("it is not a regular file");
+  if (fs::exists(path) && ::access(path.c_str(), W_OK) != 0) refuse(std::strerror(errno));
+  return path;
+}
+
+// Opening a trace folds its journal in. Gives how many this run wrote.
+int finish_traces(const fs::path& output, const std::string& run) {
+  const std::string stem = (output.extension() == ".glw" ? output.stem() : output.filename()).string() + ".";
+  std::vector<fs::path> paths{output};
+  std::error_code ignored;
+  for (const fs::directory_entry& entry :
+       fs::directory_iterator(fs::absolute(output).parent_path(), ignored)) {
+    const fs::path name = entry.path().filename();
+    if (name.string().starts_with(stem) && name.extension() == ".glw" && name != output.filename())
+      paths.push_back(output.parent_path() / name);
+  }
+  int written = 0;
+  for (const fs::path& path : paths) {
+    try {
+      if (!format::is_from_run(path, format::hash(run))) continue;
+      ++written;
+      const format::Trace trace = format::Trace::open(path);
+      complain(fmt::format(
+          "wrote {}: {}, {}, {}, {}", path.string(), inspector::counted(trace.calls(), "call"),
+          inspector::counted(trace.frames(), "frame"), inspector::counted(trace.copies(), "copy", "copies"),
+          inspector::size_text(trace.file().size())));
+    } catch (const format::Error& error) {
+      complain(error.what());
+    }
+  }
+  return written;
+}
+
+int capture(const Arguments& given) {
+  if (given.quit && !given.frames) throw replay::UsageError("--quit goes with --frames");
+  if (const std::string obstacle = obstacle_to_capture(given.command[0]); !obstacle.empty())
+    throw replay::UsageError(obstacle);
+  const fs::path output = choose_output(given);
+  const std::string run = fmt::format("{}-{}", ::getpid(), std::random_device()());
+  std::map<std::string, std::string> variables{{"GLWITNESS_OUTPUT", fs::absolute(output)},
+                                               {"GLWITNESS_RUN", run}};
+  if (given.frames) variables["GLWITNESS_FRAMES"] = std::to_string(*given.frames);
+  if (given.checkpoint) variables["GLWITNESS_CHECKPOINT"] = std::to_string(*given.checkpoint);
+  if (!given.evidence.empty()) variables["GLWITNESS_EVIDENCE"] = given.evidence;
+  if (given.quit) variables["GLWITNESS_QUIT"] = "1";
+  if (given.keep_program_binaries) variables["GLWITNESS_KEEP_PROGRAM_BINARIES"] = "1";
+
+  const int status = run_under_capture(given.command, variables);
+  if (finish_traces(output, run) == 0) {
+    complain(
+        fmt::format("no trace was written: {} made no OpenGL call that could be recorded", given.command[0]));
+  }
+  end_as(status);
+}
+
+Action declare(Options& options) {
+  const auto given = std::make_shared<Arguments>();
+  options.list("program", "PROGRAM ARGUMENT", given->command, "The program and its arguments, after --");
+  options.stop_at_positional();
+  options.text("-o,--output", "FILE", given->output,
+               "The trace to write (PROGRAM.glw, or a new name if that exists)");
+  options.count("--frames", "N", given->frames, "Stop recording after N frames", 1);
+  options.flag("--quit", given->quit, "End the program too, after --frames");
+  options.count("--checkpoint", "N", given->checkpoint,
+                "Record the window and its textures every N frames; 0 for never");
+  options.choice("--evidence", {"full", "hashes", "off"}, given->evidence,
+                 "How much of the driver's pixels to record (full)");
+  options.flag("--keep-program-binaries", given->keep_program_binaries,
+               "Let the program load its cached shaders, which cannot be replayed");
+  return [given] { return capture(*given); };
+}
+
+}  // namespace
+
+const Subcommand kCapture{"capture", "Run a program and record its OpenGL calls",
+                          "glwitness capture -o bug.glw -- ./game --level 3", declare};
+
+}  // namespace glw::cli

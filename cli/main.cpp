@@ -1,0 +1,14 @@
+#include "cli/subcommands.h"
+
+int main(int argc, char** argv) {
+  using namespace glw::cli;
+  const std::vector<Subcommand> subcommands{
+      kCapture,  //
+      kReplay,   //
+      kAudit,    //
+      kInfo,     //
+      kDump,     //
+      kDrivers,  //
+  };
+  return run(subcommands, argc, argv);
+}

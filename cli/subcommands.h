@@ -1,0 +1,18 @@
+// Each has a file of its own: options in, library call, exit code out.
+#pragma once
+
+#include "cli/command_line.h"
+
+namespace glw::cli {
+
+extern const Subcommand kCapture;
+extern const Subcommand kReplay;
+extern const Subcommand kAudit;
+extern const Subcommand kInfo;
+extern const Subcommand kDump;
+extern const Subcommand kDrivers;
+
+inline constexpr const char* kDriverHelp =
+    "native (the default), soft, llvmpipe, softpipe, zink, an EGL vendor .json, or a Mesa prefix";
+
+}  // namespace glw::cli

@@ -1,0 +1,3 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_library(glw_inspector STATIC ${sources})
+target_link_libraries(glw_inspector PUBLIC glw_replay nlohmann_json::nlohmann_json PRIVATE PNG::PNG glfw)
