@@ -107,13 +107,13 @@ class FragmentStage {
     const bool dot_fills_alpha = rgb.function == GL_DOT3_RGBA || rgb.function == GL_DOT3_RGBA_EXT;
     Reals result;
     for (int channel = 0; channel < 4; ++channel) {
-      const CombinerKey& combiner =
-          channel != kAlphaChannel || dot_fills_alpha ? rgb : key_.units[unit].alpha;
+      const CombinerKey& own = channel == kAlphaChannel ? key_.units[unit].alpha : rgb;
+      const CombinerKey& combiner = dot_fills_alpha ? rgb : own;
       Real value = combine(unit, combiner, channel);
       // EXT_texture_env_dot3 ignores the scale; the ARB version does not.
-      const bool scales = combiner.scale != 1 && combiner.function != GL_DOT3_RGB_EXT &&
-                          combiner.function != GL_DOT3_RGBA_EXT;
-      if (scales) value = value * combiner.scale;
+      const bool scales =
+          own.scale != 1 && combiner.function != GL_DOT3_RGB_EXT && combiner.function != GL_DOT3_RGBA_EXT;
+      if (scales) value = value * own.scale;
       const bool stays_in_range =
           !scales && (combiner.function == GL_REPLACE || combiner.function == GL_MODULATE);
       result.push_back(stays_in_range ? value : clamped(value));

@@ -128,10 +128,17 @@ Matrix orthographic(const ViewVolume& volume) {
 
 double cosine_of_degrees(double degrees) {
   // fmod is exact. Folding leaves the sine of an angle within 90 degrees of zero: a Taylor series.
-  const double turn = std::fabs(std::fmod(degrees, 360));
+  const double turn = std::fabs(degrees) < 360 ? std::fabs(degrees) : std::fmod(std::fabs(degrees), 360);
   const double radians = (std::fabs(turn - 180) - 90) * (std::numbers::pi / 180);
-  double series = 1;
-  for (int power = 19; power > 1; power -= 2) series = 1 - series * radians * radians / (power * (power - 1));
+  static constexpr auto kCoefficients = [] {
+    std::array<double, 10> coefficients = {1};
+    for (int term = 1; term < 10; ++term)
+      coefficients[term] = -coefficients[term - 1] / (2 * term * (2 * term + 1));
+    return coefficients;
+  }();
+  double series = 0;
+  for (std::size_t term = kCoefficients.size(); term-- > 0;)
+    series = series * (radians * radians) + kCoefficients[term];
   return radians * series;
 }
 

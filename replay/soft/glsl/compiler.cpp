@@ -61,6 +61,13 @@ bool parse(glslang::TShader& shader, const Source& source) {
                       false, EShMsgSuppressWarnings);
 }
 
+// glslang does not know that a program can give its fragment outputs locations through the API.
+bool has_real_error(std::string_view log) {
+  const std::size_t first = log.find("ERROR:");
+  return first != log.rfind("ERROR:") ||
+         log.find("all must have location qualifiers", first) == std::string_view::npos;
+}
+
 }  // namespace
 
 CompileResult check_source(Stage stage, const Source& source) {
@@ -80,7 +87,8 @@ std::vector<std::uint32_t> compile_stage(Stage stage, std::span<const Source* co
     if (!parse(shader, *source)) throw LinkError(original_names(shader.getInfoLog()));
     program.addShader(&shader);
   }
-  if (!program.link(EShMsgDefault)) throw LinkError(original_names(program.getInfoLog()));
+  if (!program.link(EShMsgDefault) && has_real_error(program.getInfoLog()))
+    throw LinkError(original_names(program.getInfoLog()));
 
   std::vector<std::uint32_t> words;
   spv::SpvBuildLogger logger;

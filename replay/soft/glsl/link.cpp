@@ -27,7 +27,7 @@ void settle_version(Executable& executable, const StageSources& sources) {
 void check_stages(const Executable& executable, gl::Dialect dialect) {
   const bool has_vertex = executable.has(Stage::kVertex);
   const bool has_fragment = executable.has(Stage::kFragment);
-  if (executable.is_separable) return;
+  if (executable.is_separable && (has_vertex || has_fragment || executable.has(Stage::kGeometry))) return;
   if (executable.has(Stage::kGeometry) && !has_vertex)
     throw LinkError("a geometry shader needs a vertex shader");
   if (dialect.is_es() && !(has_vertex && has_fragment)) {

@@ -35,7 +35,7 @@ constexpr Extension kExtensions[] = {
     {"GL_ARB_separate_shader_objects", false, Support::kRaised},
     {"GL_ARB_shader_bit_encoding", false, Support::kRaised},
     {"GL_ARB_shader_texture_lod", false, Support::kNative},
-    {"GL_ARB_texture_cube_map_array", false, Support::kNative},
+    {"GL_ARB_texture_cube_map_array", false, Support::kRaised},
     {"GL_ARB_texture_multisample", false, Support::kRaised},
     {"GL_ARB_texture_rectangle", false, Support::kNative},
     {"GL_ARB_uniform_buffer_object", false, Support::kRaised},
@@ -118,6 +118,7 @@ class Adapter {
     read_version();
     read_extensions();
     raise_for_built_ins();
+    find_clashing_names();
     note_declarations();
     write_preamble();
     write_text();
@@ -209,11 +210,14 @@ class Adapter {
     }
   }
 
-  // A shader may have functions of its own with the names of the noise functions.
+  [[nodiscard]] bool follows_type(std::size_t index) const {
+    return index != 0 && is_word_character(tokens_[index - 1][0]) && tokens_[index - 1] != "return";
+  }
+
+  // A shader may have functions of its own with the names of built-in ones.
   [[nodiscard]] bool declares(std::string_view word) const {
-    for (std::size_t index = 1; index < tokens_.size(); ++index) {
-      const std::string_view before = tokens_[index - 1];
-      if (tokens_[index] == word && is_word_character(before[0]) && before != "return") return true;
+    for (std::size_t index = 0; index < tokens_.size(); ++index) {
+      if (tokens_[index] == word && follows_type(index)) return true;
     }
     return false;
   }
@@ -282,8 +286,17 @@ class Adapter {
       const bool is_defined_here = token(index - 1) == "define" || token(index - 1) == "undef";
       return !is_defined_here && (token(index - 1) != "extension" || find_extension(word) == nullptr);
     }
-    return raised_version_ != 0 && source_.version < 130 &&
-           std::ranges::find(kLaterNames, word) != std::end(kLaterNames);
+    return clashing_names_.contains(word);
+  }
+
+  // An extension may bring a later function with it, so a name that is only ever called stays as it is.
+  void find_clashing_names() {
+    if (raised_version_ == 0 || source_.version >= 130) return;
+    for (std::size_t index = 0; index < tokens_.size(); ++index) {
+      const std::string_view word = tokens_[index];
+      if (std::ranges::find(kLaterNames, word) == std::end(kLaterNames)) continue;
+      if (token(index + 1) != "(" || follows_type(index)) clashing_names_.insert(word);
+    }
   }
 
   // Puts `replacement` in the place of tokens [first, first + count).
@@ -331,6 +344,7 @@ class Adapter {
   std::size_t copied_ = 0;
   int raised_version_ = 0;
   std::set<const Extension*> requested_;
+  std::set<std::string_view> clashing_names_;
 };
 
 }  // namespace
