@@ -11,13 +11,11 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little, "Layouts count bits from the lowest byte");
 
-using Words = std::array<std::uint32_t, 4>;
-
 constexpr std::uint32_t mask_of(int bits) { return bits >= 32 ? ~0U : (1U << bits) - 1; }
 
 // NaN becomes 0, as it does in every conversion to fixed point.
 double clamp_number(double value, double low, double high) {
-  return std::isnan(value) ? 0 : std::clamp(value, low, high);
+  return std::isnan(value) ? 0 : std::min(std::max(value, low), high);
 }
 
 // Ties go to even. Adding 1.5 * 2^52 leaves no room for a fraction.
@@ -85,6 +83,37 @@ std::uint32_t encode_shared_exponent(const Texel& texel) {
          static_cast<std::uint32_t>(exponent) << 27;
 }
 
+// These two are inlined into loops that know the encoding, where the switch disappears.
+[[gnu::always_inline]] inline double to_value(Field field, std::uint32_t raw) {
+  const int unused = 32 - field.bits;
+  const std::int32_t with_sign = static_cast<std::int32_t>(raw << unused) >> unused;
+  switch (field.encoding) {
+    case Encoding::kUnorm: return raw / static_cast<double>(mask_of(field.bits));
+    case Encoding::kSnorm: return std::max(with_sign / static_cast<double>(mask_of(field.bits - 1)), -1.0);
+    case Encoding::kFloat:
+      return field.bits == 32 ? std::bit_cast<float>(raw) : decode_small_float(raw, field.bits);
+    case Encoding::kInt: return with_sign;
+    case Encoding::kUint: break;
+  }
+  return raw;
+}
+
+[[gnu::always_inline]] inline std::uint32_t to_raw(Field field, double value) {
+  const double largest = mask_of(field.bits);
+  const double largest_signed = mask_of(field.bits - 1);
+  double number = 0;
+  switch (field.encoding) {
+    case Encoding::kUnorm: number = clamp_number(value, 0, 1) * largest; break;
+    case Encoding::kSnorm: number = clamp_number(value, -1, 1) * largest_signed; break;
+    case Encoding::kInt: number = clamp_number(value, -largest_signed - 1, largest_signed); break;
+    case Encoding::kUint: number = clamp_number(value, 0, largest); break;
+    case Encoding::kFloat:
+      return field.bits == 32 ? std::bit_cast<std::uint32_t>(static_cast<float>(value))
+                              : encode_small_float(value, field.bits);
+  }
+  return static_cast<std::uint32_t>(round_to_integer(number)) & mask_of(field.bits);
+}
+
 // For each component of a decoded texel, the field that it comes from.
 std::array<int, 4> field_of_component(GLenum base) {
   if (base == GL_INTENSITY) return {kRed, kRed, kRed, kRed};
@@ -101,6 +130,60 @@ std::uint32_t encode_index(Field field, double value) {
   const auto index =
       static_cast<std::uint32_t>(static_cast<std::int64_t>(clamp_number(value, -0x1p62, 0x1p62)));
   return index & mask_of(field.encoding == Encoding::kInt ? field.bits - 1 : field.bits);
+}
+
+template <typename Element>
+Element load(const std::byte* bytes) {
+  Element element;
+  std::memcpy(&element, bytes, sizeof element);
+  return element;
+}
+
+template <typename Element>
+void store(Element element, std::byte* bytes) {
+  std::memcpy(bytes, &element, sizeof element);
+}
+
+template <typename Element, Encoding kEncoding>
+void decode_component(Field field, const std::byte* bytes, std::size_t step, std::span<Texel> texels,
+                      int component) {
+  constexpr int kBits = 8 * sizeof(Element);
+  bytes += field.offset / kBits * sizeof(Element);
+  field.encoding = kEncoding;
+  for (Texel& texel : texels) {
+    texel[component] = to_value(field, load<Element>(bytes) >> field.offset % kBits & mask_of(field.bits));
+    bytes += step;
+  }
+}
+
+template <typename Element, Encoding kEncoding>
+void encode_component(Field field, bool wraps, std::span<const Texel> texels, int component, std::byte* bytes,
+                      std::size_t step) {
+  constexpr int kBits = 8 * sizeof(Element);
+  bytes += field.offset / kBits * sizeof(Element);
+  field.encoding = kEncoding;
+  for (const Texel& texel : texels) {
+    const std::uint32_t raw = wraps ? encode_index(field, texel[component]) : to_raw(field, texel[component]);
+    store<Element>(load<Element>(bytes) | raw << field.offset % kBits, bytes);
+    bytes += step;
+  }
+}
+
+// Calls `work` with the type of the layout's elements and the field's encoding as template arguments.
+template <typename Work>
+void specialize(const Layout& layout, Field field, Work work) {
+  const auto with_element = [&]<typename Element>(Element) {
+    switch (field.encoding) {
+      case Encoding::kUnorm: return work.template operator()<Element, Encoding::kUnorm>();
+      case Encoding::kSnorm: return work.template operator()<Element, Encoding::kSnorm>();
+      case Encoding::kFloat: return work.template operator()<Element, Encoding::kFloat>();
+      case Encoding::kInt: return work.template operator()<Element, Encoding::kInt>();
+      case Encoding::kUint: return work.template operator()<Element, Encoding::kUint>();
+    }
+  };
+  if (layout.element_bytes == 1) return with_element(std::uint8_t{});
+  if (layout.element_bytes == 2) return with_element(std::uint16_t{});
+  with_element(std::uint32_t{});
 }
 
 // Each byte of the result is a byte of the source, 0 or 255.
@@ -151,70 +234,44 @@ bool is_unorm8(const Layout& layout) {
          });
 }
 
-double decode_field(Field field, std::uint32_t raw) {
-  const int unused = 32 - field.bits;
-  const std::int32_t with_sign = static_cast<std::int32_t>(raw << unused) >> unused;
-  switch (field.encoding) {
-    case Encoding::kUnorm: return raw / static_cast<double>(mask_of(field.bits));
-    case Encoding::kSnorm: return std::max(with_sign / static_cast<double>(mask_of(field.bits - 1)), -1.0);
-    case Encoding::kFloat:
-      return field.bits == 32 ? std::bit_cast<float>(raw) : decode_small_float(raw, field.bits);
-    case Encoding::kInt: return with_sign;
-    case Encoding::kUint: break;
-  }
-  return raw;
-}
+double decode_field(Field field, std::uint32_t raw) { return to_value(field, raw); }
 
-std::uint32_t encode_field(Field field, double value) {
-  const double largest = mask_of(field.bits);
-  const double largest_signed = mask_of(field.bits - 1);
-  double number = 0;
-  switch (field.encoding) {
-    case Encoding::kUnorm: number = clamp_number(value, 0, 1) * largest; break;
-    case Encoding::kSnorm: number = clamp_number(value, -1, 1) * largest_signed; break;
-    case Encoding::kInt: number = clamp_number(value, -largest_signed - 1, largest_signed); break;
-    case Encoding::kUint: number = clamp_number(value, 0, largest); break;
-    case Encoding::kFloat:
-      return field.bits == 32 ? std::bit_cast<std::uint32_t>(static_cast<float>(value))
-                              : encode_small_float(value, field.bits);
-  }
-  return static_cast<std::uint32_t>(round_to_integer(number)) & mask_of(field.bits);
-}
+std::uint32_t encode_field(Field field, double value) { return to_raw(field, value); }
 
 void decode_row(const Layout& layout, const void* source, std::span<Texel> texels) {
-  const std::array<int, 4> field_of = field_of_component(layout.base);
   const auto* bytes = static_cast<const std::byte*>(source);
-  for (Texel& texel : texels) {
-    Words words{};
-    std::memcpy(words.data(), bytes, layout.bytes);
-    bytes += layout.bytes;
-    if (layout.shared_exponent) {
-      texel = decode_shared_exponent(words[0]);
-      continue;
-    }
-    for (int component = 0; component < 4; ++component) {
-      const Field field = layout.fields[field_of[component]];
-      const std::uint32_t raw = words[field.offset / 32] >> field.offset % 32 & mask_of(field.bits);
-      texel[component] = field.bits != 0 ? decode_field(field, raw) : component == kAlpha ? 1 : 0;
+  if (layout.shared_exponent) {
+    for (std::size_t i = 0; i < texels.size(); ++i)
+      texels[i] = decode_shared_exponent(load<std::uint32_t>(bytes + 4 * i));
+    return;
+  }
+  const std::array<int, 4> field_of = field_of_component(layout.base);
+  for (int component = 0; component < 4; ++component) {
+    const Field field = layout.fields[field_of[component]];
+    if (field.bits == 0) {
+      for (Texel& texel : texels) texel[component] = component == kAlpha ? 1 : 0;
+    } else {
+      specialize(layout, field, [&]<typename Element, Encoding kEncoding>() {
+        decode_component<Element, kEncoding>(field, bytes, layout.bytes, texels, component);
+      });
     }
   }
 }
 
 void encode_row(const Layout& layout, std::span<const Texel> texels, void* destination) {
   auto* bytes = static_cast<std::byte*>(destination);
-  for (const Texel& texel : texels) {
-    Words words{};
-    if (layout.shared_exponent) words[0] = encode_shared_exponent(texel);
-    for (int component = 0; component < 4 && !layout.shared_exponent; ++component) {
-      const Field field = layout.fields[component];
-      if (field.bits == 0) continue;
-      const double value = texel[component];
-      const std::uint32_t raw =
-          is_index(layout, component) ? encode_index(field, value) : encode_field(field, value);
-      words[field.offset / 32] |= raw << field.offset % 32;
-    }
-    std::memcpy(bytes, words.data(), layout.bytes);
-    bytes += layout.bytes;
+  if (layout.shared_exponent) {
+    for (std::size_t i = 0; i < texels.size(); ++i) store(encode_shared_exponent(texels[i]), bytes + 4 * i);
+    return;
+  }
+  std::fill_n(bytes, texels.size() * layout.bytes, std::byte{0});
+  for (int component = 0; component < 4; ++component) {
+    const Field field = layout.fields[component];
+    if (field.bits == 0) continue;
+    specialize(layout, field, [&]<typename Element, Encoding kEncoding>() {
+      encode_component<Element, kEncoding>(field, is_index(layout, component), texels, component, bytes,
+                                           layout.bytes);
+    });
   }
 }
 

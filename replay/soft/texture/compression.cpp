@@ -38,17 +38,19 @@ BlockTexels gather(const Image& image, int left, int bottom, int z) {
 }
 
 void scatter(const BlockTexels& texels, const Image& image, int left, int bottom, int z) {
-  const gl::Layout& layout = image.layout();
+  const gl::Layout layout = image.layout();
   for (int y = 0; y < std::min(image.size.height - bottom, 4); ++y) {
-    std::byte* out = image.texel(left, bottom + y, z);
-    for (int x = 0; x < std::min(image.size.width - left, 4); ++x, out += layout.bytes) {
+    std::array<std::uint8_t, 16> row{};
+    for (int x = 0; x < 4; ++x) {
       std::uint32_t word = 0;
       for (int component = 0; component < 4; ++component) {
         const gl::Field field = layout.fields[component];
         word |= (texels[y * 4 + x][component] & ((1U << field.bits) - 1)) << field.offset;
       }
-      std::memcpy(out, &word, layout.bytes);
+      std::memcpy(&row[static_cast<std::size_t>(x) * layout.bytes], &word, sizeof word);
     }
+    std::memcpy(image.texel(left, bottom + y, z), row.data(),
+                std::min<std::size_t>(image.size.width - left, 4) * layout.bytes);
   }
 }
 

@@ -86,7 +86,10 @@ bool define_level(Context& ctx, const SelectedTexture& selected, GLint level, co
   }
   require_value(fits);
   require_operation(selected.texture.immutable_levels == 0);
-  selected.texture.set_image(level, face_of(selected.target), Image(shape, ctx.renderer()));
+  // Programs that stream pictures define the same image again and again, and fresh pages are slow.
+  if (shape != static_cast<const ImageShape&>(selected.texture.image(level, face_of(selected.target)))) {
+    selected.texture.set_image(level, face_of(selected.target), Image(shape, ctx.renderer()));
+  }
   return true;
 }
 
