@@ -2,9 +2,6 @@
 // the share group's lock, records into an open display list, and turns exceptions into GL errors.
 #pragma once
 
-#include <mutex>
-#include <utility>
-
 #include "replay/soft/context/context.h"
 
 namespace glw::soft {
@@ -60,9 +57,7 @@ struct TypedCommand : Command {
   [[gnu::noinline]] Result call(Args... args) const noexcept {
     Context* ctx = current_context;
     if (ctx == nullptr) return Result();
-    const std::lock_guard lock(ctx->shared->mutex);
-    // Another context may have freed an image that this one's cached draw state points to.
-    if (std::exchange(ctx->shared->last_caller, ctx) != ctx) ctx->draw.stale = true;
+    const ContextCall turn(*ctx);
     try {
       if (ctx->lists.open && record != nullptr) {
         record(*ctx, *this, args...);

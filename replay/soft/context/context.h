@@ -3,11 +3,12 @@
 #pragma once
 
 #include <map>
-#include <mutex>
+#include <utility>
 
 #include "gl/dialect.h"
 #include "replay/soft/buffer/buffer.h"
 #include "replay/soft/context/display_list.h"
+#include "replay/soft/context/group_lock.h"
 #include "replay/soft/draw/state.h"
 #include "replay/soft/fixed/state.h"
 #include "replay/soft/pixels/state.h"
@@ -26,7 +27,7 @@ struct ShareGroup {
   ShareGroup();
   ~ShareGroup();
 
-  std::mutex mutex;
+  GroupLock lock;
   const Context* last_caller = nullptr;
   std::unique_ptr<pipeline::Renderer> renderer;  // before the objects, whose memory it must outlive
   Objects<Buffer> buffers;
@@ -88,6 +89,18 @@ struct Context {
   VertexState vertex;
   ProgramState program;
   DrawState draw;
+};
+
+// Held while a context works on what it shares.
+class ContextCall {
+ public:
+  explicit ContextCall(Context& ctx) : guard_(ctx.shared->lock) {
+    // Another context may have freed an image that this one's cached draw state points to.
+    if (std::exchange(ctx.shared->last_caller, &ctx) != &ctx) ctx.draw.stale = true;
+  }
+
+ private:
+  GroupLock::Guard guard_;
 };
 
 extern constinit thread_local Context* current_context;

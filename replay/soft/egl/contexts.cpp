@@ -69,6 +69,7 @@ EGLContext create_context(EGLDisplay display, EGLConfig config, EGLContext share
   const gl::Dialect dialect = choose_dialect(this_thread().api, request);
   const auto group =
       sharer != EGL_NO_CONTEXT ? find_context(display, sharer)->gl->shared : std::make_shared<ShareGroup>();
+  if (sharer != EGL_NO_CONTEXT) group->lock.start_sharing();
   context->gl = std::make_unique<Context>(dialect, request.flags, group);
   the_display().contexts[context.get()] = context;
   return context.get();
@@ -92,7 +93,7 @@ void attach(Framebuffer& framebuffer, const Surface* surface) {
 // With a null `renderer`, gives the surfaces up instead.
 void take_surfaces(RenderingContext& context, pipeline::Renderer* renderer) {
   Context& gl = *context.gl;
-  const std::lock_guard lock(gl.shared->mutex);
+  const ContextCall turn(gl);
   for (Surface* surface : {context.draw.get(), context.read.get()}) {
     if (surface == nullptr) continue;
     surface->is_current = renderer != nullptr;
@@ -204,15 +205,14 @@ EGLBoolean wait_native(EGLint engine) {
 RenderingContext::~RenderingContext() {
   if (!gl) return;
   const std::shared_ptr<ShareGroup> group = gl->shared;
-  const std::lock_guard lock(group->mutex);
+  const GroupLock::Guard guard(group->lock);
   gl.reset();
 }
 
 void finish_current_context() {
   Context* gl = current_context;
   if (gl == nullptr) return;
-  const std::lock_guard lock(gl->shared->mutex);
-  if (std::exchange(gl->shared->last_caller, gl) != gl) gl->draw.stale = true;
+  const ContextCall turn(*gl);
   if (gl->vertex.batch_pending && !gl->vertex.inside_begin_end) gl->flush_batch();
   gl->renderer().finish();
   this_thread().hung |= gl->renderer().hung();
