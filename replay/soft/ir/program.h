@@ -108,6 +108,8 @@ struct UniformLoad {
   std::uint32_t byte_offset = 0;
 };
 
+// Each slot can be read in each way of interpolating, at the centre and at the centroid.
+inline constexpr int kMaxFragmentInputs = slot::kCount * 8;
 inline constexpr int kSystemCount = static_cast<int>(System::kPointCoordY) + 1;
 
 struct Program {

@@ -44,6 +44,9 @@ class Vertex {
   explicit Vertex(const float* first_row) : first_row_(first_row) {}
 
   float operator[](int row) const { return first_row_[static_cast<std::ptrdiff_t>(row) * kGroupSize]; }
+  void prefetch(int row) const {
+    __builtin_prefetch(first_row_ + static_cast<std::ptrdiff_t>(row) * kGroupSize);
+  }
   [[nodiscard]] std::int32_t integer(int row) const { return std::bit_cast<std::int32_t>((*this)[row]); }
   [[nodiscard]] unsigned outside() const { return std::bit_cast<unsigned>((*this)[row::kOutside]); }
   [[nodiscard]] float clip(int axis) const { return (*this)[row::kFirstOutput + axis]; }

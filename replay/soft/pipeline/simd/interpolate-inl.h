@@ -141,18 +141,34 @@ constexpr unsigned whole_quads(unsigned pixels) {
   return (pixels & 0x0505) * 0x33;
 }
 
+// A smooth input of one primitive: its value at the first vertex, and its rise to each of the others.
+struct Slope {
+  float first;
+  float to_second;
+  float to_third;
+  ir::Register target;
+};
+
+HWY_INLINE void find_slopes(const Primitive& primitive, Slope* slopes) {
+  const auto [a, b, c] = primitive.vertices;
+  for (const Interpolant& input : primitive.job->smooth) {
+    const float first = a[input.row];
+    *slopes++ = {first, b[input.row] - first, c[input.row] - first, input.target};
+  }
+}
+
 // `covered` is the primitive's coverage before any test.
-HWY_INLINE void fill_inputs(const Fragments& fragments, Coverage covered) {
+HWY_INLINE void fill_inputs(const Fragments& fragments, const Slope* slopes, Coverage covered) {
   const Primitive& primitive = fragments.primitive;
   const FragmentJob& job = *primitive.job;
   float* const registers = fragments.registers;
   if (!job.smooth.empty()) {
     const Offset offset = offset_of(fragments.planes, fragments.block.place, fragments.lane, kPixelCentre);
     const Weights weights = with_perspective(fragments.planes, screen_weights(fragments.planes, offset));
-    const std::array<Vertex, 3> vertices = primitive.vertices;
-    for (const Interpolant& input : job.smooth) {
-      store(interpolate(vertices[0][input.row], vertices[1][input.row], vertices[2][input.row], weights),
-            registers + input.target);
+#pragma GCC unroll 2
+    for (const Slope& slope : std::span(slopes, job.smooth.size())) {
+      store(weights.second * slope.to_second + weights.third * slope.to_third + slope.first,
+            registers + slope.target);
     }
   }
   for (const Interpolant& input : job.flat) {

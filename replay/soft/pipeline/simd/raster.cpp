@@ -96,12 +96,28 @@ HWY_INLINE int test_usual_depth(const PreparedState& state, const Planes& planes
   return kept;
 }
 
+// A tile's primitives are scattered over the scene, which another core has written.
+HWY_INLINE void prefetch_ahead(std::span<const Primitive* const> primitives, std::size_t current) {
+  constexpr std::size_t kDistance = 3;
+  if (current + 2 * kDistance >= primitives.size()) return;
+  const Primitive* far = primitives[current + 2 * kDistance];
+  __builtin_prefetch(&far->job);
+  __builtin_prefetch(&far->vertices);
+  __builtin_prefetch(&far->size);
+  const Primitive& near = *primitives[current + kDistance];
+  if (near.job == nullptr) return;
+  for (int row = row::kWindowX; row <= row::kInverseW; ++row) near.vertices[0].prefetch(row);
+  for (const Interpolant& input : near.job->smooth) near.vertices[0].prefetch(input.row);
+}
+
 class TileRenderer {
  public:
   explicit TileRenderer(RegisterFile& registers) : registers_(registers) {}
 
   void draw(std::span<const Primitive* const> primitives, const Box& tile) {
-    for (const Primitive* primitive : primitives) {
+    for (std::size_t i = 0; i < primitives.size(); ++i) {
+      prefetch_ahead(primitives, i);
+      const Primitive* primitive = primitives[i];
       if (primitive->job != batch_.job) switch_job(primitive->job);
       const Box box = primitive->box & tile;
       if (primitive->shape == Shape::kClear) {
@@ -212,7 +228,8 @@ class TileRenderer {
     if (job.samples_passed != nullptr && job.tests_early) {
       for (int i = 0; i < count; ++i) batch_.samples_passed += std::popcount(covered_[i].coverage);
     }
-    if (batch_.invocation.program == nullptr) return;
+    if (count == 0 || batch_.invocation.program == nullptr) return;
+    find_slopes(primitive, slopes_.data());
     for (int i = 0; i < count; ++i) {
       const CoveredBlock& covered = covered_[i];
       const Block& block =
@@ -238,7 +255,7 @@ class TileRenderer {
                              Coverage covered) {
     float* const registers = next_registers();
     for (int lane = 0; lane < kBlockLanes; lane += kWidth)
-      fill_inputs({primitive, planes, block, lane, registers + lane}, covered);
+      fill_inputs({primitive, planes, block, lane, registers + lane}, slopes_.data(), covered);
   }
 
   [[nodiscard]] float* next_registers() const {
@@ -295,6 +312,7 @@ class TileRenderer {
     const FragmentJob& job = *batch_.job;
     const PreparedState& state = *job.state;
     const Planes planes = planes_of(primitive);
+    find_slopes(primitive, slopes_.data());
     const auto& stipple = state.source->raster.polygon_stipple;
     const bool smooths = primitive.shape == Shape::kSmoothPoint || primitive.shape == Shape::kSmoothLine;
     for (const CoveredBlock& covered : std::span(covered_).first(count)) {
@@ -321,6 +339,7 @@ class TileRenderer {
 
   RegisterFile& registers_;
   Batch batch_;
+  std::array<Slope, ir::kMaxFragmentInputs> slopes_;
   int usual_right_ = 0;  // how far a primitive may reach and still take the short way
   int usual_top_ = 0;
   std::array<CoveredBlock, kTileSize * kTileSize / kBlockLanes + 1> covered_;

@@ -27,10 +27,20 @@ struct Pairs {
 HWY_INLINE Pairs split(Ints texels) { return {texels & kEvenBytes, (texels >> 8) & kEvenBytes}; }
 HWY_INLINE Ints join(const Pairs& pairs) { return pairs.even | (pairs.odd << 8); }
 
-// Borrows between the halves cancel out, because each half of the sum fits.
+// a + (b - a) * weight / 256 in each half, rounded. The weight is below 256.
+#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128
 HWY_INLINE Ints mix(Ints a, Ints b, Ints weight) {
+  // Borrows between the halves cancel out, because each half of the sum fits.
   return (add((a << kWeightBits) | 0x00800080, multiply(subtract(b, a), weight)) >> kWeightBits) & kEvenBytes;
 }
+#else
+HWY_INLINE Ints mix(Ints a, Ints b, Ints weight) {
+  const hn::Repartition<std::int16_t, IntTag> halves;
+  const auto from = hn::BitCast(halves, a);
+  const auto factor = hn::BitCast(halves, (weight << 7) | (weight << 23));
+  return hn::BitCast(IntTag(), from + hn::MulFixedPoint15(hn::BitCast(halves, b) - from, factor));
+}
+#endif
 
 HWY_INLINE Pairs mix(const Pairs& a, const Pairs& b, Ints weight) {
   return {mix(a.even, b.even, weight), mix(a.odd, b.odd, weight)};
@@ -103,6 +113,10 @@ struct Level {
   [[nodiscard]] HWY_INLINE Ints bilinear(Floats s, Floats t) const {
     const Span u = x.span(s);
     const Span v = y.span(t);
+    // Copies and image filters hit the centres of texels.
+    if (all((u.weight | v.weight) == ints(0))) {
+      return select(u.first_outside | v.first_outside, ints(border), texels.read(u.first, v.first));
+    }
     Words corners = texels.read_corners(u.first, u.second, v.first, v.second);
     if (x.has_border() || y.has_border()) {
       corners[0] = select(v.first_outside | u.first_outside, ints(border), corners[0]);
@@ -193,7 +207,7 @@ HWY_NOINLINE void filter_levels(const TextureUnit& unit, const ir::TextureCall& 
     const Ints image = unit.cube ? add(footprint.level * 6, footprint.face) : footprint.level;
     const Ints idle = hn::Not(load_ints(registers + call.mask + lane));
     const Ints key = filter_key(image, footprint.linear) | idle;
-    const Ints blend = round_small(footprint.blend * kWhole);
+    const Ints blend = hn::Min(round_small(footprint.blend * kWhole), ints(kWhole - 1));
     const Ints next_key = select(ints(0) < blend, (key + 2 * unit.images_per_level) | idle, ints(kNoKey));
     highest = hn::Max(highest, key);
     next_highest = hn::Max(next_highest, next_key);
