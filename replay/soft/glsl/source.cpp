@@ -226,6 +226,8 @@ class Adapter {
     std::string& preamble = source_.preamble;
     // The core lays out every block by the std140 rules itself. Told so, glslang would turn bool into uint.
     preamble = "#define std140 shared\n";
+    preamble +=
+        "#define " + std::string(kRenamePrefix) + "__VERSION__ " + std::to_string(source_.version) + "\n";
     for (const Extension& extension : kExtensions) {
       if (extension.is_es != source_.is_es) continue;
       preamble += "#define " + std::string(kRenamePrefix) + std::string(extension.name) + " 1\n";
@@ -286,7 +288,7 @@ class Adapter {
       const bool is_defined_here = token(index - 1) == "define" || token(index - 1) == "undef";
       return !is_defined_here && (token(index - 1) != "extension" || find_extension(word) == nullptr);
     }
-    return clashing_names_.contains(word);
+    return word == "__VERSION__" || clashing_names_.contains(word);
   }
 
   // An extension may bring a later function with it, so a name that is only ever called stays as it is.
@@ -307,15 +309,23 @@ class Adapter {
     copied_ = last.data() + last.size() - text_.data();
   }
 
-  void write_text() {
-    std::size_t index = 0;
-    if (raised_version_ != 0) {
-      const std::string directive = "#version " + std::to_string(raised_version_) + " compatibility";
-      if (version_tokens_ == 0) source_.text = directive + "\n#line 0\n";
-      if (version_tokens_ != 0) replace(0, version_tokens_, directive);
-      index = version_tokens_;
+  // glslang wants the directive on the very first line in GLSL ES 3.00, so it moves up past any comments.
+  void write_version() {
+    const std::string raised = "#version " + std::to_string(raised_version_) + " compatibility";
+    if (version_tokens_ == 0) {
+      if (raised_version_ != 0) source_.text = raised + "\n#line 0\n";
+      return;
     }
-    for (; index < tokens_.size(); ++index) {
+    const std::size_t start = tokens_[0].data() - text_.data();
+    replace(0, version_tokens_, "");
+    source_.text = raised_version_ != 0 ? raised : text_.substr(start, copied_ - start);
+    source_.text.append(std::ranges::count(text_.substr(0, start), '\n'), '\n');
+  }
+
+  void write_text() {
+    write_version();
+
+    for (std::size_t index = version_tokens_; index < tokens_.size(); ++index) {
       const Extension* extension =
           is_directive(index, "extension") ? find_extension(token(index + 2)) : nullptr;
       if (extension != nullptr && extension->support >= Support::kEmulated) {
@@ -325,8 +335,6 @@ class Adapter {
         replace(index, 1, std::string(tokens_[index].substr(0, tokens_[index].size() - 1)));
       } else if (stage_ == Stage::kGeometry && profile_ == "compatibility" && tokens_[index] == "varying") {
         replace(index, 1, token(index + 1) == "in" || token(index + 1) == "out" ? "" : "out");
-      } else if (raised_version_ != 0 && tokens_[index] == "__VERSION__") {
-        replace(index, 1, std::to_string(source_.version));
       } else if (needs_renaming(index)) {
         replace(index, 1, std::string(kRenamePrefix) + std::string(tokens_[index]));
       }

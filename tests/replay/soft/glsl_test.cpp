@@ -263,7 +263,8 @@ TEST(GlslEs, BothVersionsDraw) {
   GL(DrawArrays)(GL_TRIANGLES, 0, 3);
   EXPECT_EQ(read_pixel(8, 8), kGreen);
   ASSERT_EQ(use_program({{GL_VERTEX_SHADER,
-                          "#version 300 es\nin vec4 at; flat out uint bits; void main() { gl_Position = at; "
+                          "// A comment may come first.\n#version 300 es\nin vec4 at; flat out uint bits; "
+                          "void main() { gl_Position = at; "
                           "bits = packHalf2x16(at.ww); }"},
                          {GL_FRAGMENT_SHADER,
                           "#version 300 es\nflat in highp uint bits; out lowp vec4 color; void main() { "
