@@ -45,6 +45,7 @@ Json difference_json(const replay::Difference& difference) {
         {"x", pixels.x}, {"y", pixels.y}, {"expected", pixels.expected}, {"actual", pixels.actual}};
   }
   if (!difference.rule.empty()) object["rule"] = difference.rule;
+  if (!difference.subject.empty()) object["subject"] = difference.subject;
   object["blame"] = difference.blame;
   return object;
 }
@@ -76,6 +77,8 @@ Json verdict_json(const replay::Verdict& verdict) {
           {"differences", differences},
           {"obstacle", text_or_null(verdict.obstacle)},
           {"damage", text_or_null(verdict.damage)},
+          {"unstable", text_or_null(verdict.unstable)},
+          {"remarks", verdict.remarks},
           {"warnings", verdict.warnings}};
 }
 

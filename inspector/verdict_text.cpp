@@ -39,6 +39,7 @@ const char* what_differs(Kind kind) {
     case Kind::kReadback: return "what the program read back differs";
     case Kind::kFrame: return "the frame differs";
     case Kind::kError: return "the GL error differs";
+    case Kind::kCall: return "the calls differ";
     default: return "the driver did not survive";
   }
 }
@@ -90,6 +91,9 @@ std::string headline(const replay::Verdict& verdict) {
     return verdict.checked ? "Replayed: nothing was compared, as the trace holds no pixels that could be."
                            : "Replayed: nothing was compared.";
   }
+  if (!verdict.unstable.empty())
+    return "Unstable: " + printable(verdict.unstable) +
+           " disagrees with itself from run to run, so no call is blamed.";
   const replay::Difference& first = verdict.differences.front();
   return fmt::format("{}: {} at call {} ({}, frame {}).",
                      verdict.result == Result::kCrashed ? "Crashed" : "Different", what_differs(first.kind),
@@ -97,7 +101,7 @@ std::string headline(const replay::Verdict& verdict) {
 }
 
 std::string subject_text(const replay::Difference& difference) {
-  if (!difference.expected) return {};
+  if (!difference.subject.empty() || !difference.expected) return printable(difference.subject);
   const pb::Observation& seen = *difference.expected;
   if (seen.target != GL_NONE) {
     return fmt::format("texture {} ({}), level {}, {} {}", seen.texture, gl::enum_text(seen.target),
@@ -165,6 +169,7 @@ std::string verdict_text(const replay::Verdict& verdict, const format::Trace& tr
   text += labelled("Compared", compared_text(verdict));
   if (!verdict.differences.empty())
     text += labelled("Stopped", printable(verdict.damage.empty() ? verdict.obstacle : verdict.damage));
+  for (const std::string& remark : verdict.remarks) text += labelled("Note", printable(remark));
   const char* label = "Driver";
   for (std::string_view rest = verdict.driver_output; !rest.empty(); label = "") {
     const std::size_t length = std::min(rest.find('\n'), rest.size());

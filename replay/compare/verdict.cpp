@@ -42,7 +42,7 @@ const char* name_of(Result result) {
 }
 
 const char* name_of(Difference::Kind kind) {
-  constexpr std::array kNames{"source", "texture", "readback", "frame", "error", "crash"};
+  constexpr std::array kNames{"source", "texture", "readback", "frame", "error", "crash", "call"};
   return kNames[static_cast<std::size_t>(kind)];
 }
 

@@ -10,7 +10,7 @@ namespace glw::replay {
 enum class Result : std::uint8_t { kSame, kDifferent, kCrashed, kCannotRun };
 
 struct Difference {
-  enum class Kind : std::uint8_t { kSource, kTexture, kReadback, kFrame, kError, kCrash };
+  enum class Kind : std::uint8_t { kSource, kTexture, kReadback, kFrame, kError, kCrash, kCall };
 
   Kind kind = Kind::kTexture;
   pb::Place place;
@@ -27,6 +27,8 @@ struct Difference {
   std::optional<pb::Copy> copy;
   std::optional<pb::Observation> source;       // what the copy read, on the side that is at fault
   std::optional<pb::Observation> destination;  // where it wrote; it has no image
+
+  std::string subject;  // what differs, where `expected` cannot say
 
   // Drops the texels and masks, and keeps the figures.
   void forget_pictures();
@@ -55,6 +57,8 @@ struct Verdict {
   std::string damage;    // where the trace stops being sound, if it does
   std::string driver_output;
   std::vector<std::string> warnings;
+  std::string unstable;              // a driver that disagrees with itself; no call is blamed then
+  std::vector<std::string> remarks;  // sentences on how the comparison was made
 
   // Keeps at most `most` differences, and the pictures of the first `most_with_pictures`.
   void add(Difference difference, std::size_t most = 100, std::size_t most_with_pictures = 1);

@@ -46,7 +46,8 @@ void Engine::start() {
   progress_.starting = 1;
   if (!driver_) driver_ = Driver::load(settings_.core_library);
   // Reads and writes of our own need a clear error flag.
-  polls_errors_ = settings_.check || settings_.inject || settings_.filling != pb::Filling::kNone;
+  polls_errors_ =
+      settings_.check || settings_.inject || settings_.watch || settings_.filling != pb::Filling::kNone;
   const auto context_made = [this](const gl::Context& context) {
     progress_.starting = 0;
     const std::string renderer = context.string(GL_RENDERER);
@@ -71,13 +72,16 @@ pb::Paused Engine::run(const pb::Request& request) {
     if (status_.reason != Reason::kArrived) return status_;
     if (!stage_) start();
     observed_call_ = request.observe_last ? request.until - 1 : UINT64_MAX;
-    while (cursor_.position() < request.until) {
+    recorded_call_ = request.record_last ? request.until - 1 : UINT64_MAX;
+    while (cursor_.position() < request.until || must_go_on(request)) {
       const format::Call* call = cursor_.next();
       if (call == nullptr) break;
       progress_.call.store(call->number, std::memory_order_relaxed);
       execute(*call);
       progress_.tally.calls = call->number + 1;
     }
+    if (request.snapshot)
+      emit_({.snapshot = take_snapshot(*stage_, inventory_, *request.snapshot, cursor_.position())});
     // A crash in work that the driver has put off belongs to this trace too.
     const Context* context = stage_->current();
     if (cursor_.position() >= trace_.calls() && context != nullptr && !context->gl->lists.in_primitive()) {
@@ -95,6 +99,13 @@ pb::Paused Engine::run(const pb::Request& request) {
          CannotRun(fmt::format("call {} needs more memory than there is", progress_.call.load())));
   }
   return status_;
+}
+
+// No state can be read between glBegin and glEnd, and little while a list is compiled.
+bool Engine::must_go_on(const pb::Request& request) const {
+  const Context* context = stage_->current();
+  return request.snapshot && context != nullptr &&
+         (context->gl->lists.in_primitive() || context->gl->lists.compiling());
 }
 
 inline void Engine::execute(const format::Call& call) {
@@ -179,6 +190,7 @@ void Engine::execute_gl(Step& step) {
     return;
   }
   prepare(step);
+  if (step.call.number == recorded_call_) recorder_.before(step);
   if (step.fate == Step::Fate::kRun) {
     void*& function = context.functions[static_cast<std::size_t>(command.id)];
     if (function == nullptr) function = find_function(*driver_, context, command);
@@ -191,6 +203,8 @@ void Engine::execute_gl(Step& step) {
     }
   }
   conclude(step);
+  inventory_.follow(step, settings_.watch);
+  if (step.call.number == recorded_call_) emit_({.recorded = recorder_.after(step)});
 }
 
 void Engine::prepare(Step& step) {

@@ -1,6 +1,8 @@
 // Replays a trace on a driver in this process, on the calling thread.
 #pragma once
 
+#include "replay/engine/recorder.h"
+#include "replay/engine/snapshot.h"
 #include "replay/engine/witness.h"
 
 namespace glw::replay {
@@ -15,6 +17,7 @@ class Engine {
 
  private:
   void start();
+  [[nodiscard]] bool must_go_on(const pb::Request& request) const;
   void execute(const format::Call& call);
   bool execute_plain(Context& context, const format::Call& call);
   void execute_with_notes(const format::Call& call, pb::Notes& notes);
@@ -37,11 +40,14 @@ class Engine {
   format::Cursor cursor_;
   Workspace workspace_;
   Witness witness_;
+  Inventory inventory_;
+  Recorder recorder_;
   std::unique_ptr<Driver> driver_;
   std::optional<Stage> stage_;
   bool polls_errors_ = false;
   bool announced_ = false;
   format::CallNumber observed_call_ = UINT64_MAX;
+  format::CallNumber recorded_call_ = UINT64_MAX;
   std::set<std::string> warnings_;
   pb::Paused status_;
   pb::Notes no_notes_;

@@ -1,0 +1,354 @@
+#include "replay/engine/snapshot.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "evidence/contexts.h"
+#include "evidence/images.h"
+#include "format/hash.h"
+#include "gl/api/effects.h"
+#include "gl/context/framebuffers.h"
+#include "replay/engine/window_buffers.h"
+
+namespace glw::replay {
+namespace {
+
+using Buffer = pb::ImageName::Buffer;
+using Detail = pb::Interest::Detail;
+using Kind = pb::ImageName::Kind;
+using Scope = pb::Interest::Scope;
+using Attach = std::function<void(GLenum target, GLenum point)>;
+
+constexpr std::array<GLenum, 8> kDefaultTextures{
+    GL_TEXTURE_1D,        GL_TEXTURE_2D,       GL_TEXTURE_3D,       GL_TEXTURE_CUBE_MAP,
+    GL_TEXTURE_RECTANGLE, GL_TEXTURE_1D_ARRAY, GL_TEXTURE_2D_ARRAY, GL_TEXTURE_CUBE_MAP_ARRAY};
+
+bool is_askable(const Context& context) {
+  return !context.gl->lists.in_primitive() && !context.gl->lists.compiling();
+}
+
+void attach_all(const gl::Format& format, GLenum target, const Attach& attach) {
+  if (format.is_color()) attach(target, GL_COLOR_ATTACHMENT0);
+  if (format.has_depth()) attach(target, GL_DEPTH_ATTACHMENT);
+  if (format.has_stencil()) attach(target, GL_STENCIL_ATTACHMENT);
+}
+
+// Reads an image through framebuffers of the sidecar's, resolving its samples if it has any.
+std::optional<gl::Pixels> read_attached(const gl::Context& own, const pb::StateImage& image,
+                                        const gl::Format& format, const Attach& attach) {
+  const gl::Functions& gl = own.gl;
+  const gl::Pixels plan = evidence::to_pixels(*image.contents->image);
+  const auto bind = [&](GLuint framebuffer, const Attach& attach_image) {
+    gl.BindFramebuffer(GL_FRAMEBUFFER, framebuffer);
+    attach_all(format, GL_FRAMEBUFFER, attach_image);
+    if (format.is_color() || own.dialect.is_es()) return;
+    gl.DrawBuffer(GL_NONE);
+    gl.ReadBuffer(GL_NONE);
+  };
+  std::array<GLuint, 2> framebuffers{};
+  GLuint resolved = 0;
+  gl.GenFramebuffers(2, framebuffers.data());
+  bind(framebuffers[0], attach);
+  if (image.samples > 0) {
+    gl.GenRenderbuffers(1, &resolved);
+    gl.BindRenderbuffer(GL_RENDERBUFFER, resolved);
+    gl.RenderbufferStorage(GL_RENDERBUFFER, image.internal_format, plan.width, plan.height);
+    bind(framebuffers[1], [&](GLenum target, GLenum point) {
+      gl.FramebufferRenderbuffer(target, point, GL_RENDERBUFFER, resolved);
+    });
+    gl.BindFramebuffer(GL_READ_FRAMEBUFFER, framebuffers[0]);
+    gl.BlitFramebuffer(0, 0, plan.width, plan.height, 0, 0, plan.width, plan.height,
+                       GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT, GL_NEAREST);
+    gl.BindFramebuffer(GL_READ_FRAMEBUFFER, framebuffers[1]);
+  }
+  std::optional<gl::Pixels> pixels;
+  if (own.take_error() == GL_NO_ERROR)
+    pixels = gl::read_pixels(own, {0, 0, plan.width, plan.height}, plan.format);
+  gl.DeleteFramebuffers(2, framebuffers.data());
+  gl.DeleteRenderbuffers(1, &resolved);
+  return pixels;
+}
+
+std::optional<gl::Pixels> read_multisampled(gl::Context& context, const gl::TextureImage& where,
+                                            const pb::StateImage& image, const gl::Format& format) {
+  const gl::TextureAccess access(context, true);
+  if (access.context() == nullptr) return std::nullopt;
+  return read_attached(*access.context(), image, format, [&](GLenum target, GLenum point) {
+    if (where.texture.target == GL_TEXTURE_2D_MULTISAMPLE) {
+      context.gl.FramebufferTexture2D(target, point, where.texture.target, where.texture.name, 0);
+    } else {
+      context.gl.FramebufferTextureLayer(target, point, where.texture.name, 0, where.layer);
+    }
+  });
+}
+
+class Reader {
+ public:
+  Reader(Stage& stage, const Inventory& inventory, const pb::Interest& interest, pb::Snapshot& snapshot)
+      : stage_(stage), inventory_(inventory), interest_(interest), snapshot_(snapshot) {}
+
+  void visit(Context& context) {
+    collect_errors(context);
+    if (!is_askable(context)) return;
+    context.gl->take_error();
+    if (groups_.insert(context.recorded.group).second) {
+      add_textures(context);
+      for (const GLuint name : inventory_.renderbuffers(context.recorded.group))
+        add_renderbuffer(context, name);
+    }
+    for (Surface* surface : {context.draw.get(), context.read.get()}) {
+      if (surface != nullptr && surfaces_.insert(surface).second) add_window(*surface);
+    }
+    context.gl->take_error();
+  }
+
+ private:
+  void collect_errors(Context& context) {
+    const ErrorSpan span = std::exchange(context.since_note, {});
+    const ErrorSeen& seen = span.first_that_matters;
+    snapshot_.calls_dropped |= span.uncertain;
+    if (seen.error == GL_NO_ERROR) return;
+    if (!snapshot_.first_error || seen.place.call < snapshot_.first_error->place->call)
+      snapshot_.first_error = {.place = seen.place, .replayed = seen.error};
+  }
+
+  // Whether all images of an object are wanted. `actual` is the driver's name for it.
+  [[nodiscard]] bool wants_all(const pb::ImageName& object, GLuint actual) const {
+    return interest_.scope == Scope::kAll ||
+           (interest_.scope == Scope::kWritten && inventory_.was_written(object.kind, object.owner, actual));
+  }
+  [[nodiscard]] bool wants_any(const pb::ImageName& object, GLuint actual) const {
+    return wants_all(object, actual) ||
+           std::any_of(interest_.names.begin(), interest_.names.end(), [&](const pb::ImageName& name) {
+             return name.kind == object.kind && name.owner == object.owner && name.name == object.name;
+           });
+  }
+  [[nodiscard]] bool wants(const pb::ImageName& name, GLuint actual) const {
+    return wants_all(name, actual) || std::count(interest_.names.begin(), interest_.names.end(), name) != 0;
+  }
+
+  // `read` gets the image as it was planned.
+  void add(pb::StateImage image,
+           const std::function<std::optional<gl::Pixels>(const pb::StateImage&)>& read) {
+    pb::Image& stored = *image.contents->image;
+    if (interest_.detail != Detail::kList) {
+      const std::uint64_t size = std::uint64_t{stored.width} * stored.height * evidence::texel_bytes(stored);
+      std::optional<gl::Pixels> pixels = size <= evidence::kLargestObservation ? read(image) : std::nullopt;
+      image.unreadable = !pixels;
+      if (pixels) stored.hash = format::hash(pixels->bytes);
+      if (pixels && interest_.detail == Detail::kTexels) stored.texels = std::move(pixels->bytes);
+    }
+    snapshot_.images.push_back(std::move(image));
+  }
+
+  void add_textures(Context& context) {
+    std::map<std::pair<GLuint, GLenum>, gl::Texture> textures;  // by their names in the trace
+    const NameMap& names = context.names(gl::ObjectKind::kTexture);
+    for (const auto& [name, target] : context.gl->group->texture_targets)
+      textures[{names.recorded_name(name), target}] = {name, target};
+    if (context.gl->dialect.is_desktop()) {
+      for (const GLenum target : kDefaultTextures) textures[{0, target}] = {0, target};
+    }
+    std::optional<gl::TextureAccess> access;
+    for (const auto& [key, texture] : textures) {
+      const pb::ImageName object{Kind::kTexture, context.recorded.group, key.first, texture.target};
+      if (!wants_any(object, texture.name) || !gl::has_texture_target(*context.gl, texture.target)) continue;
+      if (!access) access.emplace(*context.gl);
+      if (access->context() != nullptr) add_texture(*access->context(), object, texture);
+    }
+  }
+
+  void add_texture(gl::Context& context, const pb::ImageName& object, gl::Texture texture) {
+    if (texture.name != 0 && context.gl.IsTexture(texture.name) == 0) return;
+    bool has_levels = false;
+    for (GLint level = 0, limit = gl::level_limit(context, texture.target); level < limit; ++level) {
+      // Each face of a cube has a size of its own, or none.
+      const GLint faces = texture.target == GL_TEXTURE_CUBE_MAP ? 6 : 1;
+      for (GLint face = 0; face < faces; ++face) {
+        const std::optional<gl::LevelInfo> info = gl::describe_level(context, {texture, level, face});
+        if (!info) continue;
+        has_levels = true;
+        const GLint border = gl::spatial_axes(texture.target) > 2 ? info->border : 0;
+        const GLint layers = faces > 1 ? 1 : info->size.depth - 2 * border;
+        for (GLint layer = face; layer < face + layers; ++layer) {
+          pb::ImageName name = object;
+          name.level = level;
+          name.layer = layer;
+          if (wants(name, texture.name)) add_level(context, name, {texture, level, layer + border}, *info);
+        }
+      }
+    }
+    if (has_levels || texture.name != 0)
+      snapshot_.textures.push_back({object, describe_texture_parameters(context, texture)});
+  }
+
+  // Some drivers keep no borders, so they are left out.
+  void add_level(gl::Context& context, const pb::ImageName& name, const gl::TextureImage& where,
+                 const gl::LevelInfo& info) {
+    const GLint bottom = gl::spatial_axes(name.target) > 1 ? info.border : 0;
+    const gl::Rect inside{info.border, bottom, info.size.width - 2 * info.border,
+                          info.size.height - 2 * bottom};
+    if (inside.empty()) return;
+    const pb::Observation plan{
+        .kind = pb::Observation::Kind::kCheckpoint,
+        .texture = name.name,
+        .target = name.target,
+        .level = name.level,
+        .layer = name.layer,
+        .image = evidence::to_image({inside.width, inside.height, info.readback_format()}),
+        .bits = {info.bits.begin(), info.bits.end()}};
+    add({name, plan, info.internal_format, static_cast<std::uint32_t>(info.samples)},
+        [&](const pb::StateImage& image) {
+          return info.samples > 0 ? read_multisampled(context, where, image, *info.format)
+                                  : gl::read_texture(context, where, inside, info.readback_format());
+        });
+  }
+
+  void add_renderbuffer(Context& context, GLuint actual) {
+    const auto recorded =
+        static_cast<GLuint>(context.names(gl::ObjectKind::kRenderbuffer).recorded_name(actual));
+    const pb::ImageName name{Kind::kRenderbuffer, context.recorded.group, recorded};
+    if (!wants(name, actual) || context.gl->gl.IsRenderbuffer(actual) == 0) return;
+    const gl::TextureAccess access(*context.gl, true);
+    if (access.context() == nullptr) return;
+    const gl::Context& own = *access.context();
+    const auto get = [&](GLenum pname) {
+      GLint value = 0;
+      own.gl.GetRenderbufferParameteriv(GL_RENDERBUFFER, pname, &value);
+      return value;
+    };
+    own.gl.BindRenderbuffer(GL_RENDERBUFFER, actual);
+    const gl::Rect whole{0, 0, get(GL_RENDERBUFFER_WIDTH), get(GL_RENDERBUFFER_HEIGHT)};
+    const GLenum internal_format = get(GL_RENDERBUFFER_INTERNAL_FORMAT);
+    const std::uint32_t samples = get(GL_RENDERBUFFER_SAMPLES);
+    own.gl.BindRenderbuffer(GL_RENDERBUFFER, 0);
+    const gl::Format* named = gl::find_format(internal_format);
+    if (named == nullptr || whole.empty()) return;
+    const gl::Format& format = named->sized ? *named : gl::effective_format(*named, GL_UNSIGNED_BYTE);
+    pb::Observation plan = evidence::plan_framebuffer(own, whole, format);
+    plan.kind = pb::Observation::Kind::kCheckpoint;
+    plan.bits.assign(format.bits.begin(), format.bits.end());
+    add({name, plan, internal_format, samples}, [&](const pb::StateImage& image) {
+      return read_attached(own, image, format, [&](GLenum target, GLenum point) {
+        own.gl.FramebufferRenderbuffer(target, point, GL_RENDERBUFFER, actual);
+      });
+    });
+  }
+
+  void add_window(Surface& surface) {
+    const gl::Drawable window = evidence::drawable_of(surface.actual);
+    const pb::Config& wanted = *surface.recorded.config;
+    if (window.width <= 0 || window.height <= 0) return;
+    add_window_buffer(surface, Buffer::kMain, window.color_format, true);
+    if (surface.other != nullptr) add_window_buffer(surface, Buffer::kFront, window.color_format, false);
+    if (wanted.depth != 0)
+      add_window_buffer(surface, Buffer::kDepth, window.depth_format, !surface.main_is_front);
+    if (wanted.stencil != 0)
+      add_window_buffer(surface, Buffer::kStencil, window.stencil_format, !surface.main_is_front);
+  }
+
+  void add_window_buffer(Surface& surface, Buffer buffer, GLenum internal_format, bool back) {
+    const pb::ImageName name{.kind = Kind::kWindow, .owner = surface.recorded.id, .buffer = buffer};
+    const gl::Format* format = gl::find_format(internal_format);
+    if (format == nullptr || !wants(name, 0)) return;
+    const gl::ClientFormat client =
+        gl::readback_format(*format, *std::max_element(format->bits.begin(), format->bits.end()));
+    const pb::Observation plan{
+        .kind = pb::Observation::Kind::kFrame,
+        .image = pb::Image{surface.actual.width, surface.actual.height, client.format, client.type},
+        .bits = {format->bits.begin(), format->bits.end()}};
+    add({name, plan, internal_format, surface.actual.config->samples}, [&](const pb::StateImage& /*image*/) {
+      pb::Observation seen = plan;
+      return observe_window(stage_, surface, back, seen) == evidence::Outcome::kTaken
+                 ? std::optional(evidence::to_pixels(std::move(*seen.image)))
+                 : std::nullopt;
+    });
+  }
+
+  Stage& stage_;
+  const Inventory& inventory_;
+  const pb::Interest& interest_;
+  pb::Snapshot& snapshot_;
+  std::set<std::uint32_t> groups_;
+  std::set<const Surface*> surfaces_;
+};
+
+}  // namespace
+
+void Inventory::follow(Step& step, bool with_writes) {
+  const gl::Command& command = step.command;
+  if (command.hook != gl::Hook::kAllocateRenderbuffer && !with_writes) return;
+  if (step.fate == Step::Fate::kDropped || step.askable() == nullptr) return;
+  const std::uint32_t group = step.context.recorded.group;
+  if (command.hook == gl::Hook::kAllocateRenderbuffer && step.gl().has.framebuffers) {
+    renderbuffers_.emplace(
+        group, step.arguments.name(gl::Key::kRenderbuffer, step.gl().integer(GL_RENDERBUFFER_BINDING)));
+  }
+  if (!with_writes || !step.gl().lists.executing()) return;
+  if (command.has(gl::trait::kChangesTargets)) targets_known_ = {};
+  if (gl::completes_draw(command)) {
+    follow_draw(step);
+  } else if (command.hook == gl::Hook::kWriteTexture && command.name_has("glBind")) {
+    shaders_write_images_ = true;
+  } else if (gl::writes_texture(command)) {
+    follow_texture_write(step);
+  }
+}
+
+void Inventory::follow_draw(Step& step) {
+  const Context& context = step.context;
+  all_written_ |= step.command.name_has("NamedFramebuffer") ||
+                  (step.command.hook == gl::Hook::kCallList && context.gl->group->lists.any_copy);
+  const std::pair<const Context*, const Surface*> now{&context, context.draw.get()};
+  if (std::exchange(targets_known_, now) == now) return;
+  if (gl::bound_framebuffer(step.gl(), GL_DRAW_FRAMEBUFFER) == 0 && context.draw)
+    written_.emplace(Kind::kWindow, context.draw->recorded.id, 0);
+  for (const gl::Attachment& attachment : gl::attachments(step.gl(), GL_DRAW_FRAMEBUFFER)) {
+    if (attachment.renderbuffer != 0) {
+      written_.emplace(Kind::kRenderbuffer, context.recorded.group, attachment.renderbuffer);
+    } else {
+      written_.emplace(Kind::kTexture, context.recorded.group, attachment.image.texture.name);
+    }
+  }
+}
+
+void Inventory::follow_texture_write(Step& step) {
+  all_written_ |= step.arguments.has(gl::Key::kSrcName);
+  written_.emplace(Kind::kTexture, step.context.recorded.group,
+                   gl::addressed_texture(step.gl(), step.arguments).name);
+}
+
+std::vector<GLuint> Inventory::renderbuffers(std::uint32_t group) const {
+  std::vector<GLuint> names;
+  for (const auto& [owner, name] : renderbuffers_) {
+    if (owner == group && name != 0) names.push_back(name);
+  }
+  return names;
+}
+
+bool Inventory::was_written(Kind kind, std::uint32_t owner, GLuint name) const {
+  return all_written_ || shaders_write_images_ || written_.contains({kind, owner, name});
+}
+
+void Inventory::forget_writes() {
+  written_.clear();
+  all_written_ = false;
+  targets_known_ = {};
+}
+
+pb::Snapshot take_snapshot(Stage& stage, Inventory& inventory, const pb::Interest& interest,
+                           format::CallNumber calls) {
+  pb::Snapshot snapshot{.calls = calls};
+  Reader reader(stage, inventory, interest, snapshot);
+  // The current context comes first, as the default textures that are shown are its own.
+  if (Context* current = stage.current()) {
+    reader.visit(*current);
+    if (interest.scope == Scope::kAll && is_askable(*current))
+      snapshot.bound = describe_bound_state(*current);
+  }
+  stage.for_each_context([&](Context& context) { reader.visit(context); });
+  if (interest.scope != Scope::kNamed) inventory.forget_writes();
+  return snapshot;
+}
+
+}  // namespace glw::replay

@@ -1,0 +1,43 @@
+// Reads the state of a replay between two calls: textures, renderbuffers, windows and bindings.
+#pragma once
+
+#include <tuple>
+
+#include "gl/context/textures.h"
+#include "replay/engine/step.h"
+
+namespace glw::replay {
+
+// What GL cannot be asked: which renderbuffers exist, and which images calls have written.
+// Names are the driver's.
+class Inventory {
+ public:
+  // Call it after each call that went through a Step.
+  void follow(Step& step, bool with_writes);
+
+  [[nodiscard]] std::vector<GLuint> renderbuffers(std::uint32_t group) const;
+  [[nodiscard]] bool was_written(pb::ImageName::Kind kind, std::uint32_t owner, GLuint name) const;
+  void forget_writes();
+
+ private:
+  using Object = std::tuple<pb::ImageName::Kind, std::uint32_t, GLuint>;
+
+  void follow_draw(Step& step);
+  void follow_texture_write(Step& step);
+
+  std::set<std::pair<std::uint32_t, GLuint>> renderbuffers_;
+  std::set<Object> written_;
+  bool all_written_ = false;
+  bool shaders_write_images_ = false;
+  // The context and surface whose draw targets are in `written_` already.
+  std::pair<const Context*, const Surface*> targets_known_;
+};
+
+pb::Snapshot take_snapshot(Stage& stage, Inventory& inventory, const pb::Interest& interest,
+                           format::CallNumber calls);
+
+// state_text.cpp. Both leave out what the context does not have.
+std::vector<pb::Parameter> describe_bound_state(Context& context);
+std::vector<pb::Parameter> describe_texture_parameters(const gl::Context& context, gl::Texture texture);
+
+}  // namespace glw::replay
