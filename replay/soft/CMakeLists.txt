@@ -22,7 +22,10 @@ set_source_files_properties(vertex/generic_attributes.cpp PROPERTIES COMPILE_OPT
 add_library(glwitness_soft SHARED egl/vendor.cpp)
 target_link_libraries(glwitness_soft PRIVATE glw_soft)
 target_link_options(glwitness_soft PRIVATE -Wl,--version-script=${CMAKE_CURRENT_SOURCE_DIR}/egl/exports.map
-                    -Wl,-z,nodelete $<$<NOT:$<BOOL:${GLWITNESS_SANITIZE}>>:-Wl,-z,defs>)
+                    -Wl,-z,nodelete)
+if(NOT GLWITNESS_SANITIZE)
+  target_link_options(glwitness_soft PRIVATE -Wl,-z,defs)
+endif()
 configure_file(egl/soft_vendor.json ${PROJECT_BINARY_DIR}/share/glwitness/soft_vendor.json COPYONLY)
 install(TARGETS glwitness_soft LIBRARY DESTINATION lib)
 install(FILES egl/soft_vendor.json DESTINATION share/glwitness)
