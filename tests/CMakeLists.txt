@@ -14,5 +14,10 @@ function(glw_add_tests name)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
 endfunction()
 
+add_subdirectory(faulty_driver)
+add_subdirectory(programs)
+add_subdirectory(support)
+
 add_subdirectory(gl)
+add_subdirectory(replay)
 add_subdirectory(replay/soft)

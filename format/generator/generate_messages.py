@@ -41,6 +41,12 @@ def struct(message: Any) -> str:
             + f"[[nodiscard]] bool decode(std::string_view bytes, {message.name}& message);\n")
 
 
+def definitions(message: Any) -> str:
+    name = message.name
+    return (f"void encode(const {name}& m, std::string& out) {{ glw::format::wire::encode(m, out); }}\n"
+            f"bool decode(std::string_view in, {name}& m) {{ return glw::format::wire::decode(in, m); }}\n")
+
+
 def in_dependency_order(messages: list[Any]) -> list[Any]:
     by_name = {message.name: message for message in messages}
     ordered: dict[str, Any] = {}
@@ -67,14 +73,13 @@ def main() -> None:
     messages = in_dependency_order(list(file.message_type))
     includes = ["cstdint", "optional", "string", "string_view", "vector",
                 *(name + ".h" for name in file.dependency)]
+    declarations = "".join(map(enum, file.enum_type)) + "".join(map(struct, messages))
     (args.output / (file.name + ".h")).write_text(
-        "#pragma once\n" + "".join(f"#include <{name}>\n" for name in includes) + f"namespace {namespace} {{\n"
-        + "".join(map(enum, file.enum_type)) + "".join(map(struct, messages)) + "}\n")
+        "#pragma once\n" + "".join(f"#include <{name}>\n" for name in includes)
+        + f"namespace {namespace} {{\n{declarations}}}\n")
     (args.output / (file.name + ".cpp")).write_text(
-        f'#include <{file.name}.h>\n#include "format/wire.h"\nnamespace {namespace} {{\n' + "".join(
-            f"void encode(const {message.name}& m, std::string& out) {{ glw::format::wire::encode(m, out); }}\n"
-            f"bool decode(std::string_view in, {message.name}& m) {{ return glw::format::wire::decode(in, m); }}\n"
-            for message in messages) + "}\n")
+        f'#include <{file.name}.h>\n#include "format/wire.h"\n'
+        f"namespace {namespace} {{\n{''.join(map(definitions, messages))}}}\n")
 
 
 if __name__ == "__main__":

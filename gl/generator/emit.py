@@ -23,7 +23,8 @@ def group_names(enums: list[registry.Enum]) -> list[str]:
 
 
 def names_header(commands: list[Command]) -> str:
-    keys = sorted({constant(param.key) for command in commands for param in [command.result, *command.params]})
+    keys = sorted({constant(param.key) for command in commands
+                   for param in [command.result, *command.params]})
     return ("#pragma once\n#include <cstddef>\n#include <cstdint>\nnamespace glw::gl {\n"
             f"inline constexpr std::size_t kCommandCount = {len(commands)};\n"
             f"enum class Key : std::uint16_t {{ {', '.join(keys)} }};\n"

@@ -1,0 +1,14 @@
+find_package(OpenGL REQUIRED COMPONENTS OpenGL EGL GLX)
+find_package(X11 REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(gl-programs ${sources})
+target_compile_options(gl-programs PRIVATE -O0)
+target_link_libraries(gl-programs PRIVATE GL OpenGL::EGL X11::X11 glfw Threads::Threads ${CMAKE_DL_LIBS})
+
+# These two must not be linked to GL in the usual way.
+add_executable(gl-loader loading/loader.cpp)
+target_link_libraries(gl-loader PRIVATE ${CMAKE_DL_LIBS})
+add_library(gl-plugin MODULE loading/plugin.cpp)
+target_link_libraries(gl-plugin PRIVATE GL)
+add_dependencies(gl-programs gl-loader gl-plugin)

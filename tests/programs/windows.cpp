@@ -1,0 +1,184 @@
+// Real windows, through GLX, EGL and GLFW.
+#include "tests/programs/program.h"
+// After it, as these use its GL types.
+#define GLX_GLXEXT_PROTOTYPES
+#define GLFW_INCLUDE_NONE
+#include <GL/glx.h>
+#include <GLFW/glfw3.h>
+
+namespace {
+
+Window open_window(Display* display, const XVisualInfo& visual) {
+  XSetWindowAttributes attributes{};
+  attributes.colormap = XCreateColormap(display, DefaultRootWindow(display), visual.visual, AllocNone);
+  const Window window =
+      XCreateWindow(display, DefaultRootWindow(display), 0, 0, kSide, kSide, 0, visual.depth, InputOutput,
+                    visual.visual, CWColormap | CWBorderPixel, &attributes);
+  XMapWindow(display, window);
+  XSync(display, False);
+  return window;
+}
+
+struct GlxWindow {
+  explicit GlxWindow(std::vector<int> wanted = {GLX_DOUBLEBUFFER, True}) {
+    wanted.insert(wanted.end(), {GLX_RED_SIZE, 8, None});
+    int count = 0;
+    GLXFBConfig* configs = glXChooseFBConfig(display, 0, wanted.data(), &count);
+    CHECK(count > 0);
+    config = configs[0];
+    window = open_window(display, *glXGetVisualFromFBConfig(display, config));
+    CHECK(
+        glXMakeCurrent(display, window, glXCreateNewContext(display, config, GLX_RGBA_TYPE, nullptr, True)));
+  }
+  void swap() const { glXSwapBuffers(display, window); }
+
+  Display* display = XOpenDisplay(nullptr);
+  GLXFBConfig config;
+  Window window;
+};
+
+}  // namespace
+
+// The viewport never matches the window.
+GL_PROGRAM(resized_window, "x11") {
+  const GlxWindow gl;
+  glViewport(0, 0, 10, 10);
+  clear(kRed);
+  gl.swap();
+  XResizeWindow(gl.display, gl.window, 100, 80);
+  XSync(gl.display, False);
+  glViewport(0, 0, 20, 20);
+  clear(kGreen);
+  clear_rectangle(kBlue, 0, 0, 100, 10);
+  CHECK_PIXEL(99, 79, kGreen);
+  gl.swap();
+}
+
+GL_PROGRAM(single_buffered_window, "x11") {
+  const GlxWindow gl({GLX_DOUBLEBUFFER, False});
+  for (const Color color : {kRed, kGreen, kBlue}) {
+    clear(color);
+    glFlush();
+    glFinish();
+  }
+  CHECK_PIXEL(5, 5, kBlue);
+}
+
+GL_PROGRAM(front_and_back_buffers, "x11") {
+  const GlxWindow gl;
+  clear(kRed);
+  gl.swap();
+  clear(kGreen);
+  glPushAttrib(GL_COLOR_BUFFER_BIT);
+  glDrawBuffer(GL_FRONT);
+  clear_rectangle(kBlue, 0, 0, 8, 8);
+  glFlush();
+  glPopAttrib();
+  clear_rectangle(kYellow, 32, 32, 8, 8);
+  CHECK_PIXEL(5, 5, kGreen);
+  glReadBuffer(GL_FRONT);
+  CHECK_PIXEL(5, 5, kBlue);
+  CHECK_PIXEL(35, 35, kRed);
+  gl.swap();
+  CHECK_PIXEL(35, 35, kYellow);
+}
+
+GL_PROGRAM(multisampled_window, "x11 gl4") {
+  const GlxWindow gl({GLX_DOUBLEBUFFER, True, GLX_SAMPLES, 4, GLX_ALPHA_SIZE, 8});
+  clear({0, 0, 0, 0});
+  glRectf(-1, -1, 1 / 64.0F, 1);
+  CHECK(pixel(32, 5)[0] > 100 && pixel(32, 5)[3] < 160);
+  solid_texture(GL_TEXTURE_2D, kBlack);
+  glCopyTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 0, 0, kSide, kSide);
+  gl.swap();
+}
+
+GL_PROGRAM(srgb_window, "x11") {
+  const GlxWindow gl({GLX_DOUBLEBUFFER, True, GLX_FRAMEBUFFER_SRGB_CAPABLE_ARB, True});
+  glEnable(GL_FRAMEBUFFER_SRGB);
+  glColor3f(0.5F, 0.5F, 0.5F);
+  glRectf(-1, -1, 1, 1);
+  CHECK_PIXEL(5, 5, (Color{188, 188, 188}));
+  gl.swap();
+}
+
+GL_PROGRAM(accumulation_buffer, "x11") {
+  const GlxWindow gl({GLX_DOUBLEBUFFER, True, GLX_ACCUM_RED_SIZE, 1});
+  glClear(GL_ACCUM_BUFFER_BIT);
+  for (const Color color : {kRed, kGreen}) {
+    clear(color);
+    glAccum(GL_ACCUM, 0.25F);
+  }
+  glAccum(GL_MULT, 0.8F);
+  glAccum(GL_RETURN, 2);
+  CHECK_PIXEL(5, 5, (Color{102, 102, 0}));
+  gl.swap();
+}
+
+GL_PROGRAM(x_font, "x11") {
+  const GlxWindow gl;
+  glXUseXFont(XLoadFont(gl.display, "fixed"), 32, 96, 1032);
+  clear(kBlack);
+  glRasterPos2f(-0.9F, 0);
+  glListBase(1000);
+  glCallLists(7, GL_UNSIGNED_BYTE, "Witness");
+  std::vector<Color> pixels(std::size_t{kSide} * kSide);
+  glReadPixels(0, 0, kSide, kSide, GL_RGBA, GL_UNSIGNED_BYTE, pixels.data());
+  int lit = 0;
+  for (const Color color : pixels) lit += color[0] / 255;
+  CHECK(lit > 50);
+}
+
+GL_PROGRAM(pixmap_as_texture, "x11") {
+  const GlxWindow gl({GLX_DOUBLEBUFFER, True, GLX_BIND_TO_TEXTURE_RGB_EXT, True, GLX_DRAWABLE_TYPE,
+                      GLX_WINDOW_BIT | GLX_PIXMAP_BIT});
+  const Pixmap pixmap = XCreatePixmap(gl.display, gl.window, 16, 16, 24);
+  GC pen = XCreateGC(gl.display, pixmap, 0, nullptr);
+  XSetForeground(gl.display, pen, 0xFFFF00);
+  XFillRectangle(gl.display, pixmap, pen, 0, 0, 16, 16);
+  const int attributes[]{GLX_TEXTURE_TARGET_EXT, GLX_TEXTURE_2D_EXT, GLX_TEXTURE_FORMAT_EXT,
+                         GLX_TEXTURE_FORMAT_RGB_EXT, None};
+  solid_texture(GL_TEXTURE_2D, kBlack, 1);
+  glXBindTexImageEXT(gl.display, glXCreatePixmap(gl.display, gl.config, pixmap, attributes),
+                     GLX_FRONT_LEFT_EXT, nullptr);
+  draw_texture();
+  CHECK_PIXEL(5, 5, kYellow);
+}
+
+// Desktop OpenGL on EGL, whose frames end in swaps with damage.
+GL_PROGRAM(desktop_on_egl_window, "x11") {
+  Display* connection = XOpenDisplay(nullptr);
+  EGLDisplay display = eglGetPlatformDisplay(EGL_PLATFORM_X11_KHR, connection, nullptr);
+  CHECK(eglInitialize(display, nullptr, nullptr));
+  const EGLint wanted[]{EGL_RENDERABLE_TYPE, EGL_OPENGL_BIT, EGL_RED_SIZE, 8, EGL_NONE};
+  EGLConfig config = nullptr;
+  EGLint count = 0;
+  eglChooseConfig(display, wanted, &config, 1, &count);
+  XVisualInfo visual{};
+  XMatchVisualInfo(connection, 0, 24, TrueColor, &visual);
+  EGLSurface surface = eglCreateWindowSurface(display, config, open_window(connection, visual), nullptr);
+  CHECK(
+      eglMakeCurrent(display, surface, surface, create_context(display, config, Api::kCore, EGL_NO_CONTEXT)));
+  for (const Color color : {kRed, kGreen}) {
+    clear(color);
+    CHECK_PIXEL(5, 5, color);
+    EXTENSION(PFNEGLSWAPBUFFERSWITHDAMAGEKHRPROC, eglSwapBuffersWithDamageKHR)
+    (display, surface, std::array{0, 0, kSide, kSide}.data(), 1);
+  }
+}
+
+// GLFW loads the GL library with dlopen. This is ES through GLX.
+GL_PROGRAM(glfw_window, "x11") {
+  CHECK(glfwInit());
+  glfwWindowHint(GLFW_CLIENT_API, GLFW_OPENGL_ES_API);
+  glfwWindowHint(GLFW_CONTEXT_VERSION_MAJOR, 2);
+  GLFWwindow* window = glfwCreateWindow(kSide, kSide, "", nullptr, nullptr);
+  glfwMakeContextCurrent(window);
+  glClearColor(0, 1, 0, 1);
+  reinterpret_cast<void (*)(GLbitfield)>(glfwGetProcAddress("glClear"))(GL_COLOR_BUFFER_BIT);
+  solid_texture(GL_TEXTURE_2D, kBlack);
+  glCopyTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 0, 0, kSide, kSide);
+  CHECK_PIXEL(5, 5, kGreen);
+  glfwSwapBuffers(window);
+  glfwTerminate();
+}

@@ -1,0 +1,1 @@
+glw_add_tests(replay_tests test_support)

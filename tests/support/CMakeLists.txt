@@ -1,0 +1,5 @@
+add_library(test_support STATIC commands.cpp)
+target_compile_options(test_support PRIVATE -O0)
+target_compile_definitions(test_support PRIVATE BUILD_DIR="${PROJECT_BINARY_DIR}" SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(test_support PUBLIC glw_replay GTest::gmock PRIVATE nlohmann_json::nlohmann_json)
+add_dependencies(test_support glwitness glwitness_soft gl-programs faulty_driver)
