@@ -15,6 +15,11 @@ add_subdirectory(replay/soft)
 add_subdirectory(replay)
 add_subdirectory(inspector)
 add_subdirectory(cli)
+add_subdirectory(examples)
+
+include(cmake/PrecompiledHeaders.cmake)
+glw_use_header(glw_header glw_gl glw_format glw_evidence glw_capture glw_channel glw_engine glw_worker glw_replay
+               glw_inspector glwitness)
 
 if(GLWITNESS_TESTS)
   enable_testing()

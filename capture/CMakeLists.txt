@@ -15,4 +15,4 @@ endif()
 
 # dlsym and dlopen judge by their caller's address, so ours must jump to the real ones, not call them.
 set_source_files_properties(loader/interposers.cpp PROPERTIES
-  COMPILE_OPTIONS "-O2;-foptimize-sibling-calls;-fno-sanitize=all;-fno-stack-protector")
+  COMPILE_OPTIONS "-O2;-foptimize-sibling-calls;-fno-sanitize=all;-fno-stack-protector" SKIP_PRECOMPILE_HEADERS ON)

@@ -37,9 +37,8 @@ struct WatchedMemory {
   bool pinned = false;  // the program's own memory, rather than a mapping
 };
 
-// A texture whose contents can change without a call on it.
-struct ExternalTexture {
-  GLenum target = GL_TEXTURE_2D;
+// A texture or renderbuffer whose contents can change without a call on it.
+struct ExternalImage {
   GLuint readable_twin = 0;  // for GL_TEXTURE_EXTERNAL_OES: a 2D texture on the same image
   std::uint64_t hash = 0;
 };
@@ -57,9 +56,9 @@ struct Group {
   std::mutex mutex;                         // guards all below
   std::map<GLuint, WatchedMemory> watched;  // by buffer
   std::set<GLuint> written_by_gpu;
-  std::set<GLuint> holding_queries;
-  std::map<GLuint, ExternalTexture> external;
-  std::map<GLuint, pb::Recipe> recipes;  // by program
+
+  std::map<gl::Texture, ExternalImage> external;  // a renderbuffer has the target GL_RENDERBUFFER
+  std::map<GLuint, pb::Recipe> recipes;           // by program
   // Allocated without contents and not written since: (GL_TEXTURE or GL_RENDERBUFFER, name).
   std::set<std::pair<GLenum, GLuint>> unset;
 };

@@ -1,9 +1,10 @@
-// Textures whose storage belongs to an EGLImage, a pixmap or another API. Their pixels are recorded, when
-// they are bound and again whenever they turn out to have changed.
+// Textures and renderbuffers whose storage belongs to an EGLImage, a pixmap or another API. Their pixels are
+// recorded when they are bound, and again whenever they turn out to have changed.
 #include "capture/topics.h"
 #include "evidence/images.h"
 #include "evidence/observations.h"
 #include "format/hash.h"
+#include "gl/context/renderbuffers.h"
 
 namespace glw::capture {
 namespace {
@@ -11,32 +12,52 @@ namespace {
 using gl::Key;
 
 constexpr GLenum kEglTexture2d = 0x30B1;
+constexpr GLenum kEglRenderbuffer = 0x30B9;
 
-void record_if_changed(Call& call, GLuint name, ExternalTexture& texture) {
-  const gl::TextureAccess access(*call.askable());
-  if (access.context() == nullptr) return;
+std::optional<pb::ExternalImage> read_texture(gl::Context& context, gl::Texture texture,
+                                              GLuint readable_twin) {
+  const gl::TextureAccess access(context);
+  if (access.context() == nullptr) return std::nullopt;
   gl::Context& current = *access.context();
-  const gl::TextureImage image{texture.readable_twin != 0 ? gl::Texture{texture.readable_twin, GL_TEXTURE_2D}
-                                                          : gl::Texture{name, texture.target}};
+  const gl::TextureImage image{readable_twin != 0 ? gl::Texture{readable_twin, GL_TEXTURE_2D} : texture};
   std::optional<pb::Observation> contents = evidence::plan_texture(current, image);
   if (!contents ||
       evidence::take_texture(current, *contents, image.texture.name) != evidence::Outcome::kTaken)
-    return;
-  const std::uint64_t hash = format::hash(contents->image->texels);
-  if (std::exchange(texture.hash, hash) == hash) return;
-  call.store(*contents->image);
-  call.notes().external_images.push_back({name, texture.target,
-                                          gl::describe_level(current, image)->internal_format,
-                                          std::move(contents->image)});
+    return std::nullopt;
+  return pb::ExternalImage{texture.name, texture.target, gl::describe_level(current, image)->internal_format,
+                           std::move(contents->image)};
 }
 
-void watch(Call& call, gl::Texture texture, GLuint readable_twin) {
+std::optional<pb::ExternalImage> read_renderbuffer(gl::Context& context, GLuint name) {
+  std::optional<pb::ExternalImage> found;
+  gl::with_renderbuffer(context, name, [&](const gl::Context& own, const gl::Format& format) {
+    const gl::RenderbufferInfo info = gl::describe_renderbuffer(own, name).value_or(gl::RenderbufferInfo{});
+    if (auto pixels = gl::read_pixels(own, {0, 0, info.width, info.height},
+                                      gl::readback_format(format, format.bits[0]))) {
+      found = {name, GL_RENDERBUFFER, info.internal_format, evidence::to_image(std::move(*pixels))};
+    }
+  });
+  return found;
+}
+
+void record_if_changed(Call& call, gl::Texture object, ExternalImage& known) {
+  call.set_errors_aside();
+  std::optional<pb::ExternalImage> contents =
+      object.target == GL_RENDERBUFFER ? read_renderbuffer(*call.askable(), object.name)
+                                       : read_texture(*call.askable(), object, known.readable_twin);
+  if (!contents) return;
+  const std::uint64_t hash = format::hash(contents->image->texels);
+  if (std::exchange(known.hash, hash) == hash) return;
+  call.store(*contents->image);
+  call.notes().external_images.push_back(std::move(*contents));
+}
+
+void watch(Call& call, gl::Texture object, GLuint readable_twin = 0) {
   Group& group = *call.context->group;
   const std::lock_guard lock(group.mutex);
-  ExternalTexture& external = group.external[texture.name] = {texture.target, readable_twin};
-  group.unset.erase({GL_TEXTURE, texture.name});
+  group.unset.erase({object.target == GL_RENDERBUFFER ? GL_RENDERBUFFER : GL_TEXTURE, object.name});
   group.any_external = true;
-  if (call.command.family == gl::Family::kGl) record_if_changed(call, texture.name, external);
+  record_if_changed(call, object, group.external[object] = {readable_twin});
 }
 
 GLuint make_readable_twin(Call& call) {
@@ -51,49 +72,42 @@ GLuint make_readable_twin(Call& call) {
   return twin;
 }
 
-void record_renderbuffer(Call& call) {
-  const auto get = [&](GLenum pname) {
-    GLint value = 0;
-    call.askable()->gl.GetRenderbufferParameteriv(GL_RENDERBUFFER, pname, &value);
-    return static_cast<std::uint32_t>(value);
-  };
-  call.notes().external_images.push_back(
-      {0, GL_RENDERBUFFER, get(GL_RENDERBUFFER_INTERNAL_FORMAT),
-       pb::Image{get(GL_RENDERBUFFER_WIDTH), get(GL_RENDERBUFFER_HEIGHT)}});
-}
-
 }  // namespace
 
-void refresh_external_textures(Call& call) {
+void refresh_external_images(Call& call) {
   if (!std::exchange(call.context->externals_are_stale, false)) return;
   Group& group = *call.context->group;
   const std::lock_guard lock(group.mutex);
-  for (auto& [name, texture] : group.external) {
-    call.set_errors_aside();
-    record_if_changed(call, name, texture);
-  }
+  for (auto& [object, known] : group.external) record_if_changed(call, object, known);
+}
+
+void forget_external_image(Group& group, gl::Texture object) {
+  if (!group.any_external) return;
+  const std::lock_guard lock(group.mutex);
+  group.external.erase(object);
 }
 
 void after_external_storage(Call& call) {
   if (call.set_errors_aside() != GL_NO_ERROR) return;
-  if (call.arguments.name(Key::kTarget) == GL_RENDERBUFFER) return record_renderbuffer(call);
+  if (call.arguments.name(Key::kTarget) == GL_RENDERBUFFER) {
+    return watch(call,
+                 {static_cast<GLuint>(call.askable()->integer(GL_RENDERBUFFER_BINDING)), GL_RENDERBUFFER});
+  }
   if (!call.command.name_has("Tex")) return;
   const gl::Texture texture = gl::addressed_texture(*call.askable(), call.arguments);
   watch(call, texture, texture.target == GL_TEXTURE_EXTERNAL_OES ? make_readable_twin(call) : 0);
 }
 
-// The texture that an image is made from can now be written through the image's other users.
+// What an image is made from can now be written through the image's other users.
 void after_create_image(Call& call) {
-  if (call.result == 0 || call.askable() == nullptr || call.arguments.name(Key::kTarget) != kEglTexture2d)
-    return;
-  watch(call, {call.arguments.name(Key::kBuffer), GL_TEXTURE_2D}, 0);
+  const GLenum target = call.arguments.name(Key::kTarget);
+  if (call.askable() == nullptr || (target != kEglTexture2d && target != kEglRenderbuffer)) return;
+  watch(call, {call.arguments.name(Key::kBuffer),
+               static_cast<GLenum>(target == kEglTexture2d ? GL_TEXTURE_2D : GL_RENDERBUFFER)});
 }
 
 void after_bind_surface(Call& call, GLenum target) {
-  if (call.askable() == nullptr) return;
-  call.set_errors_aside();
-  ExternalTexture texture{target};
-  record_if_changed(call, gl::bound_texture(*call.askable(), target).name, texture);
+  if (call.askable() != nullptr) watch(call, gl::bound_texture(*call.askable(), target));
 }
 
 }  // namespace glw::capture

@@ -52,7 +52,7 @@ void before_gl_call(Call& call) {
   if (context.group->any_watched && may_use_buffers(command)) record_watched_memory(call);
   if (uses_framebuffer(command) && call.executing() != nullptr) {
     refresh_window_size(call);
-    if (context.group->any_external) refresh_external_textures(call);
+    if (context.group->any_external) refresh_external_images(call);
   }
   switch (command.hook) {
     case Hook::kBegin: before_primitive(call); break;
@@ -80,7 +80,7 @@ void after_gl_call(Call& call) {
     context.externals_are_stale = true;
   }
   if (call.askable() == nullptr) return;
-  if (command.has(trait::kSynchronises)) note_query_buffer(call);
+  if (command.has(trait::kSynchronises) && command.name_has("GetQuery")) record_timely_result(call);
   if (command.has(trait::kChangesArrays)) note_array_pointer(call);
   if (context.group->any_unset && has_binding(command, gl::Binding::kUnpack)) note_upload(call);
   switch (command.hook) {

@@ -33,11 +33,13 @@ void record_changes(Call& call, GLuint buffer, WatchedMemory& memory) {
       at += kLeap;
       continue;
     }
-    const std::size_t start = at;
+    std::size_t start = at;
     while (at < shadow.size() && differs(at, kStep)) at += kStep;
-    const std::size_t size = std::min(at, shadow.size()) - start;
-    std::memcpy(&shadow[start], memory.pointer + start, size);
-    record_write(call, buffer, memory.offset + start, format::Bytes(shadow).substr(start, size));
+    std::size_t end = std::min(at, shadow.size());
+    while (start < end && !differs(start, 1)) ++start;
+    while (start < end && !differs(end - 1, 1)) --end;
+    std::memcpy(&shadow[start], memory.pointer + start, end - start);
+    record_write(call, buffer, memory.offset + start, format::Bytes(shadow).substr(start, end - start));
     at += kStep;
   }
 }
@@ -120,14 +122,37 @@ void before_buffer_call(Call& call) {
   const GLuint buffer = gl::addressed_buffer(*context, call.arguments);
   if (hook == Hook::kUnmapBuffer && unwatch(group, buffer, false)) return;
   const std::optional<gl::Mapping> mapping = gl::query_mapping(*context, buffer);
-  if (!mapping || !mapping->has(GL_MAP_WRITE_BIT) ||
-      mapping->has(GL_MAP_FLUSH_EXPLICIT_BIT) != (hook == Hook::kFlushMapped)) {
-    return;
-  }
+  if (!mapping || !mapping->has(GL_MAP_WRITE_BIT)) return;
+  // Writes that were never flushed take effect on many drivers, and in a small mapping they are cheap to
+  // keep.
+  constexpr std::uint64_t kSmallMapping = 4096;
+  const bool is_explicit = mapping->has(GL_MAP_FLUSH_EXPLICIT_BIT);
+  if (hook == Hook::kFlushMapped ? !is_explicit : is_explicit && mapping->length > kSmallMapping) return;
   const std::uint64_t offset = call.arguments.wide(Key::kOffset);
   const std::uint64_t length = call.arguments.wide(Key::kLength, static_cast<std::int64_t>(mapping->length));
   if (offset > mapping->length || length > mapping->length - offset) return;
   record_write(call, buffer, mapping->offset + offset, {mapping->pointer + offset, length});
+}
+
+// A time, or whether a result is ready yet, differs from run to run. Where one goes into a buffer, replay is
+// given the recorded one.
+void record_timely_result(Call& call) {
+  const gl::Context& context = *call.askable();
+  const gl::Arguments& arguments = call.arguments;
+  const GLuint bound = gl::bound_buffer(context, gl::Binding::kQuery);
+  const GLuint buffer = arguments.name(Key::kBuffer, bound);
+  if (buffer == 0 || context.gl.IsQuery(arguments.name(Key::kId)) == 0) return;
+  if (arguments.name(Key::kPname) == GL_QUERY_RESULT && context.dialect.at_least(45, 0)) {
+    GLint target = 0;
+    context.gl.BindBuffer(GL_QUERY_BUFFER, 0);
+    context.gl.GetQueryObjectiv(arguments.name(Key::kId), GL_QUERY_TARGET, &target);
+    context.gl.BindBuffer(GL_QUERY_BUFFER, bound);
+    if (target != GL_TIMESTAMP && target != GL_TIME_ELAPSED) return;
+  }
+  const std::uint64_t offset = arguments.wide(Key::kOffset, arguments.wide(Key::kParams));
+  if (const auto bytes = gl::read_buffer_data(context, buffer, offset, call.command.name_has("64") ? 8 : 4)) {
+    call.notes().query_result = {buffer, offset, call.add_data(*bytes)};
+  }
 }
 
 void after_buffer_call(Call& call) {

@@ -95,8 +95,11 @@ void note_allocation(Call& call) {
   if (call.command.hook == gl::Hook::kAllocateRenderbuffer) {
     if (!current.has.framebuffers) return;
     const GLuint name = call.arguments.name(Key::kRenderbuffer, current.integer(GL_RENDERBUFFER_BINDING));
+    forget_external_image(*call.context->group, {name, GL_RENDERBUFFER});
     return set_unset(*call.context->group, {GL_RENDERBUFFER, name}, true);
   }
+  if (call.context->group->any_external)
+    forget_external_image(*call.context->group, gl::addressed_texture(current, call.arguments));
   if (call.arguments.wide(Key::kPixels) != 0 || call.arguments.integer(Key::kLevel) != 0) return;
   if (call.arguments.has(Key::kPixels) && gl::bound_buffer(current, gl::Binding::kUnpack) != 0) return;
   // One face says nothing of the others.
@@ -118,7 +121,7 @@ void forget_textures(Call& call) {
   const auto* names = call.arguments.pointer<const GLuint>(Key::kTextures);
   if (names == nullptr || !call.memory_is_whole) return;
   Context& context = *call.context;
-  context.gl->follow_textures(call.arguments);
+
   for (GLsizei index = 0; index < call.arguments.integer(Key::kN); ++index) {
     const GLuint name = names[index];
     for (std::set<gl::TextureImage>* images : {&context.written, &context.shader_images}) {
@@ -126,9 +129,9 @@ void forget_textures(Call& call) {
                     images->lower_bound({{name, UINT32_MAX}}));
     }
     set_unset(*context.group, {GL_TEXTURE, name}, false);
-    const std::lock_guard lock(context.group->mutex);
-    context.group->external.erase(name);
+    forget_external_image(*context.group, named(*context.gl, name));
   }
+  context.gl->follow_textures(call.arguments);
 }
 
 bool read_buffer_is_unset(Context& context) {

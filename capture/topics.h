@@ -22,6 +22,7 @@ void record_watched_memory(Call& call);
 void absorb_gpu_writes(Call& call);
 void before_buffer_call(Call& call);
 void after_buffer_call(Call& call);
+void record_timely_result(Call& call);
 
 // copies.cpp: evidence of one copy, or of those in a display list.
 class CopyWitness {
@@ -47,7 +48,7 @@ class CopyWitness {
 };
 
 // readbacks.cpp
-void note_query_buffer(Call& call);
+
 void before_readback(Call& call);
 void after_readback(Call& call);
 
@@ -75,7 +76,8 @@ void before_program_binary(Call& call);
 void after_program_binary(Call& call);
 
 // external_images.cpp
-void refresh_external_textures(Call& call);
+void refresh_external_images(Call& call);
+void forget_external_image(Group& group, gl::Texture object);
 void after_external_storage(Call& call);
 void after_create_image(Call& call);
 void after_bind_surface(Call& call, GLenum target);

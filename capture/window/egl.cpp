@@ -27,6 +27,11 @@ std::optional<EGLint> query(const Surface& surface, EGLint attribute) {
   return answered ? std::optional(value) : std::nullopt;
 }
 
+bool has_extension(EGLDisplay display, const char* name) {
+  const char* extensions = real<PFNEGLQUERYSTRINGPROC>(CommandId::eglQueryString)(display, EGL_EXTENSIONS);
+  return extensions != nullptr && std::strstr(extensions, name) != nullptr;
+}
+
 // While it lives, the thread's API is another.
 class BoundApi {
  public:
@@ -78,14 +83,13 @@ class Egl final : public WindowSystem {
   void complete_config(const Surface& surface, pb::Config& config) override {
     const bool window = surface.facts.kind == pb::Surface::Kind::kWindow;
     config.double_buffered = window && query(surface, EGL_RENDER_BUFFER) != EGL_SINGLE_BUFFER;
+    if (has_extension(surface.display, "EGL_KHR_gl_colorspace"))
+      config.srgb |= query(surface, EGL_GL_COLORSPACE) == EGL_GL_COLORSPACE_SRGB;
   }
 
   void* create_private_context(const Context& context, bool desktop) override {
     const BoundApi api(desktop ? EGL_OPENGL_API : EGL_OPENGL_ES_API);
-    const char* extensions =
-        real<PFNEGLQUERYSTRINGPROC>(CommandId::eglQueryString)(context.display, EGL_EXTENSIONS);
-    if (!api || extensions == nullptr || std::strstr(extensions, "EGL_KHR_surfaceless_context") == nullptr)
-      return nullptr;
+    if (!api || !has_extension(context.display, "EGL_KHR_surfaceless_context")) return nullptr;
     // Contexts share only if they agree on these two.
     const bool no_error = (context.gl->flags & GL_CONTEXT_FLAG_NO_ERROR_BIT) != 0;
     for (const EGLint strategy : {EGL_NO_RESET_NOTIFICATION, EGL_LOSE_CONTEXT_ON_RESET}) {

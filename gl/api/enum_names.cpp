@@ -40,7 +40,7 @@ std::string enum_text(std::uint32_t value, std::uint16_t group) {
 std::string error_text(std::uint32_t error) { return error == 0 ? "GL_NO_ERROR" : enum_text(error); }
 
 std::string bitmask_text(std::uint32_t value, std::uint16_t group) {
-  if (group == 0) return number_text(value);
+  if (group == 0 || value == 0) return number_text(value);
   if (const char* whole = name_in_group(value, group)) return whole;
   std::string text;
   for (std::uint32_t bit = 1; bit != 0; bit <<= 1U) {

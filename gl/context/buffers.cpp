@@ -59,6 +59,11 @@ std::optional<Mapping> bound_mapping(const Context& context) {
       (access != GL_WRITE_ONLY ? GL_MAP_READ_BIT : 0U) | (access != GL_READ_ONLY ? GL_MAP_WRITE_BIT : 0U)};
 }
 
+bool forbids(const Context& context, GLbitfield storage_flag) {
+  return context.has.buffer_storage && parameter(context, GL_BUFFER_IMMUTABLE_STORAGE) != 0 &&
+         (parameter(context, GL_BUFFER_STORAGE_FLAGS) & storage_flag) == 0;
+}
+
 bool lies_within(std::uint64_t offset, std::uint64_t size, std::uint64_t start, std::uint64_t length) {
   return offset >= start && offset - start <= length && size <= length - (offset - start);
 }
@@ -111,10 +116,7 @@ std::optional<std::string> read_buffer_data(const Context& context, GLuint buffe
     context.gl.Finish();
     return std::string(mapping->pointer + (offset - mapping->offset), size);
   }
-  const bool unreadable = context.has.buffer_storage &&
-                          parameter(context, GL_BUFFER_IMMUTABLE_STORAGE) != 0 &&
-                          (parameter(context, GL_BUFFER_STORAGE_FLAGS) & GL_MAP_READ_BIT) == 0;
-  if (!context.has.map_range || unreadable) return std::nullopt;
+  if (!context.has.map_range || forbids(context, GL_MAP_READ_BIT)) return std::nullopt;
   const void* pointer = context.gl.MapBufferRange(GL_ARRAY_BUFFER, start, length, GL_MAP_READ_BIT);
   if (pointer == nullptr) return std::nullopt;
   std::string bytes(static_cast<const char*>(pointer), size);
@@ -132,7 +134,9 @@ bool write_buffer_data(const Context& context, GLuint buffer, std::uint64_t offs
     std::memcpy(mapping->pointer + (offset - mapping->offset), bytes.data(), bytes.size());
     return true;
   }
-  if (!lies_within(offset, bytes.size(), 0, parameter(context, GL_BUFFER_SIZE))) return false;
+  if (!lies_within(offset, bytes.size(), 0, parameter(context, GL_BUFFER_SIZE)) ||
+      forbids(context, GL_DYNAMIC_STORAGE_BIT))
+    return false;
   context.gl.BufferSubData(GL_ARRAY_BUFFER, static_cast<GLintptr>(offset), std::ssize(bytes), bytes.data());
   return true;
 }

@@ -44,8 +44,8 @@ class RangeFinder {
     buffer_ = bound_buffer(context, Binding::kElement);
     if (context.has.fixed_restart_index && context.gl.IsEnabled(GL_PRIMITIVE_RESTART_FIXED_INDEX) != 0) {
       restart_ = (std::int64_t{1} << (8 * index_bytes_)) - 1;
-    } else if (context.has.restart_index && context.gl.IsEnabled(GL_PRIMITIVE_RESTART) != 0) {
-      restart_ = static_cast<GLuint>(context.integer(GL_PRIMITIVE_RESTART_INDEX));
+    } else {
+      restart_ = restart_index(context);
     }
   }
 
@@ -154,6 +154,14 @@ std::optional<DrawRange> draw_range(const Context& context, const Arguments& cal
                 call.name(Key::kBaseinstance)});
   }
   return finder.result();
+}
+
+std::int64_t restart_index(const Context& context) {
+  const bool core = context.has.restart_index;
+  if (!core && (!context.has.legacy || !context.has_extension("GL_NV_primitive_restart"))) return -1;
+  if (context.gl.IsEnabled(core ? GL_PRIMITIVE_RESTART : GL_PRIMITIVE_RESTART_NV) == 0) return -1;
+  return static_cast<GLuint>(
+      context.integer(core ? GL_PRIMITIVE_RESTART_INDEX : GL_PRIMITIVE_RESTART_INDEX_NV));
 }
 
 DrawRange element_range(GLint element) { return {{element, std::int64_t{element} + 1}, {0, 1}, 1}; }

@@ -29,6 +29,9 @@ struct DrawRange {
 // Nothing if the range depends on what cannot be read, such as the count of a transform feedback object.
 std::optional<DrawRange> draw_range(const Context& context, const Arguments& call);
 
+// The index that restarts a primitive, be it set by OpenGL 3.1 or by NV_primitive_restart; -1 for none.
+std::int64_t restart_index(const Context& context);
+
 // That of glArrayElement.
 DrawRange element_range(GLint element);
 

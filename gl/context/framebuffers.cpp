@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "gl/context/renderbuffers.h"
+
 namespace glw::gl {
 namespace {
 
@@ -34,35 +36,14 @@ std::optional<Attachment> attachment_at(const Context& context, GLenum target, G
   return Attachment{point, 0, image};
 }
 
-struct AttachedImage {
-  GLsizei width = 0;
-  GLsizei height = 0;
-  GLint samples = 0;
-  GLenum internal_format = GL_NONE;
-};
-
-std::optional<AttachedImage> describe(Context& context, const Attachment& attachment) {
-  if (attachment.renderbuffer == 0) {
-    const std::optional<LevelInfo> level = describe_level(context, attachment.image);
-    if (!level) return std::nullopt;
-    const bool row = spatial_axes(attachment.image.texture.target) == 1;
-    return AttachedImage{level->size.width - 2 * level->border,
-                         row ? 1 : level->size.height - 2 * level->border, level->samples,
-                         level->internal_format};
-  }
-  if (context.gl.IsRenderbuffer(attachment.renderbuffer) == 0) return std::nullopt;
-  const auto get = [&](GLenum pname) {
-    GLint value = 0;
-    context.gl.GetRenderbufferParameteriv(GL_RENDERBUFFER, pname, &value);
-    return value;
-  };
-  const GLuint before = context.integer(GL_RENDERBUFFER_BINDING);
-  context.gl.BindRenderbuffer(GL_RENDERBUFFER, attachment.renderbuffer);
-  const AttachedImage image{get(GL_RENDERBUFFER_WIDTH), get(GL_RENDERBUFFER_HEIGHT),
-                            context.has.attachment_sizes ? get(GL_RENDERBUFFER_SAMPLES) : 0,
-                            static_cast<GLenum>(get(GL_RENDERBUFFER_INTERNAL_FORMAT))};
-  context.gl.BindRenderbuffer(GL_RENDERBUFFER, before);
-  return image;
+std::optional<RenderbufferInfo> describe(Context& context, const Attachment& attachment) {
+  if (attachment.renderbuffer != 0) return describe_renderbuffer(context, attachment.renderbuffer);
+  const std::optional<LevelInfo> level = describe_level(context, attachment.image);
+  if (!level) return std::nullopt;
+  const bool row = spatial_axes(attachment.image.texture.target) == 1;
+  return RenderbufferInfo{level->size.width - 2 * level->border,
+                          row ? 1 : level->size.height - 2 * level->border, level->samples,
+                          level->internal_format};
 }
 
 Encoding encoding_of(GLint component_type) {
@@ -163,7 +144,7 @@ CopySource describe_read_framebuffer(Context& context) {
   CopySource source{context.gl.CheckFramebufferStatus(usable_target(context, GL_READ_FRAMEBUFFER)), true};
   if (source.status != GL_FRAMEBUFFER_COMPLETE) return source;
   for (const Attachment& attachment : attachments(context, GL_READ_FRAMEBUFFER)) {
-    const std::optional<AttachedImage> image = describe(context, attachment);
+    const std::optional<RenderbufferInfo> image = describe(context, attachment);
     const GLenum format =
         attached_format(context, attachment.point, image ? image->internal_format : GL_NONE);
     if (attachment.point == color) source.color_format = format;

@@ -60,6 +60,7 @@ void prepare_elements(Step& step) {
   step.context.primitive_arrays = arrays_in_use(step.context);
   step.context.primitive_is_prepared = step.context.primitive_arrays.empty() || can_point(step.gl());
   if (step.context.primitive_arrays.empty() || !step.context.primitive_is_prepared) return;
+  step.context.primitive_restart = gl::restart_index(step.gl());
   const gl::ArrayBufferBinding unbound(step.gl(), 0);
   for (const gl::ClientArray& array : step.context.primitive_arrays) {
     std::unique_ptr<Scratch>& place = step.workspace.elements[array.number];
@@ -70,6 +71,12 @@ void prepare_elements(Step& step) {
 
 void supply_element(Step& step) {
   if (step.askable() != nullptr) prepare_elements(step);
+  if (!step.context.primitive_arrays.empty() &&
+      step.arguments.name(gl::Key::kI) == step.context.primitive_restart) {
+    step.gl().gl.PrimitiveRestartNV();
+    step.fate = Step::Fate::kDone;
+    return;
+  }
   const gl::DrawRange range = gl::element_range(step.arguments.integer(gl::Key::kI));
   if (!step.context.primitive_is_prepared) step.fate = Step::Fate::kDropped;
   for (const gl::ClientArray& array : step.context.primitive_arrays) {

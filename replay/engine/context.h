@@ -37,6 +37,7 @@ struct Group {
   std::array<NameMap, kObjectKinds> names;
   std::unordered_map<GLuint, Locations> locations;    // by the driver's name, for programs where any differ
   std::unordered_map<GLuint, GLuint> external_twins;  // the 2D texture behind an external one
+  bool lists_lack_calls = false;  // so that they may raise fewer errors than the program's did
   std::vector<Driver::Handle> members;
   // A context that has ended, kept so that the objects live on until the group ends too.
   Driver::Handle keeper = nullptr;
@@ -80,6 +81,7 @@ struct Context {
   bool arrays_are_in_buffers = true;  // known, since the last change
   bool arrays_change_unseen = false;  // through glEnable, which display lists can hold
   std::vector<gl::ClientArray> primitive_arrays;
+  std::int64_t primitive_restart = -1;
   bool primitive_is_prepared = false;  // those point to the workspace
 
   NameMap& names(gl::ObjectKind kind) {

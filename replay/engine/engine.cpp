@@ -228,7 +228,10 @@ void Engine::conclude(Step& step) {
   Context& context = step.context;
   const gl::Command& command = step.command;
   const bool ran = step.fate == Step::Fate::kRun;
-  if (step.fate == Step::Fate::kDropped) make_uncertain(context);
+  context.group->lists_lack_calls |= step.fate == Step::Fate::kDropped && step.gl().lists.compiling();
+  if (step.fate == Step::Fate::kDropped ||
+      (command.hook == Hook::kCallList && context.group->lists_lack_calls))
+    make_uncertain(context);
   if (ran && (command.hook != Hook::kNone || command.has(trait::kDraws)) && step.gl().has.legacy) {
     step.gl().lists.follow(*step.gl().group, step.arguments);
   }

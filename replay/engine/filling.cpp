@@ -6,6 +6,7 @@
 #include "evidence/copies.h"
 #include "gl/api/words.h"
 #include "gl/context/buffers.h"
+#include "gl/context/renderbuffers.h"
 #include "gl/copy/effect.h"
 #include "gl/pixels/convert.h"
 #include "replay/engine/step.h"
@@ -30,37 +31,15 @@ void clear(const gl::Context& context, GLbitfield buffers, pb::Filling filling) 
   context.take_error();
 }
 
-// Clears one image through a framebuffer of the sidecar's. `attach` gets the attachment point.
-void clear_attached(const gl::Context& own, GLenum internal_format, pb::Filling filling,
-                    const std::function<void(GLenum)>& attach) {
-  const gl::Format* format = gl::find_format(internal_format);
-  if (format == nullptr) return;
-  GLuint framebuffer = 0;
-  own.gl.GenFramebuffers(1, &framebuffer);
-  own.gl.BindFramebuffer(GL_FRAMEBUFFER, framebuffer);
-  if (format->is_color()) attach(GL_COLOR_ATTACHMENT0);
-  if (format->has_depth()) attach(GL_DEPTH_ATTACHMENT);
-  if (format->has_stencil()) attach(GL_STENCIL_ATTACHMENT);
-  if (format->is_integer()) {
-    const GLint value = filling == pb::Filling::kHigh ? 127 : 0;
-    own.gl.ClearBufferiv(GL_COLOR, 0, std::array{value, value, value, value}.data());
-  } else {
-    clear(own, kAllBuffers, filling);
-  }
-  own.gl.DeleteFramebuffers(1, &framebuffer);
-  own.take_error();
+void clear_attachment(const gl::Context& own, const gl::Format& format, pb::Filling filling) {
+  if (!format.is_integer()) return clear(own, kAllBuffers, filling);
+  const GLint value = filling == pb::Filling::kHigh ? 127 : 0;
+  own.gl.ClearBufferiv(GL_COLOR, 0, std::array{value, value, value, value}.data());
 }
 
 void fill_renderbuffer(gl::Context& context, GLuint name, pb::Filling filling) {
-  const gl::TextureAccess access(context, true);
-  if (access.context() == nullptr || name == 0) return;
-  const gl::Functions& gl = access.context()->gl;
-  GLint format = 0;
-  gl.BindRenderbuffer(GL_RENDERBUFFER, name);
-  gl.GetRenderbufferParameteriv(GL_RENDERBUFFER, GL_RENDERBUFFER_INTERNAL_FORMAT, &format);
-  gl.BindRenderbuffer(GL_RENDERBUFFER, 0);
-  clear_attached(*access.context(), format, filling, [&](GLenum point) {
-    gl.FramebufferRenderbuffer(GL_FRAMEBUFFER, point, GL_RENDERBUFFER, name);
+  gl::with_renderbuffer(context, name, [&](const gl::Context& own, const gl::Format& format) {
+    clear_attachment(own, format, filling);
   });
 }
 
@@ -70,11 +49,10 @@ void fill_texture(gl::Context& context, gl::TextureImage image, pb::Filling fill
   const auto level = gl::describe_level(context, {image.texture, image.level, std::max(image.layer, 0)});
   if (!level) return;
   if (level->samples > 0) {
-    const gl::TextureAccess access(context, true);
-    if (access.context() == nullptr) return;
-    return clear_attached(*access.context(), level->internal_format, filling, [&](GLenum point) {
-      context.gl.FramebufferTexture(GL_FRAMEBUFFER, point, image.texture.name, 0);
-    });
+    return gl::with_framebuffer(
+        context, *level->format,
+        [&](GLenum point) { context.gl.FramebufferTexture(GL_FRAMEBUFFER, point, image.texture.name, 0); },
+        [&](const gl::Context& own) { clear_attachment(own, *level->format, filling); });
   }
   gl::Rect part{0, 0, level->size.width, level->size.height};
   if (rect)

@@ -1,7 +1,7 @@
 // Storage that belonged to the program, to an EGLImage or to another API is replaced with the driver's own.
 #include "evidence/images.h"
 #include "gl/context/buffers.h"
-#include "gl/context/textures.h"
+#include "gl/context/renderbuffers.h"
 #include "replay/engine/step.h"
 
 namespace glw::replay {
@@ -29,6 +29,28 @@ void define_texture(gl::Context& context, gl::Texture texture, GLenum internal_f
   current.take_error();
 }
 
+void define_renderbuffer(gl::Context& context, GLuint name, GLenum internal_format,
+                         const gl::Pixels& pixels) {
+  const gl::TextureAccess access(context, true);
+  if (access.context() == nullptr) return;
+  const auto info = gl::describe_renderbuffer(*access.context(), name);
+  if (!info || info->width != pixels.width || info->height != pixels.height) {
+    context.gl.BindRenderbuffer(GL_RENDERBUFFER, name);
+    context.gl.RenderbufferStorage(GL_RENDERBUFFER,
+                                   gl::find_format(internal_format) != nullptr ? internal_format : GL_RGBA8,
+                                   pixels.width, pixels.height);
+    context.gl.BindRenderbuffer(GL_RENDERBUFFER, 0);
+  }
+  gl::with_renderbuffer(*access.context(), name, [&](const gl::Context& own, const gl::Format& format) {
+    if (!format.is_color()) return;
+    const gl::TightPixelStore store(own, gl::Direction::kUnpack);
+    own.gl.Viewport(0, 0, pixels.width, pixels.height);
+    own.gl.WindowPos2i(0, 0);
+    own.gl.DrawPixels(pixels.width, pixels.height, pixels.format.format, pixels.format.type,
+                      pixels.bytes.data());
+  });
+}
+
 // Such a texture can only be filled through an EGLImage.
 void define_external_texture(Stage& stage, GLuint name, GLenum internal_format, const gl::Pixels& pixels) {
   Context& context = *stage.current();
@@ -53,10 +75,12 @@ void define_external_texture(Stage& stage, GLuint name, GLenum internal_format, 
 }  // namespace
 
 void apply_buffer_writes(Step& step) {
-  for (const pb::BufferWrite& write : step.notes.buffer_writes) {
+  const auto apply = [&](const pb::BufferWrite& write) {
     const auto buffer = static_cast<GLuint>(step.context.names(gl::ObjectKind::kBuffer).find(write.buffer));
-    gl::write_buffer_data(step.gl(), buffer, write.offset, step.cursor.load(write.data));
-  }
+    return gl::write_buffer_data(step.gl(), buffer, write.offset, step.cursor.load(write.data));
+  };
+  for (const pb::BufferWrite& write : step.notes.buffer_writes) apply(write);
+  if (step.notes.query_result && apply(*step.notes.query_result)) step.fate = Step::Fate::kDropped;
 }
 
 void apply_external_images(Stage& stage, pb::Notes& notes) {
@@ -64,13 +88,12 @@ void apply_external_images(Stage& stage, pb::Notes& notes) {
   for (pb::ExternalImage& external : notes.external_images) {
     const bool has_texels = evidence::has_texels(*external.image) && external.image->format != GL_NONE;
     const gl::Pixels pixels = evidence::to_pixels(std::move(*external.image));
-    const auto name = static_cast<GLuint>(context.names(gl::ObjectKind::kTexture).find(external.texture));
-    if (external.target == GL_RENDERBUFFER) {
-      const gl::Format* format = gl::find_format(external.internal_format);
-      context.gl->gl.RenderbufferStorage(
-          GL_RENDERBUFFER,
-          format != nullptr ? gl::effective_format(*format, GL_UNSIGNED_BYTE).name : GL_RGBA8, pixels.width,
-          pixels.height);
+    const bool is_renderbuffer = external.target == GL_RENDERBUFFER;
+    const auto name = static_cast<GLuint>(
+        context.names(is_renderbuffer ? gl::ObjectKind::kRenderbuffer : gl::ObjectKind::kTexture)
+            .find(external.texture));
+    if (has_texels && is_renderbuffer) {
+      define_renderbuffer(*context.gl, name, external.internal_format, pixels);
     } else if (has_texels && external.target == GL_TEXTURE_EXTERNAL_OES) {
       define_external_texture(stage, name, external.internal_format, pixels);
     } else if (has_texels) {

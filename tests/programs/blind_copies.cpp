@@ -19,7 +19,7 @@ void draw_scene(int frame) {
 }  // namespace
 
 // One draw and one copy in each of 40 frames.
-GL_PROGRAM(copy_frames, "") {
+TEST_PROGRAM(copy_frames, "") {
   const Headless gl;
   solid_texture(GL_TEXTURE_2D, kBlack);
   for (int frame = 0; frame < 40; ++frame) {
@@ -29,7 +29,7 @@ GL_PROGRAM(copy_frames, "") {
   }
 }
 
-GL_PROGRAM(copy_faces, "") {
+TEST_PROGRAM(copy_faces, "") {
   const Headless gl;
   solid_texture(GL_TEXTURE_CUBE_MAP, kBlack);
   for (int face = 0; face < 6; ++face) {
@@ -39,7 +39,7 @@ GL_PROGRAM(copy_faces, "") {
   gl.swap();
 }
 
-GL_PROGRAM(copy_layers, "") {
+TEST_PROGRAM(copy_layers, "") {
   const Headless gl;
   solid_texture(GL_TEXTURE_2D_ARRAY, kBlack, kSide, 4);
   for (int layer = 0; layer < 4; ++layer) {
@@ -50,7 +50,7 @@ GL_PROGRAM(copy_layers, "") {
 }
 
 // Only checkpoints see this one: it renders to a texture that it never clears, and shows that.
-GL_PROGRAM(render_to_texture, "") {
+TEST_PROGRAM(render_to_texture, "") {
   const Headless gl;
   const GLuint pattern = solid_texture(GL_TEXTURE_2D, kYellow);
   const GLuint target = solid_texture(GL_TEXTURE_2D, kBlack);
@@ -69,7 +69,7 @@ GL_PROGRAM(render_to_texture, "") {
 }
 
 // Undefined texels surround a copy, are blended with, sampled, and copied again.
-GL_PROGRAM(undefined_contents, "") {
+TEST_PROGRAM(undefined_contents, "") {
   const Headless gl;
   const auto empty_texture = [] {
     const GLuint texture = solid_texture(GL_TEXTURE_2D, kBlack);
@@ -94,7 +94,7 @@ GL_PROGRAM(undefined_contents, "") {
 
 // On Mesa 22.3's zink, a copy that follows many scissored clears stores zeros. With the argument "look", it
 // reads the texture back, and exits with 3 if that has happened.
-GL_PROGRAM(copy_after_clears, "special") {
+TEST_PROGRAM(copy_after_clears, "special") {
   const Headless gl;
   solid_texture(GL_TEXTURE_2D, kBlack);
   clear(kBlue);

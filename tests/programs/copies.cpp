@@ -33,7 +33,7 @@ T first_component(GLenum format, GLenum type) {
 
 }  // namespace
 
-GL_PROGRAM(copy_formats, "") {
+TEST_PROGRAM(copy_formats, "") {
   const Headless gl(Api::kCore);
   glClearDepth(0.25);
   glClearStencil(7);
@@ -58,7 +58,7 @@ GL_PROGRAM(copy_formats, "") {
   CHECK(first_component<GLint>(GL_RED_INTEGER, GL_INT) == -70000);
 }
 
-GL_PROGRAM(copy_targets, "") {
+TEST_PROGRAM(copy_targets, "") {
   const Headless gl;
   two_colors();
   solid_texture(GL_TEXTURE_1D, kBlack);
@@ -74,7 +74,7 @@ GL_PROGRAM(copy_targets, "") {
   check_two_colors(draw_texture);
 }
 
-GL_PROGRAM(copy_aliases, "gl4") {
+TEST_PROGRAM(copy_aliases, "gl4") {
   const Headless gl;
   two_colors();
   const GLuint texture = solid_texture(GL_TEXTURE_2D, kBlack);
@@ -90,7 +90,7 @@ GL_PROGRAM(copy_aliases, "gl4") {
   check_two_colors(draw_texture);
 }
 
-GL_PROGRAM(copy_in_list, "") {
+TEST_PROGRAM(copy_in_list, "") {
   const Headless gl;
   const GLuint texture = solid_texture(GL_TEXTURE_2D, kBlack);
   solid_texture(GL_TEXTURE_2D, kBlue);
@@ -107,7 +107,7 @@ GL_PROGRAM(copy_in_list, "") {
 }
 
 // None of this may change what is recorded, and all of it must be as it was afterwards.
-GL_PROGRAM(copy_under_awkward_state, "") {
+TEST_PROGRAM(copy_under_awkward_state, "") {
   const Headless gl;
   two_colors();
   solid_texture(GL_TEXTURE_2D, kBlack);
@@ -138,7 +138,7 @@ GL_PROGRAM(copy_under_awkward_state, "") {
   CHECK(glGetError() == GL_INVALID_VALUE);
 }
 
-GL_PROGRAM(copy_within_one_texture, "") {
+TEST_PROGRAM(copy_within_one_texture, "") {
   const Headless gl;
   framebuffer_on(solid_texture(GL_TEXTURE_2D, kRed));
   clear_rectangle(kGreen, 0, 0, 16, 16);
@@ -146,7 +146,7 @@ GL_PROGRAM(copy_within_one_texture, "") {
   CHECK_PIXEL(40, 40, kGreen);
 }
 
-GL_PROGRAM(copy_es1, "") {
+TEST_PROGRAM(copy_es1, "") {
   const Headless gl(Api::kEs1);
   two_colors();
   solid_texture(GL_TEXTURE_2D, kBlack);
@@ -156,7 +156,7 @@ GL_PROGRAM(copy_es1, "") {
 
 // ES can read a luminance texture only by rendering with it, and the names that would take must not be
 // missed.
-GL_PROGRAM(copy_es2, "") {
+TEST_PROGRAM(copy_es2, "") {
   const Headless gl(Api::kEs2);
   two_colors();
   const GLuint first = empty_texture(GL_LUMINANCE, GL_LUMINANCE, GL_UNSIGNED_BYTE);
@@ -171,7 +171,7 @@ GL_PROGRAM(copy_es2, "") {
   check_two_colors(draw_texture_es);
 }
 
-GL_PROGRAM(copy_es3, "") {
+TEST_PROGRAM(copy_es3, "") {
   const Headless gl(Api::kEs3);
   two_colors();
   solid_texture(GL_TEXTURE_3D, kBlack, kSide, 4);

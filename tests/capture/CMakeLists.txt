@@ -1,0 +1,1 @@
+glw_add_tests(capture_tests test_support)

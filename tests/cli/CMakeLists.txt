@@ -1,0 +1,1 @@
+glw_add_tests(cli_tests test_support PNG::PNG)

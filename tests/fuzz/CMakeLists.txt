@@ -1,0 +1,14 @@
+# scripts/fuzz builds these with clang and libFuzzer. In any other build they are only there to be linted.
+foreach(name reader replay)
+  if(GLWITNESS_SANITIZE MATCHES "fuzzer")
+    add_executable(${name}_fuzzer ${name}_fuzzer.cpp)
+    target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(${name}_fuzzer OBJECT EXCLUDE_FROM_ALL ${name}_fuzzer.cpp)
+  endif()
+endforeach()
+target_link_libraries(reader_fuzzer PRIVATE glw_inspector)
+target_link_libraries(replay_fuzzer PRIVATE glw_engine glw_soft)
+
+add_executable(fuzz-seeds EXCLUDE_FROM_ALL seeds.cpp)
+target_link_libraries(fuzz-seeds PRIVATE glw_format)

@@ -1,0 +1,25 @@
+// Replays arbitrary calls on the software core, in this process.
+#include <thread>
+
+#include "replay/engine/engine.h"
+#include "replay/soft/entry.h"
+#include "tests/fuzz/inputs.h"
+
+extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {
+  using namespace glw;
+  const format::Trace trace(fuzz::trace_of_calls({bytes, size}));
+  const replay::CoreEntries core{glw_soft_get_proc_address, glw_soft_missing_feature, glw_soft_hang};
+  replay::Progress progress{};
+  const pb::Settings settings{.check = true,
+                              .inject = size % 2 == 0,
+                              .filling = static_cast<pb::Filling>(size % 3),
+                              .pictures_from = 1};
+  // The core remembers what it lacked for each thread, so each input gets a thread of its own.
+  std::thread([&] {
+    replay::Engine engine(
+        trace, settings, progress, [](const pb::Event&) {},
+        std::make_unique<replay::Driver>(core.get_proc_address, core));
+    engine.run({.until = UINT64_MAX});
+  }).join();
+  return 0;
+}
