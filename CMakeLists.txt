@@ -21,6 +21,8 @@ include(cmake/PrecompiledHeaders.cmake)
 glw_use_header(glw_header glw_gl glw_format glw_evidence glw_capture glw_channel glw_engine glw_worker glw_replay
                glw_inspector glwitness)
 
+include(cmake/Packaging.cmake)
+
 if(GLWITNESS_TESTS)
   enable_testing()
   add_subdirectory(tests)

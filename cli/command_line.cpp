@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "cli/reference.h"
 #include "cli/terminal.h"
 
 namespace glw::cli {
@@ -26,6 +27,18 @@ CLI::Option* add_parsed(CLI::App& app, const std::string& name, const std::strin
     if (!accept(text)) throw CLI::ValidationError(name + " takes " + expected + ", not '" + text + "'");
   };
   return app.add_option_function<std::string>(name, take, help)->type_name(kind);
+}
+
+CommandReference describe(const Subcommand& subcommand, const CLI::App& app) {
+  CommandReference reference{subcommand};
+  for (const CLI::Option* option : app.get_options()) {
+    if (option == app.get_help_ptr()) continue;
+    OptionReference& described = reference.options.emplace_back(
+        OptionReference{{}, option->get_type_name(), option->get_description()});
+    for (const std::string& name : option->get_snames()) described.names.push_back("-" + name);
+    for (const std::string& name : option->get_lnames()) described.names.push_back("--" + name);
+  }
+  return reference;
 }
 
 int run_action(const Action& action) {
@@ -121,12 +134,17 @@ int run(std::span<const Subcommand> subcommands, int argc, char** argv) {
       "Exit codes: 0 no difference, 1 a difference or a crash, 2 wrong usage or an unreadable trace,\n"
       "125 this driver cannot run this trace. For a command's options: glwitness COMMAND --help");
   app.require_subcommand(0, 1);
+  std::string form;
+  Options(app).choice("--print", {"man", "bash", "zsh"}, form,
+                      "Print the man page, or a shell's completion script");
+  std::vector<CommandReference> references;
   std::vector<std::pair<CLI::App*, Action>> actions;
   for (const Subcommand& subcommand : subcommands) {
     CLI::App* own = app.add_subcommand(subcommand.name, subcommand.summary)
                         ->footer(std::string("Example:\n  ") + subcommand.example);
     Options options(*own);
     actions.emplace_back(own, subcommand.declare(options));
+    references.push_back(describe(subcommand, *own));
   }
   try {
     app.parse(argc, argv);
@@ -141,8 +159,9 @@ int run(std::span<const Subcommand> subcommands, int argc, char** argv) {
   for (const auto& [own, action] : actions) {
     if (own->parsed()) return run_action(action);
   }
-  std::fputs(app.help().c_str(), stderr);
-  return kUsage;
+  std::fputs((form.empty() ? app.help() : reference_text(form, references)).c_str(),
+             form.empty() ? stderr : stdout);
+  return form.empty() ? kUsage : 0;
 }
 
 }  // namespace glw::cli

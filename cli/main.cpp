@@ -6,6 +6,7 @@ int main(int argc, char** argv) {
       kCapture,  //
       kReplay,   //
       kAudit,    //
+      kRepack,   //
       kInfo,     //
       kDump,     //
       kDrivers,  //

@@ -8,6 +8,7 @@ namespace glw::cli {
 extern const Subcommand kCapture;
 extern const Subcommand kReplay;
 extern const Subcommand kAudit;
+extern const Subcommand kRepack;
 extern const Subcommand kInfo;
 extern const Subcommand kDump;
 extern const Subcommand kDrivers;

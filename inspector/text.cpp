@@ -58,7 +58,7 @@ void append_quoted(std::string& out, std::string_view text) {
 
 std::string counted(std::uint64_t count, std::string_view one, std::string_view many) {
   std::string digits = std::to_string(count);
-  for (std::ptrdiff_t at = std::ssize(digits) - 3; at > 0; at -= 3) digits.insert(at, ",");
+  for (std::ptrdiff_t at = std::ssize(digits) - 3; at > 0; at -= 3) digits.insert(at, 1, ',');
   return fmt::format("{} {}{}", digits, count == 1 || many.empty() ? one : many,
                      count != 1 && many.empty() ? "s" : "");
 }

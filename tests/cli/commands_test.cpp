@@ -179,6 +179,42 @@ TEST_F(Commands, ATraceOfEachFormatVersionStillReplays) {
   EXPECT_EQ(replayed.number("/compared/checkpoints"), 6);
 }
 
+TEST_F(Commands, RepackKeepsEveryCallAndMayReplaceItsInput) {
+  const std::string trace = capture(program("copy_frames"));
+  const std::string calls = glwitness({"dump", trace}).out;
+  const auto size = std::filesystem::file_size(trace);
+  ASSERT_EQ(glwitness({"repack", trace, "-o", trace}).status, 0);
+  EXPECT_LT(std::filesystem::file_size(trace), size);
+  EXPECT_EQ(glwitness({"dump", trace}).out, calls);
+  EXPECT_EQ(
+      glwitness({"replay", trace, "--driver", faulty("draw"), "--json"}).number("/first_difference/frame"),
+      3);
+}
+
+TEST_F(Commands, AClosedPipeEndsItQuietly) {
+  const Finished finished = run({"sh", "-c", R"("$0" dump "$1" | head -n 1)", build_path("bin/glwitness"),
+                                 capture(program("long_run", {"20"}))});
+  EXPECT_THAT(finished.out, testing::StartsWith("0 egl"));
+  EXPECT_EQ(finished.err, "");
+}
+
+TEST_F(Commands, AnInstallationWorksWhereverItIsMovedAndCompletesItsOptions) {
+  ASSERT_EQ(run({"cmake", "--install", build_path(""), "--prefix", path("first")}).status, 0);
+  std::filesystem::rename(path("first"), path("with space"));
+  const std::string installed = path("with space/bin/glwitness");
+  run({installed, "capture", "-o", "t.glw", "--", build_path("tests/gl-programs"), "copy_faces"});
+  for (const std::string& driver : Words{"soft", path("with space/share/glwitness/soft_vendor.json")}) {
+    const Finished replayed = run({installed, "replay", "t.glw", "--driver", driver, "--json"});
+    EXPECT_EQ(replayed.json("/obtained/renderer"), "glwitness software core");
+    EXPECT_EQ(replayed.number("/compared/copies"), 6);
+  }
+  EXPECT_THAT(read_file(path("with space/share/man/man1/glwitness.1")), HasSubstr("\\-\\-save\\-frames"));
+  const char* complete =
+      R"(. "$0"; COMP_WORDS=(glwitness replay --driver so); COMP_CWORD=3; _glwitness glwitness so --driver; echo ${COMPREPLY[@]})";
+  EXPECT_EQ(run({"bash", "-c", complete, path("with space/share/bash-completion/completions/glwitness")}).out,
+            "soft softpipe\n");
+}
+
 TEST_F(Commands, TheDocsHaveTheGeneratorsCounts) {
   EXPECT_THAT(read_file(source_path("docs/capture.md")),
               HasSubstr(read_file(build_path("generated/api/counts.md"))));

@@ -37,7 +37,7 @@ void point_at_quad() {
 
 }  // namespace
 
-GL_PROGRAM(persistent_map, "gl4") {
+TEST_PROGRAM(persistent_map, "gl4") {
   const Headless gl;
   point_at_quad();
   for (const GLbitfield explicit_flush : {0, GL_MAP_FLUSH_EXPLICIT_BIT}) {
@@ -57,7 +57,7 @@ GL_PROGRAM(persistent_map, "gl4") {
   CHECK_PIXEL(5, 5, kYellow);
 }
 
-GL_PROGRAM(gpu_writes_a_map, "gl4") {
+TEST_PROGRAM(gpu_writes_a_map, "gl4") {
   const Headless gl;
   const Color* mapped =
       map_new_storage(GL_PIXEL_PACK_BUFFER, kPersistent | GL_MAP_READ_BIT | GL_MAP_COHERENT_BIT);
@@ -71,7 +71,7 @@ GL_PROGRAM(gpu_writes_a_map, "gl4") {
   }
 }
 
-GL_PROGRAM(ordinary_map, "") {
+TEST_PROGRAM(ordinary_map, "") {
   const Headless gl;
   point_at_quad();
   make_buffer(GL_ARRAY_BUFFER, nullptr, 64);
@@ -90,7 +90,7 @@ GL_PROGRAM(ordinary_map, "") {
   CHECK_PIXEL(5, 5, kBlue);
 }
 
-GL_PROGRAM(client_arrays, "") {
+TEST_PROGRAM(client_arrays, "") {
   const Headless gl;
   point_at_quad();
   auto* colors = before_a_cliff<Color>(4);
@@ -132,7 +132,7 @@ GL_PROGRAM(client_arrays, "") {
   });
 }
 
-GL_PROGRAM(instanced_client_arrays, "") {
+TEST_PROGRAM(instanced_client_arrays, "") {
   const Headless gl(Api::kEs3);
   const GLuint program = use_shaders(
       "#version 300 es\nin vec4 position; in vec4 tint; out vec4 shade; void main() { gl_Position = "
@@ -178,17 +178,17 @@ static void upload_with_skips(void (*draw)()) {
   CHECK_PIXEL(1, 1, kBlue);
 }
 
-GL_PROGRAM(upload_sizes, "") {
+TEST_PROGRAM(upload_sizes, "") {
   const Headless gl;
   upload_with_skips(draw_texture);
 }
 
-GL_PROGRAM(upload_sizes_es, "") {
+TEST_PROGRAM(upload_sizes_es, "") {
   const Headless gl(Api::kEs3);
   upload_with_skips(draw_texture_es);
 }
 
-GL_PROGRAM(compressed_upload_with_skips, "gl4") {
+TEST_PROGRAM(compressed_upload_with_skips, "gl4") {
   const Headless gl;
   solid_texture(GL_TEXTURE_2D, kBlack, 4);
   glPixelStorei(GL_UNPACK_COMPRESSED_BLOCK_WIDTH, 4);
@@ -204,7 +204,7 @@ GL_PROGRAM(compressed_upload_with_skips, "gl4") {
   CHECK_PIXEL(5, 5, kRed);
 }
 
-GL_PROGRAM(pixel_buffer_offsets, "") {
+TEST_PROGRAM(pixel_buffer_offsets, "") {
   const Headless gl;
   solid_texture(GL_TEXTURE_2D, kBlack, 4);
   const GLuint buffer = make_buffer(GL_PIXEL_PACK_BUFFER, nullptr, 256);
@@ -219,7 +219,7 @@ GL_PROGRAM(pixel_buffer_offsets, "") {
 }
 
 // The number of instances comes from a query, and the buffer also holds a time, which must not be compared.
-GL_PROGRAM(indirect_and_query_buffers, "gl4") {
+TEST_PROGRAM(indirect_and_query_buffers, "gl4") {
   const Headless gl;
   glEnableClientState(GL_VERTEX_ARRAY);
   make_buffer(GL_ARRAY_BUFFER, kQuad.data(), sizeof kQuad);
@@ -243,7 +243,7 @@ GL_PROGRAM(indirect_and_query_buffers, "gl4") {
 }
 
 // The driver rejects each before it follows a pointer.
-GL_PROGRAM(erroneous_calls, "") {
+TEST_PROGRAM(erroneous_calls, "") {
   const Headless gl;
   const auto* nowhere = before_a_cliff<GLfloat>(0);
   const auto expect = [](GLenum error) { CHECK(glGetError() == error); };

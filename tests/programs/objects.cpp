@@ -53,7 +53,7 @@ EGLImage image_of(const Headless& gl, GLuint texture) {
 
 }  // namespace
 
-GL_PROGRAM(locations, "") {
+TEST_PROGRAM(locations, "") {
   const Headless gl;
   const GLuint program = use_shaders(
       "#version 140\nin vec4 position; in vec4 unused; in float weight; out float shade;\n"
@@ -72,7 +72,7 @@ GL_PROGRAM(locations, "") {
 }
 
 // A name that the program picks itself may be one that another driver has just generated.
-GL_PROGRAM(chosen_names, "") {
+TEST_PROGRAM(chosen_names, "") {
   const Headless gl;
   const GLuint generated = solid_texture(GL_TEXTURE_2D, kGreen, 1);
   for (GLuint name = generated + 1; name < generated + 6; ++name) {
@@ -84,7 +84,7 @@ GL_PROGRAM(chosen_names, "") {
   CHECK_PIXEL(5, 5, kGreen);
 }
 
-GL_PROGRAM(names_by_type, "gl4") {
+TEST_PROGRAM(names_by_type, "gl4") {
   const Headless gl;
   const GLuint source = solid_texture(GL_TEXTURE_2D, kGreen);
   const GLuint destination = solid_texture(GL_TEXTURE_2D, kRed);
@@ -96,7 +96,7 @@ GL_PROGRAM(names_by_type, "gl4") {
   CHECK(glGetError() == GL_NO_ERROR);
 }
 
-GL_PROGRAM(program_binary, "") {
+TEST_PROGRAM(program_binary, "") {
   const Headless gl;
   const GLuint original = use_shaders(kVertexShader, kTintShader);
   const std::string binary = binary_of(original);
@@ -105,7 +105,7 @@ GL_PROGRAM(program_binary, "") {
 }
 
 // Keeps a binary in the file that its argument names, and says whether it could use it.
-GL_PROGRAM(shader_cache, "special") {
+TEST_PROGRAM(shader_cache, "special") {
   const Headless gl;
   std::ifstream cache(argument(0), std::ios::binary);
   const std::string cached(std::istreambuf_iterator<char>(cache), {});
@@ -117,7 +117,7 @@ GL_PROGRAM(shader_cache, "special") {
 }
 
 // One context renders into an image that another, which shares nothing with it, has as a texture.
-GL_PROGRAM(egl_image, "") {
+TEST_PROGRAM(egl_image, "") {
   const Headless producer(Api::kEs2);
   const GLuint texture = solid_texture(GL_TEXTURE_2D, kRed);
   EGLImage image = image_of(producer, texture);
@@ -135,7 +135,7 @@ GL_PROGRAM(egl_image, "") {
   }
 }
 
-GL_PROGRAM(external_texture, "gl4") {
+TEST_PROGRAM(external_texture, "gl4") {
   constexpr GLenum kExternal = 0x8D65;
   const Headless gl(Api::kEs2);
   EGLImage image = image_of(gl, solid_texture(GL_TEXTURE_2D, kYellow));
@@ -152,7 +152,7 @@ GL_PROGRAM(external_texture, "gl4") {
 }
 
 // One that the registry has and we do not support, and one that no registry has.
-GL_PROGRAM(vendor_calls, "special") {
+TEST_PROGRAM(vendor_calls, "special") {
   const Headless gl;
   for (int index = 0; index < 1000; ++index) {
     EXTENSION(void (*)(GLuint), glPixelZoomUnheardOfXYZ)(index);
@@ -164,7 +164,7 @@ GL_PROGRAM(vendor_calls, "special") {
 }
 
 // Run on a context of any version, it fails if the driver reports anything at all.
-GL_PROGRAM(quiet_debug_output, "special") {
+TEST_PROGRAM(quiet_debug_output, "special") {
   const Headless gl(*argument(0) == 'e' ? Api::kEs2 : *argument(0) == 'c' ? Api::kCore : Api::kCompatibility);
   glEnable(GL_DEBUG_OUTPUT);
   glEnable(GL_DEBUG_OUTPUT_SYNCHRONOUS);

@@ -29,7 +29,7 @@ void show(Color color) {
 }  // namespace
 
 // Each has a texture of the same name, in its own colour.
-GL_PROGRAM(unshared_contexts_on_threads, "") {
+TEST_PROGRAM(unshared_contexts_on_threads, "") {
   std::vector<std::jthread> threads;
   for (const Color color : {kRed, kGreen, kBlue}) {
     threads.emplace_back([color] {
@@ -46,7 +46,7 @@ GL_PROGRAM(unshared_contexts_on_threads, "") {
   }
 }
 
-GL_PROGRAM(context_moves_between_threads, "") {
+TEST_PROGRAM(context_moves_between_threads, "") {
   const Headless gl;
   solid_texture(GL_TEXTURE_2D, kGreen);
   for (int turn = 0; turn < 5; ++turn) {
@@ -63,7 +63,7 @@ GL_PROGRAM(context_moves_between_threads, "") {
 }
 
 // The context that made the texture is gone before it is used.
-GL_PROGRAM(shared_upload_with_fence, "") {
+TEST_PROGRAM(shared_upload_with_fence, "") {
   const Headless gl;
   GLuint texture = 0;
   GLsync fence = nullptr;
@@ -82,7 +82,7 @@ GL_PROGRAM(shared_upload_with_fence, "") {
 }
 
 // It handles faults itself, and a timer keeps interrupting its calls, with a handler that calls GL too.
-GL_PROGRAM(own_signal_handlers, "") {
+TEST_PROGRAM(own_signal_handlers, "") {
   static char* const page =
       static_cast<char*>(mmap(nullptr, 4096, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
   static const pthread_t main_thread = pthread_self();
@@ -102,7 +102,7 @@ GL_PROGRAM(own_signal_handlers, "") {
 }
 
 // The child draws green, and the parent red both before and after.
-GL_PROGRAM(fork_and_draw, "special") {
+TEST_PROGRAM(fork_and_draw, "special") {
   setenv("LP_NUM_THREADS", "0", 1);  // the driver's threads would not survive the fork
   show(kRed);
   const pid_t child = fork();
@@ -116,7 +116,7 @@ GL_PROGRAM(fork_and_draw, "special") {
 }
 
 // Makes 1000 glNormal3f calls, and then ends as its argument says.
-GL_PROGRAM(end_abruptly, "special") {
+TEST_PROGRAM(end_abruptly, "special") {
   const Headless gl;
   const std::string_view how = argument(0);
   clear(kRed);
@@ -139,7 +139,7 @@ GL_PROGRAM(end_abruptly, "special") {
 
 // Each of three threads counts in the file that the argument names, 64 bytes apart, the calls that have
 // returned. A call carries its thread and its own number. No driver is needed, so that it starts at once.
-GL_PROGRAM(count_calls, "special") {
+TEST_PROGRAM(count_calls, "special") {
   constexpr int kThreads = 3;
   void* shared = mmap(nullptr, 4096, PROT_READ | PROT_WRITE, MAP_SHARED, open(argument(0), O_RDWR), 0);
   std::vector<std::jthread> threads;
@@ -162,7 +162,7 @@ GL_PROGRAM(count_calls, "special") {
 }
 
 // So many frames, each with an upload that does not compress, a copy, and many small calls.
-GL_PROGRAM(long_run, "special") {
+TEST_PROGRAM(long_run, "special") {
   const Headless gl;
   solid_texture(GL_TEXTURE_2D, kBlack, 128);
   std::vector<GLuint> noise(std::size_t{128} * 128);

@@ -1,5 +1,5 @@
 // Small GL programs, all in one executable: gl-programs NAME. Each checks its own pixels, and each that is
-// declared with GL_PROGRAM is run directly, under capture, and on every replay driver.
+// declared with TEST_PROGRAM is run directly, under capture, and on every replay driver.
 #pragma once
 
 #define GL_GLEXT_PROTOTYPES
@@ -16,7 +16,7 @@
 // `traits` is a list of words: "x11" if it needs a display; "gl4" if softpipe and the software core may be
 // unable to run it; "special" if only its own tests run it.
 bool register_program(const char* name, const char* traits, void (*body)());
-#define GL_PROGRAM(name, traits)                                                         \
+#define TEST_PROGRAM(name, traits)                                                       \
   static void program_##name();                                                          \
   static const bool registered_##name = register_program(#name, traits, program_##name); \
   static void program_##name()

@@ -40,7 +40,7 @@ struct GlxWindow {
 }  // namespace
 
 // The viewport never matches the window.
-GL_PROGRAM(resized_window, "x11") {
+TEST_PROGRAM(resized_window, "x11") {
   const GlxWindow gl;
   glViewport(0, 0, 10, 10);
   clear(kRed);
@@ -54,7 +54,7 @@ GL_PROGRAM(resized_window, "x11") {
   gl.swap();
 }
 
-GL_PROGRAM(single_buffered_window, "x11") {
+TEST_PROGRAM(single_buffered_window, "x11") {
   const GlxWindow gl({GLX_DOUBLEBUFFER, False});
   for (const Color color : {kRed, kGreen, kBlue}) {
     clear(color);
@@ -64,7 +64,7 @@ GL_PROGRAM(single_buffered_window, "x11") {
   CHECK_PIXEL(5, 5, kBlue);
 }
 
-GL_PROGRAM(front_and_back_buffers, "x11") {
+TEST_PROGRAM(front_and_back_buffers, "x11") {
   const GlxWindow gl;
   clear(kRed);
   gl.swap();
@@ -83,7 +83,7 @@ GL_PROGRAM(front_and_back_buffers, "x11") {
   CHECK_PIXEL(35, 35, kYellow);
 }
 
-GL_PROGRAM(multisampled_window, "x11 gl4") {
+TEST_PROGRAM(multisampled_window, "x11 gl4") {
   const GlxWindow gl({GLX_DOUBLEBUFFER, True, GLX_SAMPLES, 4, GLX_ALPHA_SIZE, 8});
   clear({0, 0, 0, 0});
   glRectf(-1, -1, 1 / 64.0F, 1);
@@ -93,7 +93,7 @@ GL_PROGRAM(multisampled_window, "x11 gl4") {
   gl.swap();
 }
 
-GL_PROGRAM(srgb_window, "x11") {
+TEST_PROGRAM(srgb_window, "x11") {
   const GlxWindow gl({GLX_DOUBLEBUFFER, True, GLX_FRAMEBUFFER_SRGB_CAPABLE_ARB, True});
   glEnable(GL_FRAMEBUFFER_SRGB);
   glColor3f(0.5F, 0.5F, 0.5F);
@@ -102,7 +102,7 @@ GL_PROGRAM(srgb_window, "x11") {
   gl.swap();
 }
 
-GL_PROGRAM(accumulation_buffer, "x11") {
+TEST_PROGRAM(accumulation_buffer, "x11") {
   const GlxWindow gl({GLX_DOUBLEBUFFER, True, GLX_ACCUM_RED_SIZE, 1});
   glClear(GL_ACCUM_BUFFER_BIT);
   for (const Color color : {kRed, kGreen}) {
@@ -115,7 +115,7 @@ GL_PROGRAM(accumulation_buffer, "x11") {
   gl.swap();
 }
 
-GL_PROGRAM(x_font, "x11") {
+TEST_PROGRAM(x_font, "x11") {
   const GlxWindow gl;
   glXUseXFont(XLoadFont(gl.display, "fixed"), 32, 96, 1032);
   clear(kBlack);
@@ -129,7 +129,7 @@ GL_PROGRAM(x_font, "x11") {
   CHECK(lit > 50);
 }
 
-GL_PROGRAM(pixmap_as_texture, "x11") {
+TEST_PROGRAM(pixmap_as_texture, "x11") {
   const GlxWindow gl({GLX_DOUBLEBUFFER, True, GLX_BIND_TO_TEXTURE_RGB_EXT, True, GLX_DRAWABLE_TYPE,
                       GLX_WINDOW_BIT | GLX_PIXMAP_BIT});
   const Pixmap pixmap = XCreatePixmap(gl.display, gl.window, 16, 16, 24);
@@ -146,7 +146,7 @@ GL_PROGRAM(pixmap_as_texture, "x11") {
 }
 
 // Desktop OpenGL on EGL, whose frames end in swaps with damage.
-GL_PROGRAM(desktop_on_egl_window, "x11") {
+TEST_PROGRAM(desktop_on_egl_window, "x11") {
   Display* connection = XOpenDisplay(nullptr);
   EGLDisplay display = eglGetPlatformDisplay(EGL_PLATFORM_X11_KHR, connection, nullptr);
   CHECK(eglInitialize(display, nullptr, nullptr));
@@ -168,7 +168,7 @@ GL_PROGRAM(desktop_on_egl_window, "x11") {
 }
 
 // GLFW loads the GL library with dlopen. This is ES through GLX.
-GL_PROGRAM(glfw_window, "x11") {
+TEST_PROGRAM(glfw_window, "x11") {
   CHECK(glfwInit());
   glfwWindowHint(GLFW_CLIENT_API, GLFW_OPENGL_ES_API);
   glfwWindowHint(GLFW_CONTEXT_VERSION_MAJOR, 2);

@@ -1,0 +1,54 @@
+"""What the benchmarks share: an X server of their own, and the cost of running a command."""
+
+import contextlib
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+    output: str = ""
+
+
+def glmark2(scene: str) -> list[str]:
+    return ["glmark2", "--size", "800x600", "--benchmark", f"{scene}:duration=600"]
+
+
+def screensaver(name: str) -> list[str]:
+    return [f"/usr/libexec/xscreensaver/{name}", "--window", "--geometry", "800x600", "--delay", "0"]
+
+
+@contextlib.contextmanager
+def x_server() -> Iterator[str]:
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1024x768x24", "-nolisten", "tcp", "-noreset"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        try:
+            assert server.stdout
+            yield ":" + server.stdout.readline().strip()
+        finally:
+            server.terminate()
+
+
+def run(command: list[str], environment: dict[str, str], keep_output: bool = True) -> Cost:
+    with tempfile.TemporaryFile("w+", errors="replace") as log:
+        start = time.monotonic()
+        process = subprocess.Popen(command, env=os.environ | environment, stderr=log,
+                                   stdout=log if keep_output else subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.monotonic() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
+        log.seek(0)
+        if process.returncode != 0:
+            sys.exit(f"{' '.join(command)} exited with {process.returncode}:\n{log.read()}")
+        return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, log.read())

@@ -1,0 +1,75 @@
+// Preloaded in front of a tracer, or of none. It caches getpid, which apitrace calls for each GL call. With
+// PROBE_FRAMES it prints the frame rate of so many frames and ends the program, and with PROBE_COPY it adds a
+// copy of the whole window to each frame.
+#include <GL/gl.h>
+#include <dlfcn.h>
+#include <pthread.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <array>
+#include <chrono>
+#include <cstdio>
+#include <cstdlib>
+
+#define EXPORTED extern "C" __attribute__((visibility("default")))
+#define NEXT(name) reinterpret_cast<decltype(&(name))>(dlsym(RTLD_NEXT, #name))
+
+namespace {
+
+constexpr int kWarmUpFrames = 10;
+pid_t cached_pid = 0;
+
+void copy_window() {
+  constexpr GLuint kTexture = 9999;
+  static const auto get = NEXT(glGetIntegerv);
+  static const auto bind = NEXT(glBindTexture);
+  static const auto copy = NEXT(glCopyTexSubImage2D);
+  static std::array<GLint, 4> viewport{};
+  GLint bound = 0;
+  get(GL_TEXTURE_BINDING_2D, &bound);
+  bind(GL_TEXTURE_2D, kTexture);
+  if (viewport[2] == 0) {
+    get(GL_VIEWPORT, viewport.data());
+    NEXT(glCopyTexImage2D)(GL_TEXTURE_2D, 0, GL_RGB, 0, 0, viewport[2], viewport[3], 0);
+  }
+  copy(GL_TEXTURE_2D, 0, 0, 0, 0, 0, viewport[2], viewport[3]);
+  bind(GL_TEXTURE_2D, bound);
+}
+
+template <typename Swap>
+void end_frame(Swap swap) {
+  static const char* const wanted = std::getenv("PROBE_FRAMES");
+  static const bool copies = std::getenv("PROBE_COPY") != nullptr;
+  static int frames = -kWarmUpFrames;
+  static std::chrono::steady_clock::time_point start;
+  if (copies) copy_window();
+  swap();
+  if (++frames == 0) start = std::chrono::steady_clock::now();
+  if (wanted == nullptr || frames < std::atoi(wanted)) return;
+  std::printf("frames a second: %f\n",
+              frames / std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+  std::exit(0);
+}
+
+}  // namespace
+
+EXPORTED pid_t getpid() noexcept {
+  if (cached_pid == 0) {
+    cached_pid = static_cast<pid_t>(syscall(SYS_getpid));
+    pthread_atfork(nullptr, nullptr, [] { cached_pid = 0; });
+  }
+  return cached_pid;
+}
+
+EXPORTED void glXSwapBuffers(void* display, unsigned long drawable) {
+  static const auto next = NEXT(glXSwapBuffers);
+  end_frame([&] { next(display, drawable); });
+}
+
+EXPORTED unsigned eglSwapBuffers(void* display, void* surface) {
+  static const auto next = NEXT(eglSwapBuffers);
+  unsigned result = 0;
+  end_frame([&] { result = next(display, surface); });
+  return result;
+}
