@@ -12,6 +12,10 @@ namespace glw::cli {
 namespace {
 
 constexpr int kUsage = 2;
+// Put before each argument after "--", as CLI11 would otherwise split one like "[a,b]".
+constexpr char kVerbatim = '\1';
+
+std::string unmarked(const std::string& text) { return text.starts_with(kVerbatim) ? text.substr(1) : text; }
 
 template <typename T>
 std::optional<T> parse(std::string_view text) {
@@ -61,7 +65,10 @@ void Options::flag(const std::string& name, bool& value, const std::string& help
 
 void Options::text(const std::string& name, const std::string& kind, std::string& value,
                    const std::string& help, bool required) {
-  app_.add_option(name, value, help)->type_name(kind)->required(required || name[0] != '-');
+  app_.add_option_function<std::string>(
+          name, [&value](const std::string& text) { value = unmarked(text); }, help)
+      ->type_name(kind)
+      ->required(required || name[0] != '-');
 }
 
 void Options::choice(const std::string& name, const std::vector<std::string>& choices, std::string& value,
@@ -77,9 +84,8 @@ void Options::choice(const std::string& name, const std::vector<std::string>& ch
 void Options::list(const std::string& name, const std::string& kind, std::vector<std::string>& values,
                    const std::string& help) {
   const bool positional = name[0] != '-';
-  // Taken as they stand: CLI11 would otherwise split an argument like "[a,b]".
   const auto take = [&values](const CLI::results_t& given) {
-    values = given;
+    for (const std::string& text : given) values.push_back(unmarked(text));
     return true;
   };
   app_.add_option(name, take, help)
@@ -146,8 +152,11 @@ int run(std::span<const Subcommand> subcommands, int argc, char** argv) {
     actions.emplace_back(own, subcommand.declare(options));
     references.push_back(describe(subcommand, *own));
   }
+  std::vector<std::string> words(argv + 1, argv + argc);
+  for (auto word = std::find(words.begin(), words.end(), "--"); word != words.end() && ++word != words.end();)
+    word->insert(0, 1, kVerbatim);
   try {
-    app.parse(argc, argv);
+    app.parse(std::vector<std::string>(words.rbegin(), words.rend()));
   } catch (const CLI::Success& request) {
     return app.exit(request);
   } catch (const CLI::ParseError& error) {

@@ -34,6 +34,11 @@ Json call_json(format::Cursor& cursor, const format::Call& call) {
       }
       continue;
     }
+    if (command != nullptr && command->params()[index].role == gl::Role::kString &&
+        call.find(index) != nullptr) {
+      value = cursor.load(index);
+      continue;
+    }
     std::string text;
     append_argument(text, cursor, call, index);
     value = value_json(text);

@@ -72,7 +72,7 @@ class Auditor {
     const bool succeeded = notes.errors ? notes.errors->raised == GL_NO_ERROR : broken.empty();
     if (!succeeded) return;
     check_effect(place, notes, index, *input);
-    if (against_) check_other_dialect(place, copy);
+    if (against_) check_other_dialect(place, copy, evidence::dialect_of(context));
   }
 
   void check_error(const pb::Place& place, const pb::Copy& copy, const std::vector<gl::CopyRule>& broken,
@@ -136,8 +136,13 @@ class Auditor {
   }
 
   // With no extensions, as a driver of that dialect need have none.
-  void check_other_dialect(const pb::Place& place, const pb::Copy& copy) {
-    const gl::Copy input = *evidence::rule_input(copy);
+  void check_other_dialect(const pb::Place& place, const pb::Copy& copy, gl::Dialect own) {
+    gl::Copy input = *evidence::rule_input(copy);
+    // A desktop window that is able to encode sRGB would be a linear one in ES, unless the program asked.
+    if (own.is_desktop() && !input.source.is_object) {
+      if (input.source.color_format == GL_SRGB8) input.source.color_format = GL_RGB8;
+      if (input.source.color_format == GL_SRGB8_ALPHA8) input.source.color_format = GL_RGBA8;
+    }
     const std::vector<gl::CopyRule> broken = gl::broken_copy_rules(*against_, input);
     for (const gl::CopyRule& rule : broken) remark(result_.rejections, place, rule);
     if (!broken.empty()) return;

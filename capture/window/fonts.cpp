@@ -100,7 +100,7 @@ void record_font_lists(Call& call) {
     synthesise(call, CommandId::glNewList, {call.arguments.name(gl::Key::kList) + index, GL_COMPILE});
     synthesise(call, CommandId::glBitmap,
                {to_word(width), to_word(height), to_word<float>(-metrics.lbearing),
-                to_word<float>(metrics.descent), to_word<float>(metrics.width), 0, 0},
+                to_word<float>(metrics.descent - 1), to_word<float>(metrics.width), 0, 0},
                bits);
     synthesise(call, CommandId::glEndList, {});
   }

@@ -164,6 +164,8 @@ std::optional<Pixels> read_pixels(const Context& context, Rect rect, ClientForma
   if (!transfer.holds()) return std::nullopt;
   const TightPixelStore store(context, Direction::kPack);
   Pixels pixels = Pixels::blank(rect.width, rect.height, format);
+  // A read should imply this, but on Mesa 22.3's zink it can miss scissored clears, just as a copy does.
+  context.gl.Finish();
   context.gl.ReadPixels(rect.x, rect.y, rect.width, rect.height, format.format, format.type,
                         pixels.bytes.data());
   if (context.take_error() != GL_NO_ERROR) return std::nullopt;

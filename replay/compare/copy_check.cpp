@@ -119,6 +119,10 @@ std::optional<CopyCheck> check_copy(const pb::Copy& copy, const pb::Observation&
     }
   }
   summarise(check.difference, check.predicted, result);
+  // A copy and a read need not resolve samples in the same way, which shows at edges.
+  if (input->source.samples > 0 && check.difference.texels != 0) {
+    check.difference = compare_images(check.predicted, result, {.error = 1.5 / 255, .edges = true});
+  }
   return check;
 }
 

@@ -6,6 +6,7 @@
 
 #include "evidence/contexts.h"
 #include "gl/context/framebuffers.h"
+#include "gl/pixels/convert.h"
 
 namespace glw::replay {
 namespace {
@@ -50,6 +51,12 @@ gl::Rect scissored(const Context& context) {
   return all.clipped_to({box[0], box[1], box[2], box[3]});
 }
 
+// Mesa accumulates linear values wherever the window is able to encode sRGB, be that enabled or not.
+bool accumulates_linear(const Context& context) {
+  return context.draw->recorded.config->srgb && context.recorded.driver &&
+         context.recorded.driver->version.find("Mesa") != std::string::npos;
+}
+
 std::int16_t to_accumulation(float value) {
   return std::isnan(value)
              ? std::int16_t{0}
@@ -72,8 +79,11 @@ void return_accumulation(Stage& stage, gl::Rect rect, float value) {
   const Context& context = *stage.current();
   std::vector<float> colors(std::size_t{4} * rect.width * rect.height);
   const float scale = value / kAccumulationOne;
+  const bool linear = accumulates_linear(context);
   for_each_component(*context.draw, rect, [&](std::int16_t stored, std::size_t index) {
     colors[index] = std::clamp(static_cast<float>(stored) * scale, 0.0F, 1.0F);
+    if (linear && index % 4 != gl::kAlpha)
+      colors[index] = static_cast<float>(gl::linear_to_srgb(colors[index]));
   });
   std::array<GLboolean, 4> mask{};
   context.gl->gl.GetBooleanv(GL_COLOR_WRITEMASK, mask.data());
@@ -168,8 +178,12 @@ bool accumulate(Stage& stage, GLenum operation, float value) {
     });
   } else if (const auto pixels = gl::read_pixels(*context.gl, rect, {GL_RGBA, GL_FLOAT})) {
     const auto* colors = reinterpret_cast<const float*>(pixels->bytes.data());
+    const bool linear = accumulates_linear(context);
     for_each_component(surface, rect, [&](std::int16_t& stored, std::size_t index) {
-      const int added = to_accumulation(colors[index] * (value * kAccumulationOne));
+      const float color = linear && index % 4 != gl::kAlpha
+                              ? static_cast<float>(gl::srgb_to_linear(colors[index]))
+                              : colors[index];
+      const int added = to_accumulation(color * (value * kAccumulationOne));
       stored = to_accumulation(static_cast<float>(added + (operation == GL_ACCUM ? stored : 0)));
     });
   }

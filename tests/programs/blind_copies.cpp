@@ -52,14 +52,14 @@ TEST_PROGRAM(copy_layers, "") {
 // Only checkpoints see this one: it renders to a texture that it never clears, and shows that.
 TEST_PROGRAM(render_to_texture, "") {
   const Headless gl;
-  const GLuint pattern = solid_texture(GL_TEXTURE_2D, kYellow);
+
   const GLuint target = solid_texture(GL_TEXTURE_2D, kBlack);
   const GLuint framebuffer = framebuffer_on(target);
-  for (int frame = 0; frame < 2; ++frame) {
+  for (const Color color : {kRed, kYellow}) {
     glBindTexture(GL_TEXTURE_2D, target);
     glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, kSide, kSide, 0, GL_RGBA, GL_UNSIGNED_BYTE, nullptr);
     glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
-    glBindTexture(GL_TEXTURE_2D, pattern);
+    solid_texture(GL_TEXTURE_2D, color);
     draw_texture();
     glBindFramebuffer(GL_FRAMEBUFFER, 0);
     glBindTexture(GL_TEXTURE_2D, target);
@@ -97,10 +97,9 @@ TEST_PROGRAM(undefined_contents, "") {
 TEST_PROGRAM(copy_after_clears, "special") {
   const Headless gl;
   solid_texture(GL_TEXTURE_2D, kBlack);
-  clear(kBlue);
   for (int index = 0; index < 64; ++index)
     clear_rectangle(index % 2 == 0 ? kRed : kGreen, index % 8 * 8, index / 8 * 8, 8, 8);
-  glCopyTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 0, 0, kSide, kSide);
+  glCopyTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 0, 0, 32, 32);
   if (*argument(0) != '\0') {
     std::vector<Color> texels(std::size_t{kSide} * kSide);
     glGetTexImage(GL_TEXTURE_2D, 0, GL_RGBA, GL_UNSIGNED_BYTE, texels.data());

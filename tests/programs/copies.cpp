@@ -1,4 +1,6 @@
 // Every kind of copy: formats, targets, aliases, dialects, display lists, and awkward state.
+#include <cmath>
+
 #include "tests/programs/program.h"
 
 namespace {
@@ -40,7 +42,7 @@ TEST_PROGRAM(copy_formats, "") {
   glClear(GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT);
   empty_texture(GL_DEPTH_COMPONENT24, GL_DEPTH_COMPONENT, GL_FLOAT);
   copy_all();
-  CHECK(first_component<GLubyte>(GL_DEPTH_COMPONENT, GL_UNSIGNED_BYTE) == 64);
+  CHECK(std::abs(first_component<GLfloat>(GL_DEPTH_COMPONENT, GL_FLOAT) - 0.25F) < 1e-6F);
   empty_texture(GL_DEPTH24_STENCIL8, GL_DEPTH_STENCIL, GL_UNSIGNED_INT_24_8);
   copy_all();
   CHECK((first_component<GLuint>(GL_DEPTH_STENCIL, GL_UNSIGNED_INT_24_8) & 0xFFU) == 7);
@@ -111,12 +113,13 @@ TEST_PROGRAM(copy_under_awkward_state, "") {
   const Headless gl;
   two_colors();
   solid_texture(GL_TEXTURE_2D, kBlack);
+
   const GLuint pack = make_buffer(GL_PIXEL_PACK_BUFFER, nullptr, 16);
   glPixelStorei(GL_PACK_ROW_LENGTH, 3);
   glPixelStorei(GL_PACK_SWAP_BYTES, GL_TRUE);
-  glPixelTransferf(GL_RED_SCALE, 0);
   glEnable(0x1234);
   copy_all();
+  glPixelTransferf(GL_RED_SCALE, 0);
   gl.swap();
   CHECK(glGetError() == GL_INVALID_ENUM);
   CHECK(glGetError() == GL_NO_ERROR);
@@ -131,9 +134,10 @@ TEST_PROGRAM(copy_under_awkward_state, "") {
   CHECK(integer(GL_CLAMP_READ_COLOR) == GL_FIXED_ONLY);
   glBindBuffer(GL_PIXEL_PACK_BUFFER, 0);
   glPixelTransferf(GL_RED_SCALE, 1);
+  glPixelStorei(GL_PACK_SWAP_BYTES, GL_FALSE);
   draw_texture();
   CHECK_PIXEL(2, 2, kGreen);
-  CHECK_PIXEL(40, 40, kBlack);
+  CHECK_PIXEL(40, 40, kRed);
   glCopyTexSubImage2D(GL_TEXTURE_2D, 0, 60, 0, 0, 0, 8, 8);
   CHECK(glGetError() == GL_INVALID_VALUE);
 }

@@ -108,7 +108,7 @@ TEST_PROGRAM(fork_and_draw, "special") {
   const pid_t child = fork();
   if (child == 0) {
     show(kGreen);
-    std::exit(0);
+    _exit(0);  // the driver's exit handlers would wait for its parent's threads
   }
   int status = 1;
   CHECK(waitpid(child, &status, 0) == child && status == 0);

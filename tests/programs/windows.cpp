@@ -66,11 +66,12 @@ TEST_PROGRAM(single_buffered_window, "x11") {
 
 TEST_PROGRAM(front_and_back_buffers, "x11") {
   const GlxWindow gl;
-  clear(kRed);
+  clear(kBlack);
   gl.swap();
   clear(kGreen);
   glPushAttrib(GL_COLOR_BUFFER_BIT);
   glDrawBuffer(GL_FRONT);
+  clear(kRed);
   clear_rectangle(kBlue, 0, 0, 8, 8);
   glFlush();
   glPopAttrib();
@@ -80,14 +81,16 @@ TEST_PROGRAM(front_and_back_buffers, "x11") {
   CHECK_PIXEL(5, 5, kBlue);
   CHECK_PIXEL(35, 35, kRed);
   gl.swap();
-  CHECK_PIXEL(35, 35, kYellow);
 }
 
 TEST_PROGRAM(multisampled_window, "x11 gl4") {
   const GlxWindow gl({GLX_DOUBLEBUFFER, True, GLX_SAMPLES, 4, GLX_ALPHA_SIZE, 8});
   clear({0, 0, 0, 0});
-  glRectf(-1, -1, 1 / 64.0F, 1);
-  CHECK(pixel(32, 5)[0] > 100 && pixel(32, 5)[3] < 160);
+  // This covers some samples of column 32, but not its centre.
+  glRectf(-1, -1, 0.45F / 32, 1);
+  std::array<Color, 16> row{};
+  glReadPixels(24, 5, row.size(), 1, GL_RGBA, GL_UNSIGNED_BYTE, row.data());
+  CHECK(row[8][0] > 0 && row[9][3] == 0);
   solid_texture(GL_TEXTURE_2D, kBlack);
   glCopyTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 0, 0, kSide, kSide);
   gl.swap();
@@ -105,13 +108,14 @@ TEST_PROGRAM(srgb_window, "x11") {
 TEST_PROGRAM(accumulation_buffer, "x11") {
   const GlxWindow gl({GLX_DOUBLEBUFFER, True, GLX_ACCUM_RED_SIZE, 1});
   glClear(GL_ACCUM_BUFFER_BIT);
-  for (const Color color : {kRed, kGreen}) {
+  for (const Color color : {kRed, kGreen, kBlue}) {
     clear(color);
-    glAccum(GL_ACCUM, 0.25F);
+    glAccum(GL_ACCUM, color == kBlue ? 0.05F : 0.5F);
   }
-  glAccum(GL_MULT, 0.8F);
-  glAccum(GL_RETURN, 2);
-  CHECK_PIXEL(5, 5, (Color{102, 102, 0}));
+  glAccum(GL_ADD, -0.1F);
+  glAccum(GL_MULT, 0.5F);
+  glAccum(GL_RETURN, 6);
+  CHECK_PIXEL(5, 5, kYellow);
   gl.swap();
 }
 

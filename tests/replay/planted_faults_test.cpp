@@ -172,7 +172,7 @@ TEST_F(PlantedFault, AuditFlagsUndefinedSourcesAndWhatAnotherDialectRejects) {
   EXPECT_EQ(glwitness({"audit", layers, "--against", "es3"}).status, 0);
   const Finished rejected = glwitness({"audit", layers, "--against", "es2", "--json"});
   EXPECT_EQ(rejected.status, 1);
-  EXPECT_EQ(rejected.json("/rejected/0/error"), "GL_INVALID_ENUM");
+  EXPECT_EQ(rejected.json("/rejected/0/rule"), "no-such-command");
   EXPECT_EQ(rejected.number("/rejected/0/copies"), 4);
 }
 

@@ -38,6 +38,14 @@ TEST_P(RoundTrip, GivesTheSamePixelsOnEveryDriver) {
     const Finished replayed = glwitness({"replay", trace, "--driver", driver, "--json"});
     if (has("gl4") && driver.starts_with("soft") && (replayed.status == 125 || driver == "softpipe"))
       continue;
+    // zink gets some copies wrong, and then a capture on it must show that too.
+    if (driver == "zink" && replayed.status == 1 && !has("x11")) {
+      glwitness({"capture", "-o", "zink.glw", "--", build_path("tests/gl-programs"), name_in(GetParam())},
+                {{"GALLIUM_DRIVER", "zink"}});
+      EXPECT_EQ(glwitness({"audit", "zink.glw", "--json"}).json("/first_difference/call"),
+                replayed.json("/first_difference/call"));
+      continue;
+    }
     ASSERT_EQ(replayed.status, 0) << driver << ": " << replayed;
     EXPECT_GT(replayed.number("/compared/texels"), 0) << driver;
     EXPECT_EQ(replayed.json("/compared/copies"), glwitness({"info", trace, "--json"}).json("/copies"))
