@@ -43,6 +43,7 @@ struct Sampler {
   GLenum compare = GL_NONE;               // or the function, if GL_TEXTURE_COMPARE_MODE is on
   std::array<std::uint32_t, 4> border{};  // the bits of floats or integers, as the program gave them
   bool seamless = false;
+  std::uint8_t anisotropy = 1;  // at most 16
 };
 
 struct Texture {

@@ -1,6 +1,8 @@
 // How a primitive's quantities change across the window.
 #pragma once
 
+#include <cmath>
+
 #include "replay/soft/pipeline/primitive.h"
 
 namespace glw::soft::pipeline {
@@ -21,6 +23,14 @@ struct Planes {
   bool has_perspective;
 };
 
+// A smooth line reaches half a pixel beyond each end. Its values must not, least of all on a short line.
+inline void stretch_over_margins(Planes& planes, const Gradient& line, float length) {
+  const Gradient direction = {line.x / length, line.y / length};
+  planes.origin_x -= direction.x / 2;
+  planes.origin_y -= direction.y / 2;
+  planes.weights[0] = {direction.x / (length + 1), direction.y / (length + 1)};
+}
+
 inline Planes planes_of(const Primitive& primitive) {
   const auto& [a, b, c] = primitive.vertices;
   Planes planes = {.origin_x = a[row::kWindowX],
@@ -35,6 +45,7 @@ inline Planes planes_of(const Primitive& primitive) {
     planes.weights = {{{ac.y * scale, -ac.x * scale}, {-ab.y * scale, ab.x * scale}}};
   } else if (const float squared_length = ab.x * ab.x + ab.y * ab.y; squared_length > 0) {
     planes.weights[0] = {ab.x / squared_length, ab.y / squared_length};
+    if (primitive.shape == Shape::kSmoothLine) stretch_over_margins(planes, ab, std::sqrt(squared_length));
   }
   const float rise_b = b[row::kWindowZ] - a[row::kWindowZ];
   const float rise_c = c[row::kWindowZ] - a[row::kWindowZ];

@@ -13,14 +13,13 @@ Box box_of(const Rect& rect) {
           limited(std::int64_t{rect.y} + rect.height)};
 }
 
-std::optional<AlphaFactor> alpha_factor(GLenum factor) {
-  switch (factor) {
-    case GL_ZERO: return AlphaFactor{0, 0};
-    case GL_ONE: return AlphaFactor{1, 0};
-    case GL_SRC_ALPHA: return AlphaFactor{0, 1};
-    case GL_ONE_MINUS_SRC_ALPHA: return AlphaFactor{1, -1};
-    default: return std::nullopt;
-  }
+// Sums and differences, with factors that come from the source and the destination alone.
+bool can_blend_in_bytes(const Blend& blend) {
+  const std::array factors = {blend.source_rgb, blend.source_alpha, blend.destination_rgb,
+                              blend.destination_alpha};
+  return blend.equation_rgb == blend.equation_alpha && blend.equation_rgb != GL_MIN &&
+         blend.equation_rgb != GL_MAX &&
+         *std::max_element(factors.begin(), factors.end()) <= GL_ONE_MINUS_DST_COLOR;
 }
 
 void set_blending(ColorOutput& output, const FragmentState& fragment) {
@@ -32,14 +31,7 @@ void set_blending(ColorOutput& output, const FragmentState& fragment) {
     const float lowest = encoding == gl::Encoding::kSnorm ? -1 : 0;
     for (float& component : output.blend_color) component = std::clamp(component, lowest, 1.0F);
   }
-  const std::array factors = {alpha_factor(blend.source_rgb), alpha_factor(blend.source_alpha),
-                              alpha_factor(blend.destination_rgb), alpha_factor(blend.destination_alpha)};
-  if (blend.equation_rgb == GL_FUNC_ADD && blend.equation_alpha == GL_FUNC_ADD && output.clamps &&
-      std::find(factors.begin(), factors.end(), std::nullopt) == factors.end()) {
-    output.blending = Blending::kBySourceAlpha;
-    output.source_factors = {*factors[0], *factors[1]};
-    output.destination_factors = {*factors[2], *factors[3]};
-  }
+  if (output.surface.codec.plain_bytes && can_blend_in_bytes(blend)) output.blending = Blending::kInBytes;
 }
 
 ColorOutput color_output(const RenderState& state, int buffer) {

@@ -19,13 +19,7 @@ constexpr unsigned pixels_of(Coverage coverage) {
   return (coverage | coverage >> 16) & kWholeBlock;
 }
 
-// A blend factor of the form constant + slope * source alpha. Nearly all that programs use are.
-struct AlphaFactor {
-  float constant = 0;
-  float slope = 0;
-};
-
-enum class Blending : std::uint8_t { kNone, kBySourceAlpha, kGeneral };
+enum class Blending : std::uint8_t { kNone, kInBytes, kGeneral };
 
 struct ColorOutput {
   Surface surface;
@@ -39,8 +33,6 @@ struct ColorOutput {
   Blending blending = Blending::kNone;
   Blend blend;
   std::array<float, 4> blend_color{};
-  std::array<AlphaFactor, 2> source_factors;  // for colour and for alpha
-  std::array<AlphaFactor, 2> destination_factors;
 };
 
 struct DepthTest {

@@ -58,8 +58,8 @@ void Setup::point(Vertex centre, float size, const Traits& traits) {
              {{{x - half, y - half}, {x + half, y - half}, {x + half, y + half}, {x - half, y + half}}});
     return;
   }
-  // OpenGL 2.1, 3.3.1.
-  const int width = whole_width(size);
+  // OpenGL 2.1, 3.3.1. A size that ends in a half is rounded down, as in llvmpipe.
+  const int width = static_cast<int>(std::ceil(size - 0.5F));
   const auto first = [&](int subpixel) { return (subpixel - (width - 1) * kSubpixels / 2) >> kSubpixelBits; };
   const int left = first(centre.integer(row::kFixedX));
   const int bottom = first(centre.integer(row::kFixedY));

@@ -8,6 +8,8 @@
 namespace glw::soft::pipeline {
 namespace {
 
+constexpr float kMaxAnisotropy = 16;
+
 std::uint8_t field_of(const gl::Layout& layout, GLenum swizzle) {
   if (swizzle < GL_RED || swizzle > GL_ALPHA)
     return swizzle == GL_ONE ? TextureUnit::kOne : TextureUnit::kZero;
@@ -82,6 +84,11 @@ TextureUnit::TextureUnit(const Texture& texture) : sampler(&texture.sampler) {
   packed = codec.plain_bytes && axes <= 2 && !layered && !(cube && sampler->seamless) &&
            texture.target != GL_TEXTURE_BUFFER && has_packed_form(packed_wrap[0]) &&
            has_packed_form(packed_wrap[1]);
+  const auto is_borderless = [](GLenum wrap) { return wrap == GL_REPEAT || wrap == GL_CLAMP_TO_EDGE; };
+  if (packed && texture.target == GL_TEXTURE_2D && min_linear && mag_linear &&
+      std::all_of(packed_wrap.begin(), packed_wrap.end(), is_borderless)) {
+    anisotropy = std::min<float>(sampler->anisotropy, kMaxAnisotropy);
+  }
 }
 
 }  // namespace glw::soft::pipeline

@@ -40,6 +40,8 @@ struct TextureUnit {
   bool compares = false;
   bool packed = false;  // can be filtered in 8-bit fixed point
 
+  float anisotropy = 1;
+
   std::array<std::uint8_t, 4> picks = {kZero, kZero, kZero, kOne};  // each result's field, kZero or kOne
   std::array<float, 4> border{};                                    // by field
   std::uint32_t packed_border = 0;

@@ -82,7 +82,8 @@ pipeline::Sampler describe_sampler(const Context& ctx, int unit, const Binding& 
       .lod_bias = std::clamp(sampler.lod_bias + ctx.texture.units[unit].lod_bias, -kMaxLodBias, kMaxLodBias),
       .compare = binding.compares() ? sampler.compare_function : GL_NONE,
       .border = sampler.border,
-      .seamless = ctx.enabled(GL_TEXTURE_CUBE_MAP_SEAMLESS)};
+      .seamless = ctx.enabled(GL_TEXTURE_CUBE_MAP_SEAMLESS),
+      .anisotropy = static_cast<std::uint8_t>(std::min(kMaxAnisotropy, sampler.anisotropy))};
 }
 
 pipeline::Texture describe_buffer_texture(const Texture& texture) {

@@ -116,13 +116,15 @@ HWY_INLINE Floats cube_step(const TextureUnit& unit, const CallLanes& lanes, con
 }
 
 // `squared_step` is ignored if the call names its level of detail.
-HWY_INLINE void choose_levels(const TextureUnit& unit, const CallLanes& lanes, Floats squared_step,
-                              Footprint& footprint) {
+HWY_INLINE Floats level_of_detail(const TextureUnit& unit, const CallLanes& lanes, Floats squared_step) {
   const Sampler& sampler = *unit.sampler;
   Floats lod = lanes.operand(lanes.call.lod) + sampler.lod_bias;
   if (lanes.call.op != ir::TextureOp::kLod)
     lod = lod + rough_log2(minimum(squared_step, floats(0x1p100F))) * 0.5F;
-  lod = clamp(lod, sampler.min_lod, sampler.max_lod);
+  return clamp(lod, sampler.min_lod, sampler.max_lod);
+}
+
+HWY_INLINE void choose_levels(const TextureUnit& unit, Floats lod, Footprint& footprint) {
   if (unit.min_linear != unit.mag_linear) footprint.linear = unit.min_linear ? less(0, lod) : ~less(0, lod);
   if (unit.mip_filter == MipFilter::kNone) return;
   lod = clamp(lod, 0, static_cast<float>(unit.levels - 1));
@@ -149,7 +151,7 @@ HWY_INLINE Footprint find_footprint(const TextureUnit& unit, const CallLanes& la
   } else if (needs_step) {
     squared_step = maximum(flat_step<1>(unit, lanes), flat_step<kBlockSize>(unit, lanes));
   }
-  if (unit.needs_lod()) choose_levels(unit, lanes, squared_step, footprint);
+  if (unit.needs_lod()) choose_levels(unit, level_of_detail(unit, lanes, squared_step), footprint);
   return footprint;
 }
 

@@ -5,6 +5,7 @@
 #include <hwy/foreach_target.h>
 
 #include "replay/soft/pipeline/simd/blend-inl.h"
+#include "replay/soft/pipeline/simd/blend_bytes-inl.h"
 #include "replay/soft/pipeline/simd/block-inl.h"
 #include "replay/soft/pipeline/simd/entries-inl.h"
 #include "replay/soft/pipeline/simd/texel-inl.h"
@@ -83,15 +84,14 @@ HWY_INLINE void for_each_sample(const Block& block, Visit visit) {
   }
 }
 
-// Writes 8-bit components, with no blending or the usual kind. It copies what it needs of the output, so that
-// this can stay in the processor's registers from block to block.
+// Writes 8-bit components, with no blending or Blending::kInBytes. It copies what it needs of the output, so
+// that this can stay in the processor's registers from block to block.
 template <bool kBlends>
 class ByteWriter {
  public:
   HWY_INLINE ByteWriter(const ColorOutput& output, const ColorLanes& source)
       : source_{source[0], source[1], source[2], source[3]},
-        source_factors_(output.source_factors),
-        destination_factors_(output.destination_factors),
+        output_(output),
         write_mask_(ints(output.write_masks[0])) {
 #pragma GCC unroll 4
     for (int i = 0; i < 4; ++i) {
@@ -104,33 +104,21 @@ class ByteWriter {
   HWY_INLINE void write(const BlockWords& memory, unsigned pixels, int first) const {
     for (int lane = 0; lane < kBlockLanes; lane += kWidth) {
       const Ints stored = memory.load(lane);
-      const Floats alpha = saturate(load(source_[gl::kAlpha] + first + lane));
+      const auto rounded = [&](int i) HWY_ATTR {
+        return as_ints(saturate(load(source_[i] + first + lane)) * 255 + kRounder);
+      };
       Ints texels = ints(0);
 #pragma GCC unroll 4
-      for (int i = 0; i < 4; ++i) {
-        Floats value = (i == gl::kAlpha ? alpha : saturate(load(source_[i] + first + lane))) * 255;
-        if (kBlends) {
-          const Floats destination = to_floats(as_ints(hn::Shr(as_uints(stored), shifts_[i])) & 0xff);
-          value = minimum(value * factor(source_factors_, i, alpha) +
-                              destination * factor(destination_factors_, i, alpha),
-                          floats(255));
-        }
-        texels =
-            texels | (as_ints(hn::Shl(as_uints(as_ints(value + kRounder)), shifts_[i])) & byte_masks_[i]);
-      }
+      for (int i = 0; i < 4; ++i)
+        texels = texels | (as_ints(hn::Shl(as_uints(rounded(i)), shifts_[i])) & byte_masks_[i]);
+      if (kBlends) texels = blend_bytes(output_, {texels, (rounded(gl::kAlpha) & 0xff) * 0x01010101, stored});
       memory.store(select(mask_of(pixels >> lane), merge_bits(write_mask_, texels, stored), stored), lane);
     }
   }
 
  private:
-  static HWY_INLINE Floats factor(const std::array<AlphaFactor, 2>& factors, int component, Floats alpha) {
-    const AlphaFactor& chosen = factors[component == gl::kAlpha ? 1 : 0];
-    return alpha * chosen.slope + chosen.constant;
-  }
-
   const ColorLanes source_;
-  const std::array<AlphaFactor, 2> source_factors_;
-  const std::array<AlphaFactor, 2> destination_factors_;
+  const ColorOutput& output_;
   const Ints write_mask_;
   hn::Vec<UintTag> shifts_[4];
   Ints byte_masks_[4];
@@ -278,7 +266,7 @@ class BatchWriter {
                               codec.is_integer() ? result(slot + 3) : alpha_of(slot, state_.alpha_to_one)};
     if (codec.plain_bytes && output.logic_op == GL_NONE) {
       if (output.blending == Blending::kNone) return write_bytes<false>(output, color, batch_);
-      if (output.blending == Blending::kBySourceAlpha) return write_bytes<true>(output, color, batch_);
+      if (output.blending == Blending::kInBytes) return write_bytes<true>(output, color, batch_);
     }
     constexpr int kSecond = ir::result::kSecondColor;
     const std::array<ColorLanes, 2> sources = {

@@ -191,9 +191,10 @@ HWY_INLINE Floats smoothing_of(const Primitive& primitive, const Planes& planes,
   }
   const Gradient& forward = planes.weights[0];
   const float length = 1 / std::sqrt(forward.x * forward.x + forward.y * forward.y);
-  const Floats along = offset.times(forward) * length - length / 2;
+  const Floats from_end = 1 - hn::Abs(offset.times(forward) * 2 - 1);  // 1 in the middle
   const Floats across = offset.times({-forward.y, forward.x}) * length;
-  return saturate((radius + 0.5F) - hn::Abs(across)) * saturate((length / 2 + 0.5F) - hn::Abs(along));
+  // The length includes the margins. A line shorter than a pixel is fainter.
+  return saturate((radius + 0.5F) - hn::Abs(across)) * saturate(from_end * std::min(length / 2, length - 1));
 }
 
 }  // namespace glw::soft::pipeline::HWY_NAMESPACE

@@ -298,7 +298,11 @@ void run_texture_call(const Invocation& invocation, const ir::TextureCall& call)
   const bool is_plain = call.op < ir::TextureOp::kFetch && call.offset[0] == ir::kNoRegister &&
                         call.coordinates[0] != ir::kNoRegister &&
                         call.coordinates[unit.axes - 1] != ir::kNoRegister;
-  (unit.packed && is_plain ? sample_packed : sample_any)(unit, call, invocation.registers, invocation.lanes);
+  const bool is_anisotropic = unit.anisotropy > 1 && call.op != ir::TextureOp::kLod;
+  const auto sample = !unit.packed || !is_plain ? sample_any
+                      : is_anisotropic          ? sample_anisotropic
+                                                : sample_packed;
+  sample(unit, call, invocation.registers, invocation.lanes);
 }
 
 }  // namespace glw::soft::pipeline::HWY_NAMESPACE

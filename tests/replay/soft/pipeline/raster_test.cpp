@@ -80,7 +80,7 @@ TEST(Lines, CarryTheirStippleAlongAStrip) {
 
 TEST(Points, HaveAWholeSize) {
   Canvas canvas(4, 4);
-  canvas.state.raster.point_size = 2.3F;
+  canvas.state.raster.point_size = 2.5F;
   canvas.draw(GL_POINTS, {canvas.at(2.2F, 0.9F)});
   EXPECT_EQ(canvas.picture(), (Picture{"....", "....", ".11.", ".11."}));
 }
@@ -161,6 +161,39 @@ TEST(Blending, GivesTheSameInEveryFormat) {
     EXPECT_THAT(canvas.pixel(4, 4), ElementsAre(DoubleNear(0.75, 0.02), DoubleNear(0.25, 0.02), 1, 1))
         << format;
   }
+}
+
+TEST(Blending, InBytesAgreesWithFloatsForEachFactorAndEquation) {
+  const std::array<GLenum, 10> factors = {GL_ZERO,      GL_ONE,
+                                          GL_SRC_COLOR, GL_ONE_MINUS_SRC_COLOR,
+                                          GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA,
+                                          GL_DST_ALPHA, GL_ONE_MINUS_DST_ALPHA,
+                                          GL_DST_COLOR, GL_ONE_MINUS_DST_COLOR};
+  std::mt19937 random(1);
+  const auto factor = [&] { return factors[random() % factors.size()]; };
+  for (int round = 0; round < 90; ++round) {
+    const GLenum equation = std::array{GL_FUNC_ADD, GL_FUNC_SUBTRACT, GL_FUNC_REVERSE_SUBTRACT}[round % 3];
+    const Blend blend = {true, equation, equation, factor(), factor(), factor(), factor()};
+    const auto blended = [&](GLenum format) {
+      Canvas canvas(4, 4, format);
+      canvas.fill({0.2F, 0.4F, 1, 0.6F});
+      canvas.state.fragment.blend[0] = blend;
+      canvas.fill({0.8F, 0.2F, 0.6F, 0.2F});
+      return canvas.pixel(1, 1);
+    };
+    EXPECT_THAT(blended(GL_RGBA8), testing::Pointwise(DoubleNear(1.0 / 255), blended(GL_RGBA16))) << round;
+  }
+}
+
+TEST(SmoothLines, CoverTheirAreaAndKeepToTheValuesOfTheirEnds) {
+  Canvas canvas(8, 4);
+  canvas.state.raster.line_smooth = true;
+  canvas.draw(GL_LINES, {canvas.at(1.75, 2, {0, 0, 0, 1}), canvas.at(6.25, 2, {1, 0, 0, 1})});
+  double area = 0;
+  for (int i = 0; i < 32; ++i) area += canvas.pixel(i % 8, i / 8)[3];
+  EXPECT_NEAR(area, 4.5, 1e-4);
+  EXPECT_GT(canvas.pixel(1, 1)[0], 0);
+  EXPECT_LT(canvas.pixel(6, 1)[0], 1);
 }
 
 TEST(PixelRectangles, AreZoomedAndMasked) {

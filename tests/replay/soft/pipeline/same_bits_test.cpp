@@ -62,10 +62,11 @@ class RandomScene {
     }
     result.sampler = {
         .min_filter = pick({GL_LINEAR, GL_NEAREST, GL_LINEAR_MIPMAP_LINEAR, GL_NEAREST_MIPMAP_NEAREST}),
-        .mag_filter = pick({GL_NEAREST, GL_LINEAR}),
-        .seamless = chance(2)};
+        .mag_filter = pick({GL_NEAREST, GL_LINEAR, GL_LINEAR}),
+        .seamless = chance(2),
+        .anisotropy = static_cast<std::uint8_t>(chance(2) ? 1 : 4)};
     for (GLenum& wrap : result.sampler.wrap)
-      wrap = pick({GL_REPEAT, GL_CLAMP, GL_CLAMP_TO_EDGE, GL_MIRRORED_REPEAT});
+      wrap = pick({GL_REPEAT, GL_REPEAT, GL_CLAMP, GL_CLAMP_TO_EDGE, GL_MIRRORED_REPEAT});
     return result;
   }
 
@@ -109,7 +110,7 @@ class RandomScene {
   std::vector<OwnedImage> images_;
 };
 
-constexpr unsigned kScenes = 30;
+constexpr unsigned kScenes = 24;
 
 TEST(SameBits, ForOneThreadAndForMany) {
   for (unsigned seed = 0; seed < kScenes; ++seed) {

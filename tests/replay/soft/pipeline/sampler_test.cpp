@@ -112,6 +112,23 @@ TEST(Sampler, ChoosesLevelsByTheSizeOfAPixel) {
   }
 }
 
+TEST(Sampler, KeepsDetailAcrossAStretchedFootprintIfAnisotropic) {
+  std::vector<OwnedImage> levels;
+  for (int size = 8; size > 0; size /= 2) levels.push_back(filled(GL_RGBA8, size, 0.5));
+  for (int i = 0; i < 64; ++i) levels[0].set(i % 8, i / 8, 0, {i < 32 ? 0.0 : 1.0});
+  Texture texture = {.layout = levels[0].layout, .sampler = {GL_LINEAR_MIPMAP_LINEAR, GL_LINEAR}};
+  for (const OwnedImage& level : levels) texture.images.push_back(level.image);
+  for (const auto& [anisotropy, expected] : {std::pair{1, 0.5}, {8, 1.0}}) {
+    texture.sampler.anisotropy = anisotropy;
+    Canvas canvas(8, 8);
+    sample_varyings(canvas, texture);
+    canvas.fill({}, {4, 1});
+    EXPECT_NEAR(canvas.pixel(3, 5)[0], expected, 0.005);
+    for (const float wild : {NAN, 1e30F}) canvas.fill({}, {wild, 1});
+    canvas.renderer.finish();
+  }
+}
+
 TEST(Sampler, BlendsAcrossTheEdgesAndCornersOfASeamlessCube) {
   std::vector<OwnedImage> faces;
   Texture cube = {.target = GL_TEXTURE_CUBE_MAP};
