@@ -41,7 +41,6 @@ struct RasterState {
   float offset_factor = 0;
   float offset_units = 0;
   float offset_clamp = 0;
-  bool polygon_smooth = false;
   // Bit x % 32 of word y % 32 lets pixel (x, y) through.
   std::optional<std::array<std::uint32_t, 32>> polygon_stipple;
 

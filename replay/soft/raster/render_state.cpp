@@ -29,7 +29,6 @@ void describe_polygons(const Context& ctx, pipeline::RasterState& raster) {
   raster.offset_factor = polygon.offset_factor;
   raster.offset_units = polygon.offset_units;
   raster.offset_clamp = polygon.offset_clamp;
-  raster.polygon_smooth = ctx.enabled(GL_POLYGON_SMOOTH);
   if (ctx.enabled(GL_POLYGON_STIPPLE)) raster.polygon_stipple = ctx.raster.polygon_stipple;
 }
 
