@@ -4,7 +4,6 @@
 #include "replay/soft/draw/topics.h"
 
 #include "replay/soft/vertex/arrays.h"
-#include "replay/soft/vertex/immediate.h"
 
 namespace glw::soft {
 namespace {
@@ -97,13 +96,11 @@ void append_vertices(const Context& ctx, const pipeline::Draw& draw, ImmediateBa
   }
 }
 
+// The current values of the arrays' attributes become undefined. Programs count on their staying the same.
 void replay_vertices(Context& ctx, const ImmediateBatch& batch) {
   if (batch.vertex_count == 0) return;
   validate_draw(ctx, batch.primitives[0].mode);
   draw_batch(ctx, batch);
-  // As with glArrayElement, the last vertex leaves its attributes behind.
-  const Vec4* last = &batch.values[batch.values.size() - std::popcount(batch.carried)];
-  for_each_attribute(batch.carried, [&](int slot) { set_attribute(ctx, slot, *last++); });
 }
 
 void compile(Context& ctx, std::span<const Call> calls) {

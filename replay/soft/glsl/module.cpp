@@ -1,6 +1,8 @@
 #define SPV_ENABLE_UTILITY_CODE
 #include "replay/soft/glsl/module.h"
 
+#include <spirv/unified1/GLSL.std.450.h>
+
 #include "replay/soft/glsl/source.h"
 
 namespace glw::soft::glsl {
@@ -55,6 +57,11 @@ void set_mode(ExecutionModes& modes, std::span<const std::uint32_t> mode) {
   }
 }
 
+bool is_rounding(const Instruction& instruction) {
+  if (instruction.op != spv::OpExtInst) return instruction.op == spv::OpFMod;
+  return instruction.operands[1] == GLSLstd450Floor || instruction.operands[1] == GLSLstd450Fract;
+}
+
 Type scalar_type(Scalar scalar, std::uint32_t bits) {
   if (bits != 32) throw LinkError("only 32-bit numbers are part of GLSL 3.30");
   return {.kind = Type::kScalar, .scalar = scalar, .components = 1};
@@ -98,6 +105,7 @@ Module::Module(std::vector<std::uint32_t> words)
     } else if (instruction.op != spv::OpFunctionEnd && block != nullptr) {
       block->push_back(instruction);
       note_uses(instruction);
+      note_rounding(instruction);
     }
   }
 }
@@ -105,6 +113,11 @@ Module::Module(std::vector<std::uint32_t> words)
 const std::vector<std::uint32_t>* Module::constant(Id id) const {
   const auto found = constants_.find(id);
   return found == constants_.end() ? nullptr : &found->second;
+}
+
+bool Module::is_relaxed(Id id) const {
+  const auto found = annotations_.find(id);
+  return found != annotations_.end() && found->second.qualifiers.relaxed_precision;
 }
 
 void Module::read_declaration(const Instruction& instruction) {
@@ -196,6 +209,17 @@ void Module::read_constant(const Instruction& instruction) {
     scalars.assign(type(instruction.type).components, instruction.op == spv::OpConstantTrue ? 1 : 0);
   }
   constants_[instruction.result] = std::move(scalars);
+}
+
+void Module::note_rounding(const Instruction& instruction) {
+  const auto operands = instruction.operands;
+  if (instruction.op == spv::OpLoad && global_indexes_.contains(operands[0]))
+    values_of_globals_.insert(instruction.result);
+  if (instruction.op >= spv::OpImageSampleImplicitLod &&
+      instruction.op <= spv::OpImageSampleProjDrefExplicitLod) {
+    rounds_relaxed_values_ |= is_relaxed(operands[1]) && !values_of_globals_.contains(operands[1]);
+  }
+  rounds_relaxed_values_ |= is_rounding(instruction) && is_relaxed(instruction.result);
 }
 
 void Module::note_uses(const Instruction& instruction) {

@@ -7,6 +7,7 @@
 #include <spirv/unified1/spirv.hpp>
 #include <string>
 #include <unordered_map>
+#include <unordered_set>
 #include <vector>
 
 #include "replay/soft/glsl/type.h"
@@ -65,6 +66,10 @@ class Module {
   // A constant's scalars, with true as 1; null if `id` is not a constant.
   [[nodiscard]] const std::vector<std::uint32_t>* constant(Id id) const;
   [[nodiscard]] const Type& type_of_value(Id id) const { return type(value_types_.at(id)); }
+  // Whether a value or a variable is mediump or lowp, and whether any such is rounded: by floor, fract
+  // or mod, or to a texel after it has been computed.
+  [[nodiscard]] bool is_relaxed(Id id) const;
+  [[nodiscard]] bool rounds_relaxed_values() const { return rounds_relaxed_values_; }
   [[nodiscard]] const Block& block(Id label) const { return blocks_.at(label); }
   [[nodiscard]] const Function& function(Id id) const { return functions_.at(id); }
   [[nodiscard]] const Function& main() const { return function(main_); }
@@ -84,6 +89,7 @@ class Module {
   void read_constant(const Instruction& instruction);
   void read_declaration(const Instruction& instruction);
   void note_uses(const Instruction& instruction);
+  void note_rounding(const Instruction& instruction);
 
   std::vector<std::uint32_t> words_;
   std::unordered_map<Id, Annotation> annotations_;
@@ -96,6 +102,8 @@ class Module {
   std::unordered_map<Id, std::size_t> global_indexes_;
   ExecutionModes modes_;
   Id main_ = 0;
+  std::unordered_set<Id> values_of_globals_;
+  bool rounds_relaxed_values_ = false;
 };
 
 }  // namespace glw::soft::glsl

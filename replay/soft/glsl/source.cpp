@@ -28,6 +28,7 @@ struct Extension {
 };
 
 constexpr Extension kExtensions[] = {
+    {"GL_ARB_compatibility", false, Support::kEmulated},
     {"GL_ARB_draw_buffers", false, Support::kImplied},
     {"GL_ARB_draw_instanced", false, Support::kEmulated, "#define gl_InstanceIDARB gl_InstanceID\n"},
     {"GL_ARB_explicit_attrib_location", false, Support::kRaised},
@@ -184,6 +185,8 @@ class Adapter {
         const bool needs_150 =
             extension->support == Support::kRaised || extension->support == Support::kEmulated;
         if (needs_150) raise_to(150);
+        if (extension->name == "GL_ARB_compatibility")
+          raised_version_ = std::max(raised_version_, source_.version);
       } else if (token(index + 4) == "require" && source_.missing_feature.empty()) {
         source_.missing_feature = token(index + 2);
       }

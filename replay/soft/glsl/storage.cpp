@@ -128,7 +128,8 @@ Scalars Storage::load(const Pointer& source) {
   }
   for (int scalar = source.offset; scalar < source.offset + source.type->components; ++scalar) {
     if (source.space == Pointer::kVariable) {
-      values.push_back(builder_.real(builder_.load(source.variable, scalar, source.dynamic_offset)));
+      values.push_back(
+          {&builder_, builder_.load(source.variable, scalar, source.dynamic_offset), source.holds_halves});
     } else {
       const std::vector<Wire>& wires = wires_of(*source.global);
       values.push_back(builder_.real(read_wire(wires.empty() ? Wire() : wires[scalar])));
@@ -141,7 +142,8 @@ void Storage::store(const Pointer& destination, const Scalars& values) {
   if (destination.space != Pointer::kVariable)
     throw LinkError("'" + destination.global->name + "' cannot be written");
   for (std::size_t scalar = 0; scalar < values.size(); ++scalar) {
-    builder_.store(destination.variable, destination.offset + scalar, values[scalar].value,
+    const shader::Real value = destination.holds_halves ? values[scalar].narrowed() : values[scalar];
+    builder_.store(destination.variable, destination.offset + scalar, value.value,
                    destination.dynamic_offset);
   }
   const auto output = destination.global == nullptr ? outputs_.end() : outputs_.find(destination.global->id);

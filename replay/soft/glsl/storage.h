@@ -14,6 +14,7 @@ struct Pointer {
   const Type* type = nullptr;
   const Variable* global = nullptr;
   ir::Variable variable;
+  bool holds_halves = false;
   int buffer = 0;
   // In bytes for the two kinds of uniform, and otherwise in scalars.
   int offset = 0;

@@ -3,6 +3,7 @@
 #include <spirv/unified1/GLSL.std.450.h>
 
 #include <algorithm>
+
 #include <utility>
 
 #include "replay/soft/glsl/linker.h"
@@ -21,6 +22,16 @@ bool is_lookup(spv::Op op) {
          op == spv::OpImageQuerySize;
 }
 
+bool holds_floats(const Type& type) {
+  return type.scalar == Scalar::kFloat && type.without_arrays().kind < Type::kArray;
+}
+
+Scalars with_precision(Scalars values, bool is_half) {
+  for (shader::Real& value : values)
+    value = is_half ? value.narrowed() : shader::Real{value.builder, value.value};
+  return values;
+}
+
 class Translator {
  public:
   Translator(const Executable& executable, Stage stage, const shader::InputKey& input,
@@ -29,6 +40,7 @@ class Translator {
         stage_(stage),
         output_(output),
         has_vector_shadows_(executable.stage(stage).calls_vector_shadows),
+        honours_precision_(executable.is_es && module_.rounds_relaxed_values()),
         builder_(static_cast<ir::Stage>(stage)),
         storage_(builder_, executable, stage, input) {}
 
@@ -74,6 +86,8 @@ class Translator {
     }
     return entry->second;
   }
+
+  [[nodiscard]] bool computes_in_half(Id id) const { return honours_precision_ && module_.is_relaxed(id); }
 
   void write_fragment() {
     const shader::SlotValues results = storage_.outputs();
@@ -218,6 +232,8 @@ class Translator {
     switch (instruction.op) {
       case spv::OpVariable:
         pointers_[instruction.result] = storage_.declare_local(module_.type(instruction.type));
+        pointers_[instruction.result].holds_halves =
+            computes_in_half(instruction.result) && holds_floats(module_.type(instruction.type));
         if (operands.size() > 1) storage_.store(pointers_[instruction.result], scalars(operands[1]));
         return;
       case spv::OpAccessChain: pointers_[instruction.result] = follow_chain(operands); return;
@@ -253,7 +269,16 @@ class Translator {
 
   Scalars evaluate(const Instruction& instruction) {
     const auto operands = instruction.operands;
-    const Operation operation{builder_, module_, instruction, scalars_of_};
+    std::unordered_map<Id, Scalars> converted;
+    const bool is_half = computes_in_half(instruction.result) && !is_lookup(instruction.op);
+    const ScalarsOf scalars_of = [&](Id id) -> const Scalars& {
+      if (!honours_precision_) return scalars(id);
+      Scalars& values = converted[id];
+      if (values.empty())
+        values = with_precision(scalars(id), is_half && holds_floats(module_.type_of_value(id)));
+      return values;
+    };
+    const Operation operation{builder_, module_, instruction, scalars_of};
     switch (instruction.op) {
       case spv::OpLoad: return storage_.load(pointers_.at(operands[0]));
       case spv::OpPhi: return storage_.load(pointers_.at(instruction.result));
@@ -308,9 +333,11 @@ class Translator {
   Stage stage_;
   const shader::OutputKey& output_;
   bool has_vector_shadows_;
+  // Drivers with 16-bit arithmetic use it for mediump and lowp. Doing the same costs time, and shows only
+  // where such values are rounded: noise then comes out another way, and lookups land on other texels.
+  bool honours_precision_;
   shader::StageBuilder builder_;
   Storage storage_;
-  const ScalarsOf scalars_of_ = [this](Id id) -> const Scalars& { return scalars(id); };
 
   // By id. GLSL has no recursion, so each call of a function can overwrite the entries of the last.
   std::unordered_map<Id, Scalars> values_;

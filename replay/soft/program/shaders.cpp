@@ -20,15 +20,15 @@ void get_shader_source(Context& ctx, GLuint name, GLsizei capacity, GLsizei* len
   return_string(shader_named(ctx, name)->text.value_or(""), capacity, length, out);
 }
 
-// Every precision is computed in 32 bits.
 void get_shader_precision_format(Context&, GLenum shader_type, GLenum precision_type, GLint* range,
                                  GLint* precision) {
   require_enum(shader_type, {GL_VERTEX_SHADER, GL_FRAGMENT_SHADER});
   require_enum(precision_type,
                {GL_LOW_FLOAT, GL_MEDIUM_FLOAT, GL_HIGH_FLOAT, GL_LOW_INT, GL_MEDIUM_INT, GL_HIGH_INT});
   const bool is_float = precision_type <= GL_HIGH_FLOAT;
-  Values(is_float ? std::array{127, 127} : std::array{31, 30}).store(range);
-  Values(is_float ? 23 : 0).store(precision);
+  const bool is_half = precision_type < GL_HIGH_FLOAT;
+  Values(is_half ? std::array{15, 15} : is_float ? std::array{127, 127} : std::array{31, 30}).store(range);
+  Values(is_half ? 10 : is_float ? 23 : 0).store(precision);
 }
 
 // Only a hint.

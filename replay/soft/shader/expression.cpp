@@ -4,6 +4,26 @@
 
 namespace glw::soft::shader {
 
+Real Real::narrowed() const {
+  if (is_half) return *this;
+  return {builder, builder->op(ir::Op::kHalfToFloat, builder->op(ir::Op::kFloatToHalf, value)), true};
+}
+
+Real Real::constant(float number) const {
+  const Real result = {builder, builder->constant(number)};
+  return is_half ? result.narrowed() : result;
+}
+
+Real Real::apply(ir::Op op) const { return apply(op, {}); }
+
+Real Real::apply(ir::Op op, Real second) const {
+  using enum ir::Op;
+  const Real result = {builder, builder->op(op, value, second.value)};
+  if (!is_half) return result;
+  if (op <= kSaturate || op == kMin || op == kMax) return {builder, result.value, true};
+  return op <= kCos || (op >= kAdd && op <= kPow) ? result.narrowed() : result;
+}
+
 Real exp(Real a) { return (a * std::numbers::log2e_v<float>).apply(ir::Op::kExp2); }
 
 Real log(Real a) { return a.apply(ir::Op::kLog2) * std::numbers::ln2_v<float>; }

@@ -12,11 +12,13 @@ struct Real {
   ir::Builder* builder = nullptr;
   ir::Value value;
 
-  [[nodiscard]] Real constant(float number) const { return {builder, builder->constant(number)}; }
-  [[nodiscard]] Real apply(ir::Op op) const { return {builder, builder->op(op, value)}; }
-  [[nodiscard]] Real apply(ir::Op op, Real second) const {
-    return {builder, builder->op(op, value, second.value)};
-  }
+  // Whether it has only the precision of a 16-bit float. The results of arithmetic on it then have too.
+  bool is_half = false;
+
+  [[nodiscard]] Real constant(float number) const;
+  [[nodiscard]] Real apply(ir::Op op) const;
+  [[nodiscard]] Real apply(ir::Op op, Real second) const;
+  [[nodiscard]] Real narrowed() const;
 };
 
 using Reals = std::vector<Real>;
@@ -31,17 +33,17 @@ inline Real operator-(Real a, float b) { return a - a.constant(b); }
 inline Real operator*(Real a, float b) { return a * a.constant(b); }
 inline Real operator-(float a, Real b) { return b.constant(a) - b; }
 inline Real operator/(float a, Real b) { return b.constant(a) / b; }
-inline Real operator-(Real a) { return {a.builder, a.builder->negate(a.value)}; }
+inline Real operator-(Real a) { return {a.builder, a.builder->negate(a.value), a.is_half}; }
 
 // Comparisons give a Boolean for select().
 inline ir::Value operator<(Real a, Real b) { return a.builder->less(a.value, b.value); }
 inline ir::Value operator<(Real a, float b) { return a < a.constant(b); }
 inline ir::Value operator>(Real a, float b) { return a.constant(b) < a; }
 inline Real select(ir::Value condition, Real a, Real b) {
-  return {a.builder, a.builder->select(condition, a.value, b.value)};
+  return {a.builder, a.builder->select(condition, a.value, b.value), a.is_half && b.is_half};
 }
 
-inline Real abs(Real a) { return {a.builder, a.builder->abs(a.value)}; }
+inline Real abs(Real a) { return {a.builder, a.builder->abs(a.value), a.is_half}; }
 inline Real min(Real a, Real b) { return a.apply(ir::Op::kMin, b); }
 inline Real max(Real a, Real b) { return a.apply(ir::Op::kMax, b); }
 inline Real saturate(Real a) { return a.apply(ir::Op::kSaturate); }

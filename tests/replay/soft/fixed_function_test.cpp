@@ -104,6 +104,17 @@ TEST_F(FixedFunction, ADisplayListKeepsWhatTheArraysHeld) {
   EXPECT_EQ(read_pixel(8, 8), kWhite);
 }
 
+TEST_F(FixedFunction, ArraysInADisplayListLeaveTheCurrentValuesAlone) {
+  GL(VertexPointer)(2, GL_FLOAT, 0, kSquare);
+  GL(ColorPointer)(4, GL_FLOAT, 0, kRedColor);
+  for (const GLenum array : {GL_VERTEX_ARRAY, GL_COLOR_ARRAY}) GL(EnableClientState)(array);
+  GL(NewList)(1, GL_COMPILE);
+  GL(DrawArrays)(GL_POINTS, 0, 1);
+  GL(EndList)();
+  GL(CallList)(1);
+  EXPECT_THAT(get_floats<4>(GL_CURRENT_COLOR), ElementsAre(1, 1, 1, 1));
+}
+
 TEST_F(FixedFunction, OffsetsAndIndicesPastTheirBuffersDrawNothing) {
   make_buffer(GL_ARRAY_BUFFER, sizeof kSquare, kSquare);
   GL(EnableClientState)(GL_VERTEX_ARRAY);

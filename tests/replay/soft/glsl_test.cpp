@@ -274,5 +274,19 @@ TEST(GlslEs, BothVersionsDraw) {
   EXPECT_EQ(read_pixel(8, 8), kBlue);
 }
 
+TEST(GlslEs, MediumPrecisionThatIsRoundedHasSixteenBits) {
+  const TestContext context({.dialect = kEs30});
+  for (const std::string precision : {"mediump", "highp"}) {
+    ASSERT_EQ(use_program(
+                  {{GL_VERTEX_SHADER, "void main() { gl_Position = vec4(0, 0, 0, 1); gl_PointSize = 8.0; }"},
+                   {GL_FRAGMENT_SHADER,
+                    "uniform " + precision +
+                        " float zero; void main() { gl_FragColor = vec4(mod(zero + 2049.0, 2.0)); }"}}),
+              "");
+    GL(DrawArrays)(GL_POINTS, 0, 1);
+    EXPECT_EQ(read_pixel(8, 8), precision == "highp" ? kWhite : kClear);
+  }
+}
+
 }  // namespace
 }  // namespace glw::soft::test
