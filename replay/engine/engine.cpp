@@ -82,6 +82,7 @@ pb::Paused Engine::run(const pb::Request& request) {
     }
     if (request.snapshot)
       emit_({.snapshot = take_snapshot(*stage_, inventory_, *request.snapshot, cursor_.position())});
+    if (request.snapshot && settings_.inspect) emit_({.inspection = inspection_.describe(stage_->current())});
     // A crash in work that the driver has put off belongs to this trace too.
     const Context* context = stage_->current();
     if (cursor_.position() >= trace_.calls() && context != nullptr && !context->gl->lists.in_primitive()) {
@@ -204,6 +205,7 @@ void Engine::execute_gl(Step& step) {
   }
   conclude(step);
   inventory_.follow(step, settings_.watch);
+  if (settings_.inspect) inspection_.follow(step);
   if (step.call.number == recorded_call_) emit_({.recorded = recorder_.after(step)});
 }
 
@@ -242,6 +244,7 @@ void Engine::conclude(Step& step) {
   const bool polls =
       polls_errors_ || (driver_->is_core() && command.hook != Hook::kEnd) || step.notes.program;
   const GLenum error = polls ? Witness::poll_error(context, step.call) : GL_NO_ERROR;
+  step.error = error;
   restore_client_arrays(step);
   if (driver_->is_core())
     check_core(step.call, error != GL_NO_ERROR && !command.has(trait::kQuery | trait::kHint));

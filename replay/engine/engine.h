@@ -1,6 +1,7 @@
 // Replays a trace on a driver in this process, on the calling thread.
 #pragma once
 
+#include "replay/engine/inspection.h"
 #include "replay/engine/recorder.h"
 #include "replay/engine/snapshot.h"
 #include "replay/engine/witness.h"
@@ -40,6 +41,7 @@ class Engine {
   format::Cursor cursor_;
   Workspace workspace_;
   Witness witness_;
+  Inspection inspection_{settings_.watched};
   Inventory inventory_;
   Recorder recorder_;
   std::unique_ptr<Driver> driver_;

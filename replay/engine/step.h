@@ -36,6 +36,7 @@ struct Step {
   std::array<gl::Word, gl::kMaxParams> words;  // as the driver will get them
   const gl::Arguments arguments;               // a view of `words`
   gl::Word result = 0;
+  GLenum error = GL_NO_ERROR;  // once it has run, if errors are polled
 
   enum class Fate : std::uint8_t {
     kRun,
