@@ -3,13 +3,19 @@
 int main(int argc, char** argv) {
   using namespace glw::cli;
   const std::vector<Subcommand> subcommands{
-      kCapture,  //
-      kReplay,   //
-      kAudit,    //
-      kRepack,   //
-      kInfo,     //
-      kDump,     //
-      kDrivers,  //
+      kCapture,   //
+      kReplay,    //
+      kDiff,      //
+      kBisect,    //
+      kTrim,      //
+      kReduce,    //
+      kExport,    //
+      kTextures,  //
+      kAudit,     //
+      kRepack,    //
+      kInfo,      //
+      kDump,      //
+      kDrivers,   //
   };
   return run(subcommands, argc, argv);
 }

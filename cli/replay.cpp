@@ -2,16 +2,19 @@
 
 #include <fmt/core.h>
 
+#include <filesystem>
+
+#include "cli/driver_options.h"
 #include "cli/subcommands.h"
-#include "cli/terminal.h"
 #include "inspector/png.h"
+#include "inspector/suite_report.h"
 #include "inspector/window.h"
 
 namespace glw::cli {
 namespace {
 
 struct Arguments {
-  std::string trace;
+  std::vector<std::string> traces;
   std::string driver = "native";
   bool window = false;
   bool inject = false;
@@ -21,16 +24,18 @@ struct Arguments {
   std::optional<double> timeout;
   std::string frames_folder;
   std::optional<std::uint64_t> last;
+  std::optional<std::uint64_t> jobs;
+  std::string shard;
+  std::string junit;
 };
 
 replay::ReplayOptions options_of(const Arguments& given) {
   if (given.last && given.frames_folder.empty()) throw replay::UsageError("--last goes with --save-frames");
-  if (given.timeout == 0) throw replay::UsageError("--timeout takes a number of seconds above 0");
   return {.driver = replay::choose_driver(given.driver),
           .check = !given.no_check,
           .inject = given.inject,
           .tolerance = given.tolerance,
-          .timeout = given.timeout ? replay::Seconds(*given.timeout) : replay::kDefaultTimeout};
+          .timeout = timeout_of(given.timeout)};
 }
 
 replay::Verdict replay_with_pictures(const Arguments& given, const format::Trace& trace,
@@ -54,24 +59,53 @@ replay::Verdict replay_with_pictures(const Arguments& given, const format::Trace
 
 int replay_one(const Arguments& given) {
   const replay::ReplayOptions options = options_of(given);
-  const format::Trace trace = format::Trace::open(given.trace);
+  const format::Trace trace = format::Trace::open(given.traces.front());
   return print_verdict(replay_with_pictures(given, trace, options), trace, given.json);
+}
+
+int replay_suite(const Arguments& given) {
+  constexpr std::uint64_t kMostJobs = 256;
+  if (given.window || !given.frames_folder.empty())
+    throw replay::UsageError("--window and --save-frames go with one trace, and without --junit or --shard");
+  const replay::ReplayOptions options = options_of(given);
+  std::vector<std::string> traces = replay::find_traces(given.traces);
+  if (!given.shard.empty()) traces = replay::take_shard(traces, given.shard);
+  // A path that cannot be written should not cost a whole run.
+  if (!given.junit.empty()) inspector::write_file(given.junit, "");
+  const auto show = [&](const replay::SuiteEntry& entry) {
+    for (const std::string& warning : entry.verdict.warnings) warn(entry.verdict.trace + ": " + warning);
+    if (!given.json) print(inspector::suite_line(entry));
+    std::fflush(stdout);
+  };
+  const auto entries =
+      replay::replay_suite(traces, options, std::min(given.jobs.value_or(1), kMostJobs), show);
+  print(given.json ? inspector::suite_json(entries) : inspector::suite_summary(entries));
+  if (!given.junit.empty()) inspector::write_file(given.junit, inspector::junit_xml(entries, given.driver));
+  return replay::exit_code_of(entries);
+}
+
+bool is_suite(const Arguments& given) {
+  std::error_code ignored;
+  return given.traces.size() > 1 || !given.shard.empty() || !given.junit.empty() ||
+         std::filesystem::is_directory(given.traces.front(), ignored);
 }
 
 Action declare(Options& options) {
   const auto given = std::make_shared<Arguments>();
-  options.text("trace", "FILE", given->trace, "The trace");
+  options.list("traces", "FILE", given->traces, "A trace; or several, or folders of them");
   options.text("--driver", "D", given->driver, kDriverHelp);
   options.flag("--window", given->window, "Show the frames in a window");
   options.flag("--inject", given->inject, "Put the recorded texels in after each copy and checkpoint");
-  options.number("--tolerance", "X", given->tolerance,
-                 "The error allowed in a component that runs from 0 to 1");
+  declare_tolerance(options, given->tolerance);
   options.flag("--no-check", given->no_check, "Only run the calls");
-  options.number("--timeout", "S", given->timeout, "Seconds after which a call counts as hung (60)");
+  declare_timeout(options, given->timeout);
   options.text("--save-frames", "DIR", given->frames_folder, "Write frame-000001.png and so on");
   options.count("--last", "N", given->last, "Save only the last N frames", 1);
+  options.count("--jobs", "N", given->jobs, "Replay N traces at once (1)", 1);
+  options.text("--shard", "I/N", given->shard, "Take every Nth trace in sorted order, from the Ith on");
+  options.text("--junit", "FILE", given->junit, "Write the results as JUnit XML");
   options.flag("--json", given->json, "Print one JSON object");
-  return [given] { return replay_one(*given); };
+  return [given] { return is_suite(*given) ? replay_suite(*given) : replay_one(*given); };
 }
 
 }  // namespace

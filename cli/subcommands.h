@@ -7,6 +7,12 @@ namespace glw::cli {
 
 extern const Subcommand kCapture;
 extern const Subcommand kReplay;
+extern const Subcommand kDiff;
+extern const Subcommand kBisect;
+extern const Subcommand kTrim;
+extern const Subcommand kReduce;
+extern const Subcommand kExport;
+extern const Subcommand kTextures;
 extern const Subcommand kAudit;
 extern const Subcommand kRepack;
 extern const Subcommand kInfo;

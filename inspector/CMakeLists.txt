@@ -1,3 +1,5 @@
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(glw_inspector STATIC ${sources})
 target_link_libraries(glw_inspector PUBLIC glw_replay nlohmann_json::nlohmann_json PRIVATE PNG::PNG glfw)
+
+add_subdirectory(export)

@@ -1,0 +1,26 @@
+// The options of the subcommands that run drivers.
+#pragma once
+
+#include "cli/command_line.h"
+#include "cli/terminal.h"
+#include "replay/diff/driver_pair.h"
+
+namespace glw::cli {
+
+void declare_timeout(Options& options, std::optional<double>& timeout);
+replay::Seconds timeout_of(std::optional<double> given);
+void declare_tolerance(Options& options, std::optional<double>& tolerance);
+
+// Those of diff and bisect.
+struct PairArguments {
+  std::vector<std::string> drivers;
+  std::optional<double> tolerance;
+  std::optional<double> timeout;
+  bool json = false;
+
+  void declare(Options& options);
+  // Throws UsageError unless two drivers were given.
+  [[nodiscard]] replay::PairOptions pair(const format::Trace& trace, ProgressBar& bar) const;
+};
+
+}  // namespace glw::cli

@@ -1,0 +1,74 @@
+// Runs one trace on two drivers in step, and compares their state wherever it is asked to.
+#pragma once
+
+#include <set>
+
+#include "replay/diff/state_judge.h"
+
+namespace glw::replay {
+
+struct PairOptions {
+  std::array<DriverChoice, 2> drivers;  // the first gives what is expected
+  std::optional<double> tolerance;
+  Seconds timeout = kDefaultTimeout;
+  // The second argument names the stage of the work.
+  std::function<void(format::CallNumber, const std::string&)> on_progress;
+};
+
+struct Mismatch {
+  Difference difference;  // only an error and a crash have a place
+  std::optional<pb::ImageName> image;
+};
+
+class DriverPair {
+ public:
+  struct Question {
+    format::CallNumber until = 0;
+    pb::Interest::Scope scope = pb::Interest::Scope::kAll;
+    std::vector<pb::ImageName> names;
+    bool with_evidence = false;  // also compare what the last call copied or read back
+    std::size_t most = 1;        // mismatches
+  };
+
+  // Both arguments must outlive this.
+  DriverPair(const format::Trace& trace, const PairOptions& options);
+
+  // Starts both drivers afresh, which must come before any question about an earlier call.
+  void restart(std::string activity);
+  std::vector<Mismatch> compare(const Question& question);
+  std::array<Look, 2> look_at_both(const pb::Request& request);
+  // Whether two runs of one driver left exactly the same, as far as the looks show.
+  bool agree(const Look& first, const Look& second, format::CallNumber until);
+
+  // The call that a driver cannot run, or at which the trace is damaged.
+  [[nodiscard]] std::optional<format::CallNumber> barrier() const { return barrier_; }
+  // All that has been learnt, but the differences.
+  [[nodiscard]] Verdict verdict() const;
+
+ private:
+  void learn(const std::array<Look, 2>& looks);
+  std::optional<Mismatch> crash_in(const std::array<Look, 2>& looks);
+  [[nodiscard]] std::optional<Mismatch> wrong_error(const std::array<Look, 2>& looks) const;
+  std::optional<Mismatch> wrong_evidence(const std::array<Look, 2>& looks);
+  void compare_images(const Question& question, const std::array<Look, 2>& looks,
+                      std::vector<Mismatch>& found);
+  std::optional<Mismatch> compare_image(const pb::StateImage& theirs, const pb::StateImage& ours,
+                                        format::CallNumber until);
+  void warn(const std::string& text);
+
+  const format::Trace& trace_;
+  const PairOptions& options_;
+  std::array<std::optional<Worker>, 2> workers_;
+  StateJudge judge_;
+  Verdict verdict_;
+  std::string activity_;
+  bool same_renderer_ = true;
+  std::optional<format::CallNumber> barrier_;
+  std::set<std::pair<std::uint64_t, std::uint64_t>> close_enough_;  // hashes of images within the tolerance
+};
+
+// Compares all textures and framebuffers after a call; by default, the last before the program tidies up.
+Verdict diff_drivers(const format::Trace& trace, const PairOptions& options,
+                     std::optional<format::CallNumber> call);
+
+}  // namespace glw::replay
