@@ -29,14 +29,17 @@ struct Command {
   void (*replay)(Context&, const Command&, ListReader&);
 };
 
-// What precedes each command, called directly or from a list. Throws if it is not allowed now.
-inline void begin_command(Context& ctx, Traits traits) {
-  require_operation((traits & ctx.dialect_bit) != 0);
-  if ((traits & kInsideBegin) == 0) {
-    require_operation(!ctx.vertex.inside_begin_end);
-    if (ctx.vertex.batch_pending) ctx.flush_batch();
+// What precedes each command, called directly or from a list. False if the command is not allowed now.
+// That error is not thrown, because some programs make it at every vertex.
+inline bool begin_command(Context& ctx, Traits traits) {
+  const bool outside_only = (traits & kInsideBegin) == 0;
+  if ((traits & ctx.dialect_bit) == 0 || (outside_only && ctx.vertex.inside_begin_end)) {
+    ctx.error(GL_INVALID_OPERATION);
+    return false;
   }
+  if (outside_only && ctx.vertex.batch_pending) ctx.flush_batch();
   if ((traits & kKeepsDrawState) == 0) ctx.draw.stale = true;
+  return true;
 }
 
 // Call from a catch block.
@@ -63,8 +66,7 @@ struct TypedCommand : Command {
         record(*ctx, *this, args...);
         if (ctx->lists.mode == GL_COMPILE) return Result();
       }
-      begin_command(*ctx, traits);
-      return function(*ctx, args...);
+      return begin_command(*ctx, traits) ? function(*ctx, args...) : Result();
     } catch (...) {
       record_exception(*ctx);
       return Result();
@@ -97,8 +99,7 @@ struct TypedCommand : Command {
   static void read_and_run(Context& ctx, const Command& command, [[maybe_unused]] ListReader& reader) {
     struct Run {
       Run(Context& context, const TypedCommand& typed, Args... args) {
-        begin_command(context, typed.traits);
-        typed.function(context, args...);
+        if (begin_command(context, typed.traits)) typed.function(context, args...);
       }
     };
     // Only braces make the arguments be read from left to right.

@@ -17,8 +17,7 @@ std::size_t words_for(std::uint64_t bytes) { return (bytes + 7) / 8; }
 void run_action(Context& ctx, const Command& /*command*/, ListReader& reader) {
   const auto traits = reader.read<Traits>();
   const auto index = reader.read<std::size_t>();
-  begin_command(ctx, traits);
-  reader.list.actions[index](ctx);
+  if (begin_command(ctx, traits)) reader.list.actions[index](ctx);
 }
 
 constexpr Command kAction{kCompat, run_action};
