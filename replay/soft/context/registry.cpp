@@ -29,17 +29,14 @@ struct Registry::Tables {
 };
 
 // Each is at the end of the file that its name suggests.
-#define GLW_TOPICS(X)                                                                                   \
-  X(accumulation)                                                                                       \
-  X(attachments)                                                                                        \
-  X(attribute_stacks)                                                                                   \
-  X(blits)                                                                                              \
-  X(buffer_contents)                                                                                    \
-  X(buffers)                                                                                            \
-  X(capabilities) X(clears) X(debug) X(display_lists) X(draw_buffers) X(draw_pixels) X(fragment_state)  \
-      X(framebuffers) X(mipmaps) X(pixel_modes) X(state_queries) X(raster_state) X(read_pixels)         \
-          X(renderbuffers) X(samplers) X(sync) X(texture_copies) X(texture_downloads) X(texture_levels) \
-              X(texture_objects) X(texture_parameters) X(texture_bulk) X(texture_storage) X(texture_uploads)
+// clang-format off
+#define GLW_TOPICS(X) \
+  X(accumulation) X(attachments) X(attribute_stacks) X(blits) X(buffer_contents) X(buffers) \
+  X(capabilities) X(clears) X(debug) X(display_lists) X(draw_buffers) X(draw_pixels) X(fragment_state) \
+  X(framebuffers) X(mipmaps) X(pixel_modes) X(state_queries) X(raster_state) X(read_pixels) \
+  X(renderbuffers) X(samplers) X(sync) X(texture_copies) X(texture_downloads) X(texture_levels) \
+  X(texture_objects) X(texture_parameters) X(texture_bulk) X(texture_storage) X(texture_uploads)
+// clang-format on
 
 #define GLW_DECLARE(topic) void register_##topic(Registry&);
 GLW_TOPICS(GLW_DECLARE)
