@@ -6,29 +6,16 @@ time of a frame without start-up and shader compilation. softpipe replays only t
 """
 
 import argparse
-import contextlib
-import os
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
+from measuring import ROOT, Cost, glmark2, run, screensaver, x_server
+
 SHORT_FRAMES = 20
 LONG_FRAMES = 220
-
-
-def glmark2(scene: str) -> list[str]:
-    return ["glmark2", "--size", "800x600", "--benchmark", f"{scene}:duration=600"]
-
-
-def screensaver(name: str) -> list[str]:
-    return [f"/usr/libexec/xscreensaver/{name}", "--window", "--geometry", "800x600", "--delay", "0"]
-
 
 SCENES = {
     "build": glmark2("build"),
@@ -45,13 +32,6 @@ SCENES = {
 
 
 @dataclass(frozen=True)
-class Cost:
-    seconds: float
-    cpu_seconds: float
-    megabytes: float
-
-
-@dataclass(frozen=True)
 class Result:
     short: Cost
     long: Cost
@@ -61,30 +41,6 @@ class Result:
 
     def frame_cpu_ms(self) -> float:
         return (self.long.cpu_seconds - self.short.cpu_seconds) * 1000 / (LONG_FRAMES - SHORT_FRAMES)
-
-
-@contextlib.contextmanager
-def x_server() -> Iterator[str]:
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1024x768x24", "-nolisten", "tcp", "-noreset"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
-        try:
-            assert server.stdout
-            yield ":" + server.stdout.readline().strip()
-        finally:
-            server.terminate()
-
-
-def run(command: list[str], environment: dict[str, str]) -> Cost:
-    with tempfile.TemporaryFile("w+") as log:
-        start = time.monotonic()
-        process = subprocess.Popen(command, env=os.environ | environment, stdout=log, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.monotonic() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode != 0:
-            log.seek(0)
-            sys.exit(f"{' '.join(command)} exited with {process.returncode}:\n{log.read()}")
-    return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
 class Benchmark:

@@ -48,7 +48,7 @@ class Lowering {
 
   std::optional<Graph> run() {
     sequence(0, static_cast<Position>(code_.statements.size()));
-    if (graph_.nodes.size() > kMaxNodes) return std::nullopt;
+    if (is_too_large()) return std::nullopt;
     for (const int slot : outline_.output_slots) {
       graph_.outputs.push_back({slot, code_.stage == Stage::kGeometry ? kNoNode : cells_[slot]});
     }
@@ -57,6 +57,8 @@ class Lowering {
   }
 
  private:
+  [[nodiscard]] bool is_too_large() const { return graph_.nodes.size() > kMaxNodes; }
+
   void assign(Cell cell, NodeId value) {
     history_.emplace_back(cell, cells_[cell]);
     cells_[cell] = value;
@@ -103,6 +105,7 @@ class Lowering {
     }
     mask_ = arm.outer_mask;
     arm.changes = roll_back(arm.history_size);
+    if (is_too_large()) arm.changes.clear();
   }
 
   void merge(const Arm& arm) {
@@ -130,7 +133,7 @@ class Lowering {
   Exits sequence(Position position, Position end) {
     Exits exits;
     Arm guard;
-    while (position < end && graph_.nodes.size() <= kMaxNodes) {
+    while (position < end && !is_too_large()) {
       const Exits taken = step(position);
       if (taken.empty()) continue;
       exits.insert(taken.begin(), taken.end());

@@ -34,7 +34,7 @@ HWY_INLINE Floats decode_field(const FieldCodec& field, Ints word) {
   switch (field.encoding) {
     case gl::Encoding::kUnorm: return to_floats(topmost >> (32 - field.depth_bits())) / field.depth_scale();
     case gl::Encoding::kSnorm:
-      return maximum(to_floats(shift_right_signed(topmost, spare)) / static_cast<float>(field.largest() / 2),
+      return maximum(to_floats(shift_right_signed(topmost, spare)) / static_cast<float>(field.largest() >> 1),
                      floats(-1));
     case gl::Encoding::kFloat:
       return field.bits == 32 ? as_floats(word) : from_small_float(topmost >> spare, field.bits);
