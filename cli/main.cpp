@@ -11,6 +11,8 @@ int main(int argc, char** argv) {
       kReduce,    //
       kExport,    //
       kTextures,  //
+      kReport,    //
+      kInspect,   //
       kAudit,     //
       kRepack,    //
       kInfo,      //

@@ -17,6 +17,8 @@ extern const Subcommand kAudit;
 extern const Subcommand kRepack;
 extern const Subcommand kInfo;
 extern const Subcommand kDump;
+extern const Subcommand kReport;
+extern const Subcommand kInspect;
 extern const Subcommand kDrivers;
 
 inline constexpr const char* kDriverHelp =

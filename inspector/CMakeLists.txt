@@ -3,3 +3,4 @@ add_library(glw_inspector STATIC ${sources})
 target_link_libraries(glw_inspector PUBLIC glw_replay nlohmann_json::nlohmann_json PRIVATE PNG::PNG glfw)
 
 add_subdirectory(export)
+add_subdirectory(web)

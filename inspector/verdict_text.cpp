@@ -54,19 +54,6 @@ bool compared_anything(const replay::Verdict& verdict) {
          0;
 }
 
-std::string compared_text(const replay::Verdict& verdict) {
-  const pb::Tally& tally = verdict.tally;
-  if (!verdict.checked) return "nothing (--no-check)";
-  if (!compared_anything(verdict)) return "no pixels, only GL errors";
-  std::string text =
-      fmt::format("{}, {}, {} ({}), {}", counted(tally.copies, "copy", "copies"),
-                  counted(tally.readbacks, "readback"), counted(tally.checkpoints, "checkpoint"),
-                  counted(tally.texels, "texel"), tolerance_text(verdict.tolerance));
-  if (verdict.undefined_texels != 0)
-    text += fmt::format("; left out {}", counted(verdict.undefined_texels, "undefined texel"));
-  return text;
-}
-
 std::string later_differences(const replay::Verdict& verdict) {
   std::string text;
   for (std::size_t index = 1; index < std::min(verdict.differences.size(), kLaterDifferences + 1); ++index) {
@@ -132,6 +119,19 @@ std::string tolerance_text(const replay::Tolerance& tolerance) {
   if (tolerance.is_exact()) return "exactly";
   return fmt::format("with a tolerance of {:g}{}", tolerance.error,
                      tolerance.edges ? " and at edges, as the renderers differ" : "");
+}
+
+std::string compared_text(const replay::Verdict& verdict) {
+  const pb::Tally& tally = verdict.tally;
+  if (!verdict.checked) return "nothing (--no-check)";
+  if (!compared_anything(verdict)) return "no pixels, only GL errors";
+  std::string text =
+      fmt::format("{}, {}, {} ({}), {}", counted(tally.copies, "copy", "copies"),
+                  counted(tally.readbacks, "readback"), counted(tally.checkpoints, "checkpoint"),
+                  counted(tally.texels, "texel"), tolerance_text(verdict.tolerance));
+  if (verdict.undefined_texels != 0)
+    text += fmt::format("; left out {}", counted(verdict.undefined_texels, "undefined texel"));
+  return text;
 }
 
 std::string difference_text(const replay::Difference& difference, const format::Trace& trace) {

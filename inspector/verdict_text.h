@@ -13,6 +13,8 @@ std::string subject_text(const replay::Difference& difference);
 // "(0.5, 0, 0, 1)", with as many components as the image has.
 std::string texel_text(const gl::Texel& texel, const pb::Image& image);
 std::string tolerance_text(const replay::Tolerance& tolerance);
+// "43 copies, 0 readbacks, 6 checkpoints (1,024 texels), exactly".
+std::string compared_text(const replay::Verdict& verdict);
 // The lines that describe one difference, each indented. `trace` gives the call's arguments.
 std::string difference_text(const replay::Difference& difference, const format::Trace& trace);
 

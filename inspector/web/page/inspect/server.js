@@ -1,0 +1,37 @@
+// Asks glwitness inspect. server.cpp has the questions.
+
+/** @typedef {Record<string, string | number>} Query */
+
+/**
+ * @param {string} question
+ * @param {Query} query
+ */
+export function address(question, query) {
+  const pairs = Object.entries(query).map(([key, value]) => [key, String(value)]);
+  return `api/${question}?${new URLSearchParams(pairs)}`;
+}
+
+/**
+ * Throws an Error whose message is fit to show.
+ * @param {string} question
+ * @param {Query} query
+ * @param {AbortSignal} [signal]
+ * @returns {Promise<any>} the caller knows the shape
+ */
+export async function ask(question, query = {}, signal) {
+  const response = await fetch(address(question, query), { signal }).catch((cause) => {
+    throw new Error("glwitness inspect does not answer. Is it still running?", { cause });
+  });
+  if (!response.ok) throw new Error(await response.text());
+  return response.json();
+}
+
+/** @param {unknown} error */
+export function messageOf(error) {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** @param {number} milliseconds */
+export function pause(milliseconds) {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds));
+}
