@@ -81,8 +81,7 @@ pb::Observed lay_side_by_side(const Run& expected, const Run& actual) {
 }
 
 // Taking calls away easily leaves pixels undefined, and a test case must not rest on those.
-std::optional<Symptom> pixel_symptom(const Run& expected, const Run& actual,
-                                     const std::function<Run()>& run_twin) {
+std::optional<Symptom> pixel_symptom(Run& expected, const Run& actual, const std::function<Run()>& run_twin) {
   const pb::Observed both = lay_side_by_side(expected, actual);
   std::optional<std::vector<TexelMask>> masks;
   const auto find_undefined = [&] {
@@ -100,6 +99,8 @@ std::optional<Symptom> pixel_symptom(const Run& expected, const Run& actual,
   if (judgement.differences.empty()) return std::nullopt;
   const Difference& first = judgement.differences.front();
   if (!first.rule.empty() && !breaks_copy_rules(actual.evidence)) return std::nullopt;
+  const TexelMask undefined = find_undefined().front();
+  expected.blemishes.undefined_texels = std::count(undefined.begin(), undefined.end(), 1) != 0;
   Symptom symptom{first.kind, first.rule};
   if (!are_comparable(both.recorded.back(), both.replayed.back())) return symptom;
   const auto differs = [&](Tolerance allowed) {
@@ -138,7 +139,7 @@ std::optional<Failure> try_trace(const format::Trace& trace, const Experiment& e
   } else {
     symptom = pixel_symptom(expected, actual, [&] { return run_reference(pb::Filling::kHigh); });
   }
-  if (!symptom) return std::nullopt;
+  if (!symptom || (like != nullptr && expected.blemishes.exceed(like->blemishes))) return std::nullopt;
   if (like != nullptr && (symptom->kind != like->symptom.kind || symptom->detail != like->symptom.detail ||
                           (like->symptom.is_plain_to_see && !symptom->is_plain_to_see))) {
     return std::nullopt;

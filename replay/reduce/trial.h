@@ -25,10 +25,11 @@ struct Blemishes {
   bool errors = false;
   bool dropped_calls = false;
   std::size_t warnings = 0;
+  bool undefined_texels = false;  // in what the last call reads, or in the image that is its evidence
 
   [[nodiscard]] bool exceed(const Blemishes& allowed) const {
     return (errors && !allowed.errors) || (dropped_calls && !allowed.dropped_calls) ||
-           warnings > allowed.warnings;
+           warnings > allowed.warnings || (undefined_texels && !allowed.undefined_texels);
   }
 };
 

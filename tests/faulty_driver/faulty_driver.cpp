@@ -15,6 +15,7 @@ namespace {
 
 void* (*mesa_function)(const char*) = nullptr;
 std::string fault;
+int unflushed_clears = 0;
 
 #define MESA(name) reinterpret_cast<decltype(&(name))>(mesa_function(#name))
 
@@ -26,6 +27,7 @@ bool strikes(const char* kind) {
 
 void copy_2d(GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint x, GLint y, GLsizei width,
              GLsizei height) {
+  if (unflushed_clears > 32) return;
   if (strikes("crash")) std::raise(SIGSEGV);
   for (const bool hangs = strikes("hang"); hangs;) pause();
   if (strikes("error")) level = -1;
@@ -47,6 +49,7 @@ void copy_3d(GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint lay
 template <typename Draw>
 void draw_badly(Draw draw) {
   if (strikes("missing-draw")) return;
+  if (strikes("flaky")) MESA(glColor3ub)(getpid() % 256, getpid() / 256 % 256, 128);
   if (!strikes("draw")) return draw();
   GLboolean mask[4];
   MESA(glGetBooleanv)(GL_COLOR_WRITEMASK, mask);
@@ -65,6 +68,39 @@ void draw_elements(GLenum mode, GLsizei count, GLenum type, const void* indices)
 
 void call_list(GLuint list) {
   draw_badly([&] { MESA(glCallList)(list); });
+}
+
+// A wrong primitive inverts what is under it.
+bool inverting = false;
+
+void begin(GLenum mode) {
+  inverting = strikes("primitive");
+  if (inverting) {
+    MESA(glPushAttrib)(GL_COLOR_BUFFER_BIT);
+    MESA(glEnable)(GL_COLOR_LOGIC_OP);
+    MESA(glLogicOp)(GL_INVERT);
+  }
+  MESA(glBegin)(mode);
+}
+
+void end() {
+  MESA(glEnd)();
+  if (inverting) MESA(glPopAttrib)();
+}
+
+void parameter(GLenum target, GLenum pname, GLint value) {
+  MESA(glTexParameteri)(target, pname, strikes("parameter") ? GL_LINEAR : value);
+}
+
+// A copy is lost after many clears, unless the driver has had to finish them.
+void counted_clear(GLbitfield mask) {
+  ++unflushed_clears;
+  MESA(glClear)(mask);
+}
+
+void finish() {
+  unflushed_clears = 0;
+  MESA(glFinish)();
 }
 
 // The last two are no faults: GL allows both.
@@ -121,6 +157,11 @@ void* get_proc_address(const char* name) {
   if (is("glDrawArrays")) return reinterpret_cast<void*>(draw_arrays);
   if (is("glDrawElements")) return reinterpret_cast<void*>(draw_elements);
   if (is("glCallList")) return reinterpret_cast<void*>(call_list);
+  if (is("glTexParameteri")) return reinterpret_cast<void*>(parameter);
+  if (fault == "primitive" && is("glBegin")) return reinterpret_cast<void*>(begin);
+  if (fault == "primitive" && is("glEnd")) return reinterpret_cast<void*>(end);
+  if (fault == "unflushed" && is("glClear")) return reinterpret_cast<void*>(counted_clear);
+  if (fault == "unflushed" && is("glFinish")) return reinterpret_cast<void*>(finish);
   if (fault == "garbage" && is("glTexImage2D")) return reinterpret_cast<void*>(image_with_garbage);
   if (fault != "names") return mesa_function(name);
   if (is(kGenTextures)) return reinterpret_cast<void*>(other_names<kGenTextures>);

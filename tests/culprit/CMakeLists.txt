@@ -1,0 +1,1 @@
+glw_add_tests(culprit_tests test_support glw_replay)
