@@ -30,10 +30,9 @@ class Shrinking : public CommandTest {
   }
 
   // Gives the reduced trace, which must fail on the faulty driver and pass on llvmpipe.
-  std::string reduce(const std::string& trace, const std::string& fault, const Words& options = {}) {
-    Words arguments{"reduce", trace, "--driver", faulty(fault), "-o", path("small.glw")};
-    arguments.insert(arguments.end(), options.begin(), options.end());
-    const Finished reduced = glwitness(arguments);
+  std::string reduce(const std::string& trace, const std::string& fault, const std::string& budget = "9999") {
+    const Finished reduced =
+        glwitness({"reduce", trace, "--driver", faulty(fault), "-o", path("small.glw"), "--budget", budget});
     EXPECT_EQ(reduced.status, 0) << reduced;
     expect_to_tell_apart(path("small.glw"), fault);
     return path("small.glw");
@@ -106,7 +105,7 @@ TEST_F(Shrinking, ACopyBugReducesToAProgramThatShowsIt) {
 TEST_F(Shrinking, EvidenceFromTheFaultyDriverIsRecordedAfresh) {
   const std::string trace =
       capture(program("copy_layers"), {}, {{"__EGL_VENDOR_LIBRARY_FILENAMES", faulty("layer")}});
-  EXPECT_EQ(glwitness({"audit", reduce(trace, "layer", {"--budget", "0"})}).status, 0);
+  EXPECT_EQ(glwitness({"audit", reduce(trace, "layer", "0")}).status, 0);
 }
 
 TEST_F(Shrinking, ADrawThatLeftNoEvidenceGetsACheckpoint) {

@@ -39,6 +39,11 @@ void copy_2d(GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint x, 
   MESA(glCopyTexSubImage2D)(target, level, xoffset, yoffset, x, y, width, height);
 }
 
+void copy_image(GLenum target, GLint level, GLenum format, GLint x, GLint y, GLsizei width, GLsizei height,
+                GLint border) {
+  MESA(glCopyTexImage2D)(target, level, format, strikes("offset") ? x + 1 : x, y, width, height, border);
+}
+
 void copy_3d(GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint layer, GLint x, GLint y,
              GLsizei width, GLsizei height) {
   MESA(glCopyTexSubImage3D)
@@ -153,6 +158,7 @@ constexpr char kGenVertexArrays[] = "glGenVertexArrays";
 void* get_proc_address(const char* name) {
   const auto is = [&](const char* wanted) { return std::string(name) == wanted; };
   if (is("glCopyTexSubImage2D")) return reinterpret_cast<void*>(copy_2d);
+  if (is("glCopyTexImage2D")) return reinterpret_cast<void*>(copy_image);
   if (is("glCopyTexSubImage3D")) return reinterpret_cast<void*>(copy_3d);
   if (is("glDrawArrays")) return reinterpret_cast<void*>(draw_arrays);
   if (is("glDrawElements")) return reinterpret_cast<void*>(draw_elements);
