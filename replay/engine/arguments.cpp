@@ -104,7 +104,9 @@ void supply_index_lists(Step& step, int index) {
 // A null pointer is passed on only where GL gives it a meaning, or where it is the last thing the program
 // did.
 bool may_be_null(const Step& step, const gl::Param& param) {
-  if (step.call.marked(format::mark::kUnfinished) || param.role == Role::kString) return true;
+  if ((step.call.marked(format::mark::kUnfinished) && !step.stage.driver.is_core()) ||
+      param.role == Role::kString)
+    return true;
   if (param.role == Role::kOutput) return false;
   const Key key = param.key;
   if (key == Key::kPixels || key == Key::kData) {

@@ -157,7 +157,7 @@ void Engine::execute_with_notes(const format::Call& call, pb::Notes& notes) {
     if (settings_.check) witness_.compare_earlier_errors(*context, call, notes.errors->earlier);
   }
   if (observing) witness_.begin(call, notes);
-  if (askable && !notes.external_images.empty()) apply_external_images(*stage_, notes);
+  if (askable && !notes.external_images.empty()) apply_external_images(*stage_, call, notes);
   if (call.marked(format::mark::kFrameEnd)) {
     const bool swaps = command == nullptr || command->hook != Hook::kFlush;
     if (observing) witness_.observe_checkpoint(*stage_, stage_->find_surface(notes.presented), swaps);

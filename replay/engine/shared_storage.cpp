@@ -10,23 +10,25 @@ namespace {
 using gl::Key;
 
 void define_texture(gl::Context& context, gl::Texture texture, GLenum internal_format,
-                    const gl::Pixels& pixels) {
+                    const gl::Pixels& pixels, bool immutable = false) {
   const gl::TextureAccess access(context, true);
   if (access.context() == nullptr || !gl::has_texture_target(*access.context(), texture.target)) return;
   gl::Context& current = *access.context();
   const auto level = gl::describe_level(current, {texture});
-  if (level && level->size == gl::Extent{pixels.width, pixels.height}) {
-    gl::write_texture(current, {texture}, 0, 0, pixels);
-    return;
+  if (!level || level->size != gl::Extent{pixels.width, pixels.height} || immutable) {
+    const gl::Format* format = gl::find_format(internal_format);
+    const GLenum sized = format != nullptr ? gl::effective_format(*format, GL_UNSIGNED_BYTE).name : GL_RGBA8;
+    current.gl.BindTexture(texture.target, texture.name);
+    if (immutable) {
+      current.gl.TexStorage2D(texture.target, 1, sized, pixels.width, pixels.height);
+    } else {
+      current.gl.TexImage2D(texture.target, 0, static_cast<GLint>(sized), pixels.width, pixels.height, 0,
+                            pixels.format.format, pixels.format.type, nullptr);
+    }
+    current.gl.BindTexture(texture.target, 0);
+    current.take_error();
   }
-  const gl::TightPixelStore store(current, gl::Direction::kUnpack);
-  current.gl.BindTexture(texture.target, texture.name);
-  current.gl.TexImage2D(
-      texture.target, 0,
-      static_cast<GLint>(gl::find_format(internal_format) != nullptr ? internal_format : GL_RGBA8),
-      pixels.width, pixels.height, 0, pixels.format.format, pixels.format.type, pixels.bytes.data());
-  current.gl.BindTexture(texture.target, 0);
-  current.take_error();
+  gl::write_texture(current, {texture}, 0, 0, pixels);
 }
 
 void define_renderbuffer(gl::Context& context, GLuint name, GLenum internal_format,
@@ -83,7 +85,7 @@ void apply_buffer_writes(Step& step) {
   if (step.notes.query_result && apply(*step.notes.query_result)) step.fate = Step::Fate::kDropped;
 }
 
-void apply_external_images(Stage& stage, pb::Notes& notes) {
+void apply_external_images(Stage& stage, const format::Call& call, pb::Notes& notes) {
   Context& context = *stage.current();
   for (pb::ExternalImage& external : notes.external_images) {
     const bool has_texels = evidence::has_texels(*external.image) && external.image->format != GL_NONE;
@@ -97,7 +99,8 @@ void apply_external_images(Stage& stage, pb::Notes& notes) {
     } else if (has_texels && external.target == GL_TEXTURE_EXTERNAL_OES) {
       define_external_texture(stage, name, external.internal_format, pixels);
     } else if (has_texels) {
-      define_texture(*context.gl, {name, external.target}, external.internal_format, pixels);
+      define_texture(*context.gl, {name, external.target}, external.internal_format, pixels,
+                     call.function->name.find("Storage") != std::string::npos);
     }
   }
   context.gl->take_error();

@@ -71,7 +71,7 @@ std::optional<std::string> after_link(Step& step);
 
 // shared_storage.cpp: memory that belongs to the program, to an EGLImage or to another API.
 void apply_buffer_writes(Step& step);
-void apply_external_images(Stage& stage, pb::Notes& notes);
+void apply_external_images(Stage& stage, const format::Call& call, pb::Notes& notes);
 void replace_pinned_memory(Step& step);
 void replace_external_memory(Step& step);
 

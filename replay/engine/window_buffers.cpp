@@ -43,6 +43,22 @@ void exchange_colors(Stage& stage, Surface& surface) {
   surface.main_is_front = !surface.main_is_front;
 }
 
+Driver::Handle pbuffer_of(const Surface& surface, bool back) {
+  return surface.other == nullptr || surface.drawing_both || back != surface.main_is_front ? surface.main
+                                                                                           : surface.other;
+}
+
+evidence::Outcome observe_pbuffer(Stage& stage, Driver::Handle pbuffer, const pb::Surface& facts,
+                                  pb::Observation& observation) {
+  evidence::Outcome outcome = evidence::Outcome::kUnreadable;
+  stage.with_helper(pbuffer, pbuffer, [&](gl::Context& helper) {
+    helper.read_drawable = evidence::drawable_of(facts);
+    helper.take_error();
+    outcome = evidence::take_frame(helper, observation, GL_NONE);
+  });
+  return outcome;
+}
+
 gl::Rect scissored(const Context& context) {
   const gl::Rect all = whole(*context.draw);
   if (context.gl->gl.IsEnabled(GL_SCISSOR_TEST) == 0) return all;
@@ -130,22 +146,22 @@ void swap_buffers(Stage& stage, Surface& surface) {
 }
 
 evidence::Outcome observe_window(Stage& stage, Surface& surface, bool back, pb::Observation& observation) {
-  const bool in_main = surface.other == nullptr || surface.drawing_both || back != surface.main_is_front;
-  Driver::Handle pbuffer = in_main ? surface.main : surface.other;
-  evidence::Outcome outcome = evidence::Outcome::kUnreadable;
-  stage.with_helper(pbuffer, pbuffer, [&](gl::Context& helper) {
-    helper.read_drawable = evidence::drawable_of(surface.actual);
-    helper.take_error();
-    outcome = evidence::take_frame(helper, observation, GL_NONE);
-  });
-  return outcome;
+  return observe_pbuffer(stage, pbuffer_of(surface, back), surface.actual, observation);
 }
 
 std::optional<pb::Image> window_picture(Stage& stage, Surface& surface, bool back) {
   pb::Observation picture{
       .image = pb::Image{surface.actual.width, surface.actual.height, GL_RGBA, GL_UNSIGNED_BYTE}};
-  return observe_window(stage, surface, back, picture) == evidence::Outcome::kTaken ? std::move(picture.image)
-                                                                                    : std::nullopt;
+  Driver::Handle shown = pbuffer_of(surface, back);
+  // A swap resolves samples as a blit does. A read need not: llvmpipe's takes the first sample.
+  Surface resolved(stage.driver);
+  if (pb::Config config = *surface.actual.config; std::exchange(config.samples, 0) != 0) {
+    resolved.main = stage.driver.create_surface(surface.actual.width, surface.actual.height, config);
+    copy_buffers(stage, surface, std::exchange(shown, resolved.main), resolved.main, GL_COLOR_BUFFER_BIT);
+  }
+  return observe_pbuffer(stage, shown, surface.actual, picture) == evidence::Outcome::kTaken
+             ? std::move(picture.image)
+             : std::nullopt;
 }
 
 bool emulates_accumulation(const Context& context) {
