@@ -19,7 +19,7 @@ add_subdirectory(examples)
 
 include(cmake/PrecompiledHeaders.cmake)
 glw_use_header(glw_header glw_gl glw_format glw_evidence glw_capture glw_channel glw_engine glw_worker glw_replay
-               glw_inspector glw_web glwitness)
+               glw_inspector glw_web glwitness glw_soft)
 
 include(cmake/Packaging.cmake)
 

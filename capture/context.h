@@ -15,7 +15,7 @@ namespace glw::capture {
 
 class WindowSystem;
 
-// Used by the thread where it is current, and under the Registry's lock.
+// Used by the thread where it is current.
 struct Surface {
   WindowSystem* system = nullptr;
   void* display = nullptr;

@@ -194,14 +194,14 @@ void record(Recording& recording, Thread& thread, const gl::Command& command, gl
   if (!inherited && command.has(trait::kPlain) && is_plain_call(command, words)) {
     return thread.write_plain(recording, command, words);
   }
-  std::unique_lock<std::recursive_mutex> lock;
-  if (inherited || must_keep_order(command)) lock = Registry::instance().lock();
+  std::unique_lock<std::timed_mutex> order;
+  if (must_keep_order(command)) order = Registry::instance().keep_order();
   Call call(recording, thread, command, words);
   if (command.support == gl::Support::kUnsupported) call.marks = format::mark::kUnsupported;
   if (inherited) announce_context(call);
   (command.family == gl::Family::kGl ? record_gl_call : record_window_call)(call, driver);
   call.end();
-  if (lock.owns_lock()) recording.write_pending_header(thread);
+  if (inherited || command.hook == Hook::kMakeCurrent) recording.write_pending_header(thread);
   if (command.hook == Hook::kUseFont) record_font_lists(call);
   if ((call.marks & format::mark::kFrameEnd) != 0) recording.end_frame();
 }

@@ -107,10 +107,12 @@ void Recording::stop() {
 }
 
 void Recording::name_driver(const pb::Driver& driver) {
+  const std::lock_guard lock(driver_mutex_);
   if (!driver_) driver_ = driver;
 }
 
 void Recording::write_pending_header(Thread& thread) {
+  const std::lock_guard lock(driver_mutex_);
   if (!driver_ || std::exchange(driver_written_, true)) return;
   std::string encoded;
   encode(pb::Header{.driver = driver_}, encoded);

@@ -33,7 +33,7 @@ class Recording {
   static Recording* start();
 
   std::atomic<std::uint64_t> frames_ended_{0};
-  // Guarded by the Registry's lock.
+  std::mutex driver_mutex_;  // guards the two below
   std::optional<pb::Driver> driver_;
   bool driver_written_ = false;
 };

@@ -18,7 +18,6 @@ WindowSystem& system_of(const Call& call) { return call.command.family == gl::Fa
 void* display_of(const Call& call) { return reinterpret_cast<void*>(call.words[0]); }
 
 std::shared_ptr<Surface> surface_of(const Call& call) {
-  const auto lock = Registry::instance().lock();
   return Registry::instance().find_surface(call.words[1]);
 }
 
@@ -88,7 +87,7 @@ void follow_current(Call& call) {
   const auto handle = [](const std::shared_ptr<Surface>& surface) { return surface ? surface->handle : 0; };
   if (same_context && handle(context->draw) == now.draw && handle(context->read) == now.read) return;
   if (!same_context) {
-    if (context) Registry::release(*context, call.notes());
+    if (context) Registry::instance().release(*context, call.notes());
     context = Registry::instance().find_context(now.context);
     if (!context && now.context != nullptr)
       context = Registry::instance().add_context(system, now.display, now.context, nullptr);

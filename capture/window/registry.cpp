@@ -19,8 +19,14 @@ Registry& Registry::instance() {
   return *registry;
 }
 
+std::unique_lock<std::timed_mutex> Registry::keep_order() {
+  constexpr std::chrono::seconds kPatience{2};
+  return {locks_->order, std::chrono::system_clock::now() + kPatience};
+}
+
 std::shared_ptr<Context> Registry::add_context(WindowSystem& system, void* display, void* handle,
                                                void* share) {
+  const std::lock_guard lock(locks_->members);
   auto context = std::make_shared<Context>();
   context->system = &system;
   context->display = display;
@@ -38,6 +44,7 @@ std::shared_ptr<Context> Registry::add_context(WindowSystem& system, void* displ
 
 std::shared_ptr<Surface> Registry::add_surface(WindowSystem& system, void* display, std::uintptr_t handle,
                                                pb::Surface::Kind kind) {
+  const std::lock_guard lock(locks_->members);
   return surfaces_[handle] =
              std::make_shared<Surface>(Surface{.system = &system,
                                                .display = display,
@@ -47,16 +54,19 @@ std::shared_ptr<Surface> Registry::add_surface(WindowSystem& system, void* displ
 }
 
 std::shared_ptr<Context> Registry::find_context(void* handle) const {
+  const std::lock_guard lock(locks_->members);
   const auto found = contexts_.find(handle);
   return found != contexts_.end() ? found->second : nullptr;
 }
 
 std::shared_ptr<Surface> Registry::find_surface(std::uintptr_t handle) const {
+  const std::lock_guard lock(locks_->members);
   const auto found = surfaces_.find(handle);
   return found != surfaces_.end() ? found->second : nullptr;
 }
 
 void Registry::destroy_context(void* handle, pb::Notes& notes) {
+  const std::lock_guard lock(locks_->members);
   const std::shared_ptr<Context> context = find_context(handle);
   if (!context) return;
   context->destroyed = true;
@@ -65,6 +75,7 @@ void Registry::destroy_context(void* handle, pb::Notes& notes) {
 }
 
 void Registry::destroy_surface(std::uintptr_t handle, pb::Notes& notes) {
+  const std::lock_guard lock(locks_->members);
   const std::shared_ptr<Surface> surface = find_surface(handle);
   if (!surface) return;
   surface->destroyed = true;
@@ -73,6 +84,7 @@ void Registry::destroy_surface(std::uintptr_t handle, pb::Notes& notes) {
 }
 
 void Registry::destroy_all_of(void* display, pb::Notes& notes) {
+  const std::lock_guard lock(locks_->members);
   for (const auto& [handle, context] : decltype(contexts_)(contexts_)) {
     if (context->display == display) destroy_context(handle, notes);
   }
@@ -82,6 +94,7 @@ void Registry::destroy_all_of(void* display, pb::Notes& notes) {
 }
 
 void Registry::release(Context& context, pb::Notes& notes) {
+  const std::lock_guard lock(locks_->members);
   context.current = false;
   context.draw.reset();
   context.read.reset();
@@ -89,7 +102,7 @@ void Registry::release(Context& context, pb::Notes& notes) {
 }
 
 void Registry::forget_what_was_recorded() {
-  mutex_ = new std::recursive_mutex;  // a thread that the child lacks may hold the old one
+  locks_ = new Locks;  // a thread that the child lacks may hold the old ones
   for (auto& [handle, context] : contexts_) context->announced = false;
 }
 

@@ -1,4 +1,4 @@
-// The program's contexts and surfaces, by their handles. Any thread may use it while it holds lock().
+// The program's contexts and surfaces, by their handles. Any thread may use it.
 #pragma once
 
 #include <mutex>
@@ -11,7 +11,9 @@ class Registry {
  public:
   static Registry& instance();
 
-  std::unique_lock<std::recursive_mutex> lock() { return std::unique_lock(*mutex_); }
+  // Held across a call whose order among threads matters. It gives up after a while, as the thread that has
+  // it may be waiting, inside the driver, for a lock of the program's.
+  std::unique_lock<std::timed_mutex> keep_order();
 
   // `share` is the handle of a context to share objects with, or null.
   std::shared_ptr<Context> add_context(WindowSystem& system, void* display, void* handle, void* share);
@@ -26,13 +28,17 @@ class Registry {
   void destroy_context(void* handle, pb::Notes& notes);
   void destroy_surface(std::uintptr_t handle, pb::Notes& notes);
   void destroy_all_of(void* display, pb::Notes& notes);
-  static void release(Context& context, pb::Notes& notes);
+  void release(Context& context, pb::Notes& notes);
 
   // In a forked child, whose trace starts afresh.
   void forget_what_was_recorded();
 
  private:
-  std::recursive_mutex* mutex_ = new std::recursive_mutex;
+  struct Locks {
+    std::timed_mutex order;
+    std::recursive_mutex members;
+  };
+  Locks* locks_ = new Locks;
   std::map<void*, std::shared_ptr<Context>> contexts_;
   std::map<std::uintptr_t, std::shared_ptr<Surface>> surfaces_;
   std::uint32_t context_count_ = 0;

@@ -131,7 +131,7 @@ bool write_buffer_data(const Context& context, GLuint buffer, std::uint64_t offs
     if (!mapping->has(GL_MAP_WRITE_BIT) ||
         !lies_within(offset, bytes.size(), mapping->offset, mapping->length))
       return false;
-    std::memcpy(mapping->pointer + (offset - mapping->offset), bytes.data(), bytes.size());
+    bytes.copy(mapping->pointer + (offset - mapping->offset), bytes.size());
     return true;
   }
   if (!lies_within(offset, bytes.size(), 0, parameter(context, GL_BUFFER_SIZE)) ||

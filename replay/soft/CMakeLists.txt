@@ -18,6 +18,11 @@ target_compile_definitions(glw_soft PUBLIC EGL_NO_X11 PRIVATE GLWITNESS_VERSION=
 # g++ 12 crashes when it vectorises the conversions of glVertexAttribI4usv.
 set_source_files_properties(vertex/generic_attributes.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 
+# Debian's glslang has no run-time type information, which this check needs.
+if(GLWITNESS_SANITIZE MATCHES "undefined")
+  set_source_files_properties(glsl/compiler.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=vptr)
+endif()
+
 # The core as a vendor of libglvnd's libEGL, which reads a relative path from the JSON file's own folder.
 add_library(glwitness_soft SHARED egl/vendor.cpp)
 target_link_libraries(glwitness_soft PRIVATE glw_soft)

@@ -7,7 +7,9 @@ foreach(name reader replay)
     add_library(${name}_fuzzer OBJECT EXCLUDE_FROM_ALL ${name}_fuzzer.cpp)
   endif()
 endforeach()
-target_link_libraries(reader_fuzzer PRIVATE glw_inspector)
+# The rest of inspector/ would add minutes to a sanitized build.
+target_sources(reader_fuzzer PRIVATE ../../inspector/call_text.cpp ../../inspector/text.cpp)
+target_link_libraries(reader_fuzzer PRIVATE glw_replay)
 target_link_libraries(replay_fuzzer PRIVATE glw_engine glw_soft)
 
 add_executable(fuzz-seeds EXCLUDE_FROM_ALL seeds.cpp)

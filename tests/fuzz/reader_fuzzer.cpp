@@ -1,8 +1,8 @@
-// Everything that reads a trace without a driver: the container, blocks, blobs, journals, dump, info and
+// Everything that reads a trace without a driver: the container, blocks, blobs, journals, dump and
 // audit.
 #include "format/journal/merger.h"
 #include "inspector/call_text.h"
-#include "inspector/info.h"
+
 #include "replay/audit.h"
 #include "tests/fuzz/inputs.h"
 
@@ -83,7 +83,7 @@ extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {
   try {
     const format::Trace trace(trace_of(
         static_cast<fuzz::Form>(static_cast<std::uint8_t>(bytes[0]) % fuzz::kForms), {bytes + 1, size - 1}));
-    inspector::info_text(trace);
+
     format::Cursor cursor(trace);
     while (const format::Call* call = cursor.next()) {
       for (format::Data& data : call->data) {

@@ -15,7 +15,9 @@ std::string calls_of(const format::Trace& trace) {
   for (const format::Call* call = nullptr;
        seed.size() < kLargestSeed && (call = cursor.next()) != nullptr && call->frame < 4;) {
     const gl::Command* command = call->function->command;
-    if (command == nullptr) continue;
+    if (command == nullptr || command->is(gl::CommandId::glGetStringi) ||
+        (command->family != gl::Family::kGl && call->notes.empty()))
+      continue;
     // Whole images would make the seeds too large to mutate well, and their hashes lead to the same code.
     pb::Notes notes = cursor.notes();
     for (pb::Observation& observation : notes.observations) {

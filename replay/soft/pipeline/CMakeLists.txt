@@ -9,3 +9,8 @@ target_link_libraries(glw_pipeline PUBLIC glw_pixels PRIVATE hwy::hwy Threads::T
 target_compile_options(glw_pipeline PRIVATE -fno-math-errno -fno-strict-aliasing)
 target_compile_definitions(glw_pipeline PRIVATE
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+# Under the fuzzer's sanitizers each SIMD width takes minutes to compile, and all come from the same source.
+if(GLWITNESS_SANITIZE MATCHES "fuzzer")
+  target_compile_definitions(glw_pipeline PRIVATE HWY_COMPILE_ONLY_STATIC)
+  target_compile_options(glw_pipeline PRIVATE -msse4.2 -maes -mpclmul)
+endif()
