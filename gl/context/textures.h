@@ -11,7 +11,7 @@ struct Texture {
   GLuint name = 0;
   GLenum target = GL_NONE;  // never a cube's face; GL_NONE if the call names no texture
 
-  auto operator<=>(const Texture&) const = default;
+  auto operator<=>(const Texture&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 // One two-dimensional image. A cube's faces are its layers; the layers of a 1D array are rows of one image.
@@ -20,7 +20,7 @@ struct TextureImage {
   GLint level = 0;
   GLint layer = 0;
 
-  auto operator<=>(const TextureImage&) const = default;
+  auto operator<=>(const TextureImage&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 struct LevelInfo {

@@ -139,8 +139,10 @@ inline bool Engine::execute_plain(Context& context, const format::Call& call) {
   if (command->is(gl::CommandId::glEnable) && gl::is_array_capability(static_cast<GLenum>(words[0])))
     return false;
   command->invoke(function, words.data());
-  if (polls_errors_ && !command->has(trait::kAttribute) && !context.gl->lists.in_primitive())
-    Witness::poll_error(context, call);
+  if (command->has(trait::kAttribute) || context.gl->lists.in_primitive()) return true;
+  if ((polls_errors_ || driver_->is_core()) && Witness::poll_error(context, call) != GL_NO_ERROR &&
+      driver_->is_core())
+    check_core(call, true);
   return true;
 }
 
@@ -246,8 +248,7 @@ void Engine::conclude(Step& step) {
   const GLenum error = polls ? Witness::poll_error(context, step.call) : GL_NO_ERROR;
   step.error = error;
   restore_client_arrays(step);
-  if (driver_->is_core())
-    check_core(step.call, error != GL_NO_ERROR && !command.has(trait::kQuery | trait::kHint));
+  if (driver_->is_core()) check_core(step.call, error != GL_NO_ERROR);
   if (step.notes.errors && settings_.check && !step.call.marked(format::mark::kUnfinished)) {
     witness_.compare_raised_error(context, step.call, step.notes.errors->raised, error);
   }
@@ -278,7 +279,8 @@ void Engine::check_link(Step& step) {
 
 void Engine::check_core(const format::Call& call, bool failed) {
   if (const char* hang = driver_->core().hang()) throw Hung(hang);
-  if (const char* feature = failed ? driver_->core().missing_feature() : nullptr) {
+  const char* feature = failed ? driver_->core().missing_feature() : nullptr;
+  if (feature != nullptr && failure_matters(call)) {
     throw CannotRun(fmt::format("call {} {}: the software core lacks {}; try --driver llvmpipe", call.number,
                                 call.function->name, feature));
   }

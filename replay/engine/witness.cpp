@@ -27,11 +27,16 @@ bool is_same(const pb::Image& recorded, const pb::Image& replayed) {
 
 pb::Place place_of(const format::Call& call) { return {call.number, call.frame, call.function->name}; }
 
+bool failure_matters(const format::Call& call) {
+  const gl::Command* command = call.function->command;
+  return command == nullptr || !(command->has(gl::trait::kQuery | gl::trait::kHint) ||
+                                 command->is(gl::CommandId::glDisable) || command->is(gl::CommandId::glHint));
+}
+
 GLenum Witness::poll_error(Context& context, const format::Call& call) {
   const GLenum error = context.gl->take_error();
   if (error == GL_NO_ERROR) return error;
-  const bool matters =
-      call.function->command == nullptr || !call.function->command->has(gl::trait::kQuery | gl::trait::kHint);
+  const bool matters = failure_matters(call);
   for (ErrorSpan* span : {&context.since_get_error, &context.since_note}) {
     if (span->first == GL_NO_ERROR) span->first = error;
     if (matters && span->first_that_matters.error == GL_NO_ERROR)

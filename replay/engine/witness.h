@@ -12,6 +12,9 @@ using Emit = std::function<void(const pb::Event&)>;
 
 pb::Place place_of(const format::Call& call);
 
+// False for a query, a hint, and turning off what the driver lacks: no pixel depends on whether they fail.
+bool failure_matters(const format::Call& call);
+
 class Witness {
  public:
   Witness(pb::Tally& tally, Emit emit) : tally_(tally), emit_(std::move(emit)) {}

@@ -7,7 +7,7 @@
 GLW_SOFT_EXPORT void* glw_soft_get_proc_address(const char* name);
 
 // Null, or the name of the first thing asked of this thread's contexts that a later OpenGL or an extension
-// has and the core has not.
+// has and the core has not, since this was last called.
 GLW_SOFT_EXPORT const char* glw_soft_missing_feature();
 
 // Null, or a sentence once a shader of this thread's contexts has been stopped as an endless loop.

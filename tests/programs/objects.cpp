@@ -184,3 +184,16 @@ TEST_PROGRAM(quiet_debug_output, "special") {
   }
   CHECK(glGetError() == GL_NO_ERROR);
 }
+
+// Programs turn off, and ask about, much that they never use.
+TEST_PROGRAM(unused_newer_state, "") {
+  const Headless gl;
+  glDisable(GL_SAMPLE_SHADING);
+  GLint limit = 0;
+  glGetIntegerv(GL_MAX_COMPUTE_IMAGE_UNIFORMS, &limit);
+  CHECK(glGetError() == GL_NO_ERROR);
+  glClear(0xFFFF);
+  CHECK(glGetError() == GL_INVALID_VALUE);
+  clear(kGreen);
+  CHECK_PIXEL(5, 5, kGreen);
+}

@@ -24,7 +24,10 @@ void note_missing_feature(std::string_view name) {
 }
 
 const char* missing_feature() {
-  return first_missing_feature.empty() ? nullptr : first_missing_feature.c_str();
+  thread_local std::string taken;
+  taken.swap(first_missing_feature);
+  first_missing_feature.clear();
+  return taken.empty() ? nullptr : taken.c_str();
 }
 
 bool is_one_of(GLenum value, std::initializer_list<GLenum> choices) {

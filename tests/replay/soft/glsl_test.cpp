@@ -231,7 +231,7 @@ std::string feature_missed_by(const std::string& vertex_shader) {
   std::thread([&] {
     const TestContext context;
     EXPECT_NE(use_program({{GL_VERTEX_SHADER, vertex_shader}}), "");
-    if (glw_soft_missing_feature() != nullptr) feature = glw_soft_missing_feature();
+    if (const char* missing = glw_soft_missing_feature()) feature = missing;
   }).join();
   return feature;
 }
