@@ -35,7 +35,7 @@ struct Name {
   std::uint32_t scope;  // the share group or the context
   gl::Word value;
 
-  auto operator<=>(const Name&) const = default;
+  auto operator<=>(const Name&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 struct Entry {

@@ -11,6 +11,8 @@
 
 #include <csignal>
 #include <cstring>
+#include <deque>
+#include <mutex>
 #include <utility>
 
 #include "format/cursor.h"
@@ -26,6 +28,25 @@ constexpr int kPollMilliseconds = 100;
 constexpr int kVendorDescriptor = 6;
 // Starting a driver may take longer than a short timeout allows for a call.
 constexpr Seconds kShortestStart{20};
+
+// Releasing a process just after its end can spin in the kernel, for minutes on a busy machine, until the
+// last of its threads has been released too; and Mesa gives some threads the lowest priority. So a few ended
+// ones wait.
+void release_later(int process) {
+  constexpr std::size_t kMostWaiting = 64;
+  static std::mutex mutex;
+  // The rest are released at exit, so that their time and memory count as ours.
+  static struct Ended : std::deque<int> {
+    ~Ended() {
+      for (const int waiting : *this) ::waitpid(waiting, nullptr, WNOHANG);
+    }
+  } ended;
+  const std::lock_guard lock(mutex);
+  ended.push_back(process);
+  if (ended.size() <= kMostWaiting) return;
+  ::waitpid(ended.front(), nullptr, WNOHANG);
+  ended.pop_front();
+}
 
 }  // namespace
 
@@ -137,12 +158,12 @@ pb::Paused Worker::listen(const Listener& listener) {
 
 std::string Worker::reap() {
   channel_ = {};
-  int status = 0;
-  while (::waitpid(process_, &status, 0) < 0 && errno == EINTR) continue;
-  process_ = 0;
-  if (!WIFSIGNALED(status))
-    return fmt::format("the driver ended the process with status {}", WEXITSTATUS(status));
-  return fmt::format("the driver crashed: {} (signal {})", ::strsignal(WTERMSIG(status)), WTERMSIG(status));
+  siginfo_t end{};
+  while (::waitid(P_PID, process_, &end, WEXITED | WNOWAIT) < 0 && errno == EINTR) continue;
+  release_later(std::exchange(process_, 0));
+  if (end.si_code == CLD_EXITED)
+    return fmt::format("the driver ended the process with status {}", end.si_status);
+  return fmt::format("the driver crashed: {} (signal {})", ::strsignal(end.si_status), end.si_status);
 }
 
 std::string Worker::driver_output() const {
