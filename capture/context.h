@@ -24,6 +24,7 @@ struct Surface {
   GLenum texture_target = GL_TEXTURE_2D;  // when it is bound as a texture
   pb::Surface facts;
   bool size_is_stale = true;
+  bool resized_in_frame = false;
   bool has_contents = false;  // since it was made, or last swapped
   bool destroyed = false;
 };

@@ -64,6 +64,7 @@ void refresh_window_size(Call& call) {
     if (surface == nullptr || !std::exchange(surface->size_is_stale, false) || !update_size(*surface))
       continue;
     call.notes().resized.push_back(surface->facts);
+    surface->resized_in_frame = true;
     if (surface == context.read.get()) context.gl->read_drawable = evidence::drawable_of(surface->facts);
   }
 }
@@ -107,7 +108,8 @@ void end_frame(Call& call, Surface* surface, bool from_back_buffer) {
   call.notes().presented = surface->facts.id;
   if (call.askable() != nullptr && call.recording.options.is_checkpoint(call.recording.frame())) {
     call.set_errors_aside();
-    checkpoint_window(call, *surface, from_back_buffer);
+    // A driver may learn of a new size only at the next swap, and draw this frame at the old one.
+    if (!surface->resized_in_frame) checkpoint_window(call, *surface, from_back_buffer);
     checkpoint_textures(call);
     if (!call.notes().observations.empty()) call.marks |= format::mark::kCheckpoint;
   }
@@ -116,6 +118,7 @@ void end_frame(Call& call, Surface* surface, bool from_back_buffer) {
     call.context->externals_are_stale = true;
   }
   surface->size_is_stale = true;
+  surface->resized_in_frame = false;
   const pb::Config& config = *surface->facts.config;
   if (from_back_buffer && config.double_buffered && !config.preserved) surface->has_contents = false;
 }

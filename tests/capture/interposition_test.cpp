@@ -135,6 +135,11 @@ TEST_F(Interposition, FramesEndAtSwapsOfAnyKindAndAtFlushesOfTheFrontBuffer) {
   }
 }
 
+TEST_F(Interposition, AFrameInWhichTheWindowWasResizedIsNoEvidence) {
+  open_display();
+  EXPECT_EQ(glwitness({"info", capture(program("resized_window")), "--json"}).number("/checkpoints"), 1);
+}
+
 TEST_F(Interposition, FramesAndCheckpointsAreAsAsked) {
   const auto info = [&](const Words& options) {
     return glwitness({"info", capture(program("copy_frames"), options), "--json"});
