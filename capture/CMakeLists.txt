@@ -14,5 +14,6 @@ if(NOT GLWITNESS_SANITIZE)
 endif()
 
 # dlsym and dlopen judge by their caller's address, so ours must jump to the real ones, not call them.
-set_source_files_properties(loader/interposers.cpp PROPERTIES
+# A sanitizer calls dlsym before it is ready for instrumented code.
+set_source_files_properties(loader/interposers.cpp loader/real_functions.cpp PROPERTIES
   COMPILE_OPTIONS "-O2;-foptimize-sibling-calls;-fno-sanitize=all;-fno-stack-protector" SKIP_PRECOMPILE_HEADERS ON)
