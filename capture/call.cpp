@@ -37,7 +37,7 @@ std::uint32_t Call::add_data(format::Bytes bytes, format::ImageShape shape) {
 
 void Call::store(pb::Image& image) {
   image.data = add_data(image.texels, evidence::shape_of(image));
-  image.texels = {};
+  thread.keep_spare_image(std::exchange(image.texels, {}));
 }
 
 void Call::add_observation(pb::Observation observation) {
@@ -45,11 +45,18 @@ void Call::add_observation(pb::Observation observation) {
   if (recording.options.evidence == pb::Evidence::kHashes ||
       image.texels.size() > format::kMaxDataBytes - data_bytes_) {
     if (image.derivation) return;
-    image.hash = format::hash(std::exchange(image.texels, {}));
+    image.hash = format::hash(image.texels);
+    thread.keep_spare_image(std::exchange(image.texels, {}));
   } else {
     store(image);
   }
   notes().observations.push_back(std::move(observation));
+}
+
+std::optional<format::journal::Ticket> Call::promise_more() {
+  const std::optional<format::journal::Ticket> ticket = recording.journal.open_mailbox();
+  if (ticket) mailbox_ = ticket->mailbox;
+  return ticket;
 }
 
 GLenum Call::set_errors_aside() {
@@ -93,8 +100,8 @@ void Call::end() {
 void Call::write(Frame::Kind kind, format::Bytes row) {
   std::string encoded;
   if (notes_) encode(*std::exchange(notes_, nullptr), encoded);
-  thread.write_part(recording, kind, {.marks = marks, .function = static_cast<std::uint16_t>(command.id)},
-                    row, encoded);
+  const auto number = kind == Frame::Kind::kBegin ? static_cast<std::uint16_t>(command.id) : mailbox_;
+  thread.write_part(recording, kind, {.marks = marks, .number = number}, row, encoded);
 }
 
 }  // namespace glw::capture

@@ -33,6 +33,15 @@ class Call {
   // The same for evidence, of which only a hash may be wanted.
   void add_observation(pb::Observation observation);
 
+  // For a note whose data will come late.
+  std::uint32_t new_slot() { return next_slot_++; }
+  // Keeps the call in the journal until a late part is delivered for the ticket. Nothing if that cannot be.
+  std::optional<format::journal::Ticket> promise_more();
+  // Where evidence is read to.
+  [[nodiscard]] gl::Landing landing() const {
+    return {.memory = thread.spare_image(), .window_is_bgra = true};
+  }
+
   // Clears the error flag for reads of our own, keeping the error for the program. Once that has been done
   // before the driver runs, it is done after it too. Gives the error that the call raised, once it has run.
   GLenum set_errors_aside();
@@ -60,6 +69,7 @@ class Call {
   std::uint32_t recorded_pointers_ = 0;  // a bit for each parameter
   std::uint32_t next_slot_ = format::kFirstNoteSlot;
   std::uint64_t data_bytes_ = 0;
+  std::uint16_t mailbox_ = 0;
   GLenum raised_ = GL_NO_ERROR;
   bool watches_errors_ = false;
   bool took_raised_ = false;

@@ -33,7 +33,7 @@ void record_pieces(Call& call, std::vector<Piece>& pieces) {
 }  // namespace
 
 void note_array_pointer(Call& call) {
-  const gl::Context& context = *call.askable();
+  const gl::Context& context = *call.context->gl;
   const auto params = call.command.params();
   if (params.empty() || params.back().role != gl::Role::kArray) return;
   if (context.has.buffers && context.integer(GL_ARRAY_BUFFER_BINDING) != 0) return;
@@ -41,8 +41,9 @@ void note_array_pointer(Call& call) {
 }
 
 void before_primitive(Call& call) {
-  if (call.askable() == nullptr) return;
-  call.context->primitive_arrays = gl::query_client_arrays(*call.askable(), call.context->client_pointers);
+  Context& context = *call.context;
+  if (context.gl->lists.executing_primitive()) return;
+  context.primitive_arrays = gl::query_client_arrays(*context.gl, context.client_pointers);
 }
 
 void record_client_arrays(Call& call) {

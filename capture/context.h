@@ -4,10 +4,12 @@
 #include <format/trace.proto.h>
 
 #include <atomic>
+#include <chrono>
 #include <map>
 #include <set>
 #include <utility>
 
+#include "capture/late_evidence.h"
 #include "gl/context/framebuffers.h"
 #include "gl/context/vertex_arrays.h"
 
@@ -24,6 +26,10 @@ struct Surface {
   GLenum texture_target = GL_TEXTURE_2D;  // when it is bound as a texture
   pb::Surface facts;
   bool size_is_stale = true;
+  // A frame has ended since the size was asked for, which is reason enough only now and then.
+  bool size_is_aging = false;
+  std::chrono::steady_clock::time_point size_asked;
+  std::uint64_t requests_at_swap = 0;
   bool resized_in_frame = false;
   bool has_contents = false;  // since it was made, or last swapped
   bool destroyed = false;
@@ -53,11 +59,12 @@ struct Group {
   std::atomic<bool> any_watched{false};
   std::atomic<bool> any_external{false};
   std::atomic<bool> any_unset{false};
+  std::atomic<bool> any_own_buffers{false};
 
   std::mutex mutex;                         // guards all below
   std::map<GLuint, WatchedMemory> watched;  // by buffer
   std::set<GLuint> written_by_gpu;
-
+  std::set<GLuint> own_buffers;                   // those of late evidence
   std::map<gl::Texture, ExternalImage> external;  // a renderbuffer has the target GL_RENDERBUFFER
   std::map<GLuint, pb::Recipe> recipes;           // by program
   // Allocated without contents and not written since: (GL_TEXTURE or GL_RENDERBUFFER, name).
@@ -85,6 +92,9 @@ struct Context {
   gl::ArraySet client_pointers = 0;               // the arrays that have ever pointed to the program's memory
   std::vector<gl::ClientArray> primitive_arrays;  // those in use between glBegin and glEnd
   GLuint pinned_buffer = 0;
+
+  bool has_ended_a_frame = false;
+  std::unique_ptr<LateEvidence> late;  // from then on, if evidence is read that way
 
   bool targets_are_stale = true;
   bool externals_are_stale = true;

@@ -3,7 +3,6 @@
 #include "evidence/copies.h"
 
 #include "capture/topics.h"
-#include "evidence/images.h"
 #include "evidence/observations.h"
 
 namespace glw::capture {
@@ -15,27 +14,22 @@ using gl::Key;
 // A list may repeat a copy without end, and only the last into each place can still be seen.
 constexpr std::size_t kMostCopiesInList = 256;
 
-std::optional<pb::Observation> take_source(gl::Context& context, const pb::Copy& copy) {
+std::optional<pb::Observation> take_source(Call& call, const pb::Copy& copy) {
+  gl::Context& context = *call.context->gl;
   std::optional<pb::Observation> source = evidence::plan_source(context, copy);
-  return source && evidence::take_source(context, *source) == Outcome::kTaken ? std::move(source)
-                                                                              : std::nullopt;
+  return source && evidence::take_source(context, *source, call.landing()) == Outcome::kTaken
+             ? std::move(source)
+             : std::nullopt;
 }
 
-std::optional<pb::Observation> take_result(gl::Context& context, const pb::Copy& copy) {
+std::optional<pb::Observation> take_result(Call& call, const pb::Copy& copy) {
+  gl::Context& context = *call.context->gl;
   const gl::TextureAccess access(context);
   if (access.context() == nullptr || (copy.texture == 0 && access.context() != &context)) return std::nullopt;
   std::optional<pb::Observation> result = evidence::plan_result(*access.context(), copy);
-  const bool taken =
-      result && evidence::take_texture(*access.context(), *result, copy.texture) == Outcome::kTaken;
+  const bool taken = result && evidence::take_texture(*access.context(), *result, copy.texture,
+                                                      call.landing()) == Outcome::kTaken;
   return taken ? std::move(result) : std::nullopt;
-}
-
-void derive_result(pb::Observation& result, const pb::Observation& source, const pb::Copy& copy) {
-  const gl::Copy input = *evidence::rule_input(copy);
-  const gl::Rect written = evidence::destination_of(copy, input).rect;
-  const std::int64_t x = std::int64_t{source.x} - input.x + written.x - result.x;
-  const std::int64_t y = std::int64_t{source.y} - input.y + written.y - result.y;
-  if (x >= 0 && y >= 0) evidence::derive(*result.image, *source.image, x, y);
 }
 
 }  // namespace
@@ -62,8 +56,7 @@ CopyWitness::CopyWitness(Call& call) : call_(call) {
   call.set_errors_aside();
   if (call.command.hook == gl::Hook::kCopy &&
       evidence::overwrites_its_source(context, call.arguments, pending_[0].texture)) {
-    early_source_ =
-        take_source(context, evidence::describe_copy(context, call.arguments, pending_[0].texture));
+    early_source_ = take_source(call, evidence::describe_copy(context, call.arguments, pending_[0].texture));
   }
 }
 
@@ -111,23 +104,23 @@ void CopyWitness::record(const Pending& pending, std::uint32_t index, GLenum err
   copy.overtaken = pending.overtaken;
   copy.source_unset = pending.source_unset;
   context.take_error();
+  call_.notes().copies.push_back(copy);
+  LateEvidence* late = call_.context->late.get();
+  if (late != nullptr && !copy.in_list && !early_source_ && error == GL_NO_ERROR && late->defer(call_, copy))
+    return;
 
   std::optional<pb::Observation> source = std::move(early_source_);
   if (!source && !pending.overtaken && (error == GL_NO_ERROR || copy.in_list))
-    source = take_source(context, copy);
-  std::optional<pb::Observation> result = take_result(context, copy);
+    source = take_source(call_, copy);
+  std::optional<pb::Observation> result = take_result(call_, copy);
   if (source && result && call_.recording.options.evidence == pb::Evidence::kFull)
-    derive_result(*result, *source, copy);
-  if (result) {
-    mark_written(*call_.context,
-                 {pending.texture, static_cast<GLint>(result->level), static_cast<GLint>(result->layer)});
-  }
+    call_.thread.keep_spare_image(evidence::derive_result(*result, *source, copy));
+  if (result) mark_written(*call_.context, *result);
   for (std::optional<pb::Observation>* observation : {&source, &result}) {
     if (!*observation) continue;
     (*observation)->copy = index;
     call_.add_observation(std::move(**observation));
   }
-  call_.notes().copies.push_back(std::move(copy));
 }
 
 }  // namespace glw::capture

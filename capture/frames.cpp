@@ -22,7 +22,8 @@ void checkpoint_window(Call& call, const Surface& surface, bool from_back_buffer
   const GLenum buffer = !surface.facts.config->double_buffered ? GL_NONE
                         : from_back_buffer                     ? GL_BACK
                                                                : GL_FRONT;
-  if (evidence::take_frame(current, frame, buffer) == Outcome::kTaken) call.add_observation(std::move(frame));
+  if (evidence::take_frame(current, frame, buffer, call.landing()) == Outcome::kTaken)
+    call.add_observation(std::move(frame));
 }
 
 void checkpoint_textures(Call& call) {
@@ -41,7 +42,7 @@ void checkpoint_textures(Call& call) {
     for (image.layer = std::max(image.layer, 0); bytes < kLargestCheckpoint; ++image.layer) {
       std::optional<pb::Observation> level = evidence::plan_texture(current, image);
       if (level && done.insert(image).second &&
-          evidence::take_texture(current, *level, image.texture.name) == Outcome::kTaken) {
+          evidence::take_texture(current, *level, image.texture.name, call.landing()) == Outcome::kTaken) {
         bytes += level->image->texels.size();
         call.add_observation(std::move(*level));
       }
@@ -49,6 +50,19 @@ void checkpoint_textures(Call& call) {
     }
   }
   current.take_error();
+}
+
+// A trip to the X server in each frame would slow a program that draws hundreds a second. Such a one can do
+// without while it sends the server nothing else and no evidence is taken.
+bool needs_new_size(const Call& call, Surface& surface) {
+  constexpr std::chrono::milliseconds kLongestUnasked{10};
+  if (surface.size_is_stale || !surface.size_is_aging) return surface.size_is_stale;
+  if (!call.command.has(gl::trait::kDraws) && call.command.hook != gl::Hook::kCallList) return true;
+  if (surface.has_contents) return false;
+  return surface.requests_at_swap == 0 ||
+         surface.system->requests_sent(surface) != surface.requests_at_swap ||
+         call.recording.options.is_checkpoint(call.recording.frame()) ||
+         std::chrono::steady_clock::now() - surface.size_asked > kLongestUnasked;
 }
 
 bool is_front(GLenum buffer) {
@@ -61,8 +75,10 @@ bool is_front(GLenum buffer) {
 void refresh_window_size(Call& call) {
   Context& context = *call.context;
   for (Surface* surface : {context.draw.get(), context.read.get()}) {
-    if (surface == nullptr || !std::exchange(surface->size_is_stale, false) || !update_size(*surface))
-      continue;
+    if (surface == nullptr || !needs_new_size(call, *surface)) continue;
+    surface->size_is_stale = surface->size_is_aging = false;
+    surface->size_asked = std::chrono::steady_clock::now();
+    if (!update_size(*surface)) continue;
     call.notes().resized.push_back(surface->facts);
     surface->resized_in_frame = true;
     if (surface == context.read.get()) context.gl->read_drawable = evidence::drawable_of(surface->facts);
@@ -104,6 +120,7 @@ void before_flush(Call& call) {
 
 void end_frame(Call& call, Surface* surface, bool from_back_buffer) {
   call.marks |= format::mark::kFrameEnd;
+  if (call.askable() != nullptr) end_frame_of_late_evidence(call);
   if (surface == nullptr || !surface->facts.config) return;
   call.notes().presented = surface->facts.id;
   if (call.askable() != nullptr && call.recording.options.is_checkpoint(call.recording.frame())) {
@@ -117,10 +134,12 @@ void end_frame(Call& call, Surface* surface, bool from_back_buffer) {
     call.context->front_was_drawn = false;
     call.context->externals_are_stale = true;
   }
-  surface->size_is_stale = true;
+  surface->size_is_aging = true;
+  surface->requests_at_swap = 0;
   surface->resized_in_frame = false;
   const pb::Config& config = *surface->facts.config;
   if (from_back_buffer && config.double_buffered && !config.preserved) surface->has_contents = false;
+  surface->size_is_stale |= surface->has_contents;
 }
 
 }  // namespace glw::capture

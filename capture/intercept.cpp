@@ -79,9 +79,10 @@ void after_gl_call(Call& call) {
       command.hook == Hook::kFlush) {
     context.externals_are_stale = true;
   }
+  if (command.has(trait::kChangesArrays) && !context.gl->lists.executing_primitive())
+    note_array_pointer(call);
   if (call.askable() == nullptr) return;
   if (command.has(trait::kSynchronises) && command.name_has("GetQuery")) record_timely_result(call);
-  if (command.has(trait::kChangesArrays)) note_array_pointer(call);
   if (context.group->any_unset && has_binding(command, gl::Binding::kUnpack)) note_upload(call);
   switch (command.hook) {
     case Hook::kBindTexture:
@@ -145,6 +146,7 @@ void record_gl_call(Call& call, Driver& driver) {
     return;
   }
   gl::Context& context = *call.context->gl;
+  if (call.context->group->any_own_buffers) tend_late_evidence(call);
   before_gl_call(call);
   std::optional<CopyWitness> witness;
   if (command.hook == Hook::kCopy || command.hook == Hook::kCallList) witness.emplace(call);
@@ -156,12 +158,14 @@ void record_gl_call(Call& call, Driver& driver) {
     context.lists.follow(*context.group, call.arguments);
   }
   if (call.watches_errors()) call.set_errors_aside();
+  if (command.has(trait::kCreates)) after_new_names(call);
   record_outputs(call);
   if (witness) witness->after_driver();
   after_gl_call(call);
 }
 
 void record_window_call(Call& call, Driver& driver) {
+  if (call.context != nullptr && call.context->late) tend_late_evidence(call);
   before_window_call(call);
   call.begin();
   call.result = driver.run(call.context);
@@ -190,6 +194,7 @@ bool must_keep_order(const gl::Command& command) {
 
 void record(Recording& recording, Thread& thread, const gl::Command& command, gl::Word* words,
             Driver& driver) {
+  if (thread.context) relieve_journal(*thread.context, recording);
   const bool inherited = thread.context && !thread.context->announced;
   if (!inherited && command.has(trait::kPlain) && is_plain_call(command, words)) {
     return thread.write_plain(recording, command, words);
@@ -215,7 +220,7 @@ void record_unknown_call(const std::string& name) {
   if (recording == nullptr) return;
   using format::journal::Frame;
   const format::journal::Part part{.marks = format::mark::kUnsupported,
-                                   .function = format::journal::kNamedInRow};
+                                   .number = format::journal::kNamedInRow};
   try {
     Thread::current().write_part(*recording, Frame::Kind::kBegin, part, name, {});
     Thread::current().write_part(*recording, Frame::Kind::kEnd, {}, {}, {});

@@ -44,6 +44,14 @@ Options Options::from_environment() {
   } else if (!evidence.empty() && evidence != "full") {
     reject("GLWITNESS_EVIDENCE", "full, hashes or off");
   }
+  const std::string readback = variable("GLWITNESS_READBACK");
+  if (readback == "sync") {
+    options.readback = Readback::kSync;
+  } else if (readback == "async") {
+    options.readback = Readback::kAsync;
+  } else if (!readback.empty() && readback != "auto") {
+    reject("GLWITNESS_READBACK", "auto, sync or async");
+  }
   return options;
 }
 

@@ -5,12 +5,15 @@
 
 namespace glw::capture {
 
+enum class Readback : std::uint8_t { kAuto, kSync, kAsync };
+
 struct Options {
   std::string output;                       // empty: named after the program, and never over an existing file
   std::uint64_t frames = 0;                 // 0: all
   bool quit = false;                        // end the program after `frames`
   std::optional<std::uint64_t> checkpoint;  // every so many frames; 0: never
   pb::Evidence evidence = pb::Evidence::kFull;
+  Readback readback = Readback::kAuto;
   bool keep_program_binaries = false;
   std::string run;  // set by `glwitness capture`
 

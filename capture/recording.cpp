@@ -119,6 +119,11 @@ void Recording::write_pending_header(Thread& thread) {
   thread.write_header(*this, encoded);
 }
 
+void Recording::note_lost_evidence() {
+  if (!has_lost_evidence_.exchange(true))
+    say("the evidence of a copy came too late and is left out; --readback sync would keep it");
+}
+
 void Recording::end_frame() {
   if (++frames_ended_ != options.frames) return;
   stop();

@@ -20,6 +20,9 @@ class Recording {
   void name_driver(const pb::Driver& driver);
   void write_pending_header(Thread& thread);
 
+  // Says so, once.
+  void note_lost_evidence();
+
   // The number that the next frame to end will have.
   [[nodiscard]] std::uint64_t frame() const { return frames_ended_.load() + 1; }
   // After a call that ends a frame has been recorded. Stops if that was the last frame wanted.
@@ -33,6 +36,7 @@ class Recording {
   static Recording* start();
 
   std::atomic<std::uint64_t> frames_ended_{0};
+  std::atomic<bool> has_lost_evidence_{false};
   std::mutex driver_mutex_;  // guards the two below
   std::optional<pb::Driver> driver_;
   bool driver_written_ = false;

@@ -44,6 +44,12 @@ void mark_written(Context& context, const gl::TextureImage& image) {
   set_unset(*context.group, {GL_TEXTURE, image.texture.name}, false);
 }
 
+void mark_written(Context& context, const pb::Observation& result) {
+  mark_written(context, gl::TextureImage{{result.texture, result.target},
+                                         static_cast<GLint>(result.level),
+                                         static_cast<GLint>(result.layer)});
+}
+
 void before_draw(Call& call) {
   const gl::Context* current = call.executing();
   if (current == nullptr) return;
@@ -72,19 +78,20 @@ void note_texture_write(Call& call) {
     for (GLsizei index = 0;
          names != nullptr && call.memory_is_whole && index < arguments.integer(Key::kCount); ++index) {
       context.shader_images.insert({named(current, names[index]), 0, gl::kAllLayers});
-      mark_written(context, {named(current, names[index]), 0, gl::kAllLayers});
+      mark_written(context, gl::TextureImage{named(current, names[index]), 0, gl::kAllLayers});
     }
   } else if (arguments.has(Key::kDstName)) {
     const GLuint name = arguments.name(Key::kDstName);
     if (arguments.name(Key::kDstTarget) == GL_RENDERBUFFER)
       return set_unset(*context.group, {GL_RENDERBUFFER, name}, false);
-    mark_written(context, {named(current, name), arguments.integer(Key::kDstLevel), gl::kAllLayers});
+    mark_written(context,
+                 gl::TextureImage{named(current, name), arguments.integer(Key::kDstLevel), gl::kAllLayers});
   } else if (arguments.name(Key::kAccess) != GL_READ_ONLY) {
     const gl::Texture texture = gl::addressed_texture(current, arguments);
     const GLint first = arguments.integer(Key::kLevel, 1);
     const GLint count = arguments.has(Key::kLevel) ? 1 : gl::level_limit(current, texture.target) - 1;
     for (GLint level = 0; level < count; ++level)
-      mark_written(context, {texture, first + level, gl::kAllLayers});
+      mark_written(context, gl::TextureImage{texture, first + level, gl::kAllLayers});
     if (arguments.has(Key::kAccess)) context.shader_images.insert({texture, first, gl::kAllLayers});
   }
 }

@@ -76,7 +76,7 @@ void Thread::add_item(Recording& recording, std::uint32_t slot, format::Bytes by
                       format::ImageShape shape) {
   format::journal::Item item{slot, static_cast<std::uint32_t>(bytes.size()), shape};
   if (bytes.size() > kLargestInlineItem) {
-    item.spill_offset = recording.journal.spill(bytes);
+    item.spill_offset = recording.journal.spill({&bytes, 1});
     if (item.spill_offset == 0) throw RecordingStopped{};
     bytes = {};
   }
@@ -100,15 +100,29 @@ void Thread::write_part(Recording& recording, Frame::Kind kind, format::journal:
   items_.clear();
 }
 
+std::string Thread::spare_image() {
+  if (spare_images_.empty()) return {};
+  std::string image = std::move(spare_images_.back());
+  spare_images_.pop_back();
+  return image;
+}
+
+void Thread::keep_spare_image(std::string image) {
+  constexpr std::size_t kMostSpares = 2;  // a copy's source and its result
+  constexpr std::size_t kSmallestSpare = std::size_t{64} << 10U;
+  constexpr std::size_t kLargestSpare = std::size_t{64} << 20U;
+  if (spare_images_.size() < kMostSpares && image.capacity() >= kSmallestSpare &&
+      image.capacity() <= kLargestSpare)
+    spare_images_.push_back(std::move(image));
+}
+
 void Thread::write_frame(Recording& recording, Frame::Kind kind, std::span<const format::Bytes> body) {
   Frame frame{.kind = kind};
   for (const format::Bytes piece : body) frame.body_bytes += piece.size();
   std::uint64_t offset = 0;
   const format::Bytes place = format::bytes_of(offset);
   if (frame.body_bytes > format::journal::kLargestBody) {
-    std::string whole;
-    for (const format::Bytes piece : body) whole += piece;
-    offset = recording.journal.spill(whole);
+    offset = recording.journal.spill(body);
     if (offset == 0) throw RecordingStopped{};
     frame.spilled = 1;
     body = {&place, 1};
@@ -116,6 +130,7 @@ void Thread::write_frame(Recording& recording, Frame::Kind kind, std::span<const
   const std::size_t size = sizeof frame + (offset != 0 ? sizeof offset : frame.body_bytes);
   char* at = static_cast<char*>(::mempcpy(reserve(recording, size), &frame, sizeof frame));
   for (const format::Bytes piece : body) at = std::copy(piece.begin(), piece.end(), at);
+  pen.chunk->has_frames.store(1, std::memory_order_relaxed);
   publish(size);
 }
 

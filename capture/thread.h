@@ -30,6 +30,10 @@ class Thread {
   void write_part(Recording& recording, format::journal::Frame::Kind kind, format::journal::Part part,
                   format::Bytes row, format::Bytes notes);
 
+  // Memory of earlier images, for the next ones: fresh memory costs a page fault for each 4 KB.
+  std::string spare_image();
+  void keep_spare_image(std::string image);
+
   std::shared_ptr<Context> context;  // the current one, if it was made current under capture
   ReadableMemory memory;
 
@@ -42,6 +46,7 @@ class Thread {
   format::ThreadNumber number_;
   Recording* last_recording_ = nullptr;
   std::string items_;
+  std::vector<std::string> spare_images_;
   std::uint32_t item_count_ = 0;
 };
 

@@ -47,8 +47,15 @@ class CopyWitness {
   std::optional<pb::Observation> early_source_;
 };
 
-// readbacks.cpp
+// late_evidence.cpp
+void end_frame_of_late_evidence(Call& call);
+// Before each call of a share group that has buffers of ours.
+void tend_late_evidence(Call& call);
+// Before any call that does not fit in the thread's chunk, or is more than its arguments.
+void relieve_journal(Context& context, const Recording& recording);
+void after_new_names(Call& call);
 
+// readbacks.cpp
 void before_readback(Call& call);
 void after_readback(Call& call);
 
@@ -59,6 +66,7 @@ void note_allocation(Call& call);
 void note_upload(Call& call);
 void forget_textures(Call& call);
 void mark_written(Context& context, const gl::TextureImage& image);
+void mark_written(Context& context, const pb::Observation& result);
 bool read_buffer_is_unset(Context& context);
 
 // frames.cpp

@@ -24,6 +24,7 @@ struct Arguments {
   std::optional<std::uint64_t> frames;
   std::optional<std::uint64_t> checkpoint;
   std::string evidence;
+  std::string readback;
   bool quit = false;
   bool keep_program_binaries = false;
 };
@@ -87,6 +88,7 @@ int capture(const Arguments& given) {
   if (given.frames) variables["GLWITNESS_FRAMES"] = std::to_string(*given.frames);
   if (given.checkpoint) variables["GLWITNESS_CHECKPOINT"] = std::to_string(*given.checkpoint);
   if (!given.evidence.empty()) variables["GLWITNESS_EVIDENCE"] = given.evidence;
+  if (!given.readback.empty()) variables["GLWITNESS_READBACK"] = given.readback;
   if (given.quit) variables["GLWITNESS_QUIT"] = "1";
   if (given.keep_program_binaries) variables["GLWITNESS_KEEP_PROGRAM_BINARIES"] = "1";
 
@@ -110,6 +112,8 @@ Action declare(Options& options) {
                 "Record the window and its textures every N frames; 0 for never");
   options.choice("--evidence", {"full", "hashes", "off"}, given->evidence,
                  "How much of the driver's pixels to record (full)");
+  options.choice("--readback", {"auto", "sync", "async"}, given->readback,
+                 "Whether each copy waits for its evidence; auto waits only where there is no GPU");
   options.flag("--keep-program-binaries", given->keep_program_binaries,
                "Let the program load its cached shaders, which cannot be replayed");
   return [given] { return capture(*given); };

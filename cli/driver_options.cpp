@@ -1,5 +1,7 @@
 #include "cli/driver_options.h"
 
+#include <fmt/core.h>
+
 #include "cli/subcommands.h"
 
 namespace glw::cli {
@@ -18,7 +20,7 @@ void declare_tolerance(Options& options, std::optional<double>& tolerance) {
 }
 
 void PairArguments::declare(Options& options) {
-  options.list("--driver", "D", drivers, std::string("Give two, the trusted one first: ") + kDriverHelp);
+  options.list("--driver", "D", drivers, fmt::format("Give two, the trusted one first: {}", kDriverHelp));
   declare_tolerance(options, tolerance);
   declare_timeout(options, timeout);
   options.flag("--json", json, "Print one JSON object");

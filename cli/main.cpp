@@ -1,7 +1,9 @@
 #include "cli/subcommands.h"
+#include "replay/worker/heap.h"
 
 int main(int argc, char** argv) {
   using namespace glw::cli;
+  glw::replay::keep_freed_memory();
   const std::vector<Subcommand> subcommands{
       kCapture,   //
       kReplay,    //

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "evidence/images.h"
 #include "evidence/observations.h"
 #include "gl/copy/effect.h"
 
@@ -213,6 +214,14 @@ std::optional<pb::Observation> plan_result(gl::Context& context, const pb::Copy&
       plan_texture(context, image, gl::Rect{inside.x - 1, inside.y - 1, inside.width + 2, inside.height + 2});
   if (result) result->kind = pb::Observation::Kind::kResult;
   return result;
+}
+
+std::string derive_result(pb::Observation& result, const pb::Observation& source, const pb::Copy& copy) {
+  const gl::Copy input = *rule_input(copy);
+  const gl::Rect written = destination_of(copy, input).rect;
+  const std::int64_t x = std::int64_t{source.x} - input.x + written.x - result.x;
+  const std::int64_t y = std::int64_t{source.y} - input.y + written.y - result.y;
+  return x >= 0 && y >= 0 ? derive(*result.image, *source.image, x, y) : std::string();
 }
 
 bool overwrites_its_source(const gl::Context& context, const gl::Arguments& call, gl::Texture texture) {

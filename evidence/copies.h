@@ -31,6 +31,9 @@ Destination destination_of(const pb::Copy& copy, const gl::Copy& input);
 std::optional<pb::Observation> plan_source(const gl::Context& context, const pb::Copy& copy);
 std::optional<pb::Observation> plan_result(gl::Context& context, const pb::Copy& copy);
 
+// Leaves out of the result what follows from the source. See evidence::derive.
+std::string derive_result(pb::Observation& result, const pb::Observation& source, const pb::Copy& copy);
+
 // Whether the copy writes the very image that it reads, so that its source must be read before it runs.
 bool overwrites_its_source(const gl::Context& context, const gl::Arguments& call, gl::Texture texture);
 

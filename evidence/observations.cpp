@@ -173,21 +173,23 @@ std::optional<pb::Observation> plan_texture(gl::Context& context, const gl::Text
   return observation;
 }
 
-Outcome take_source(gl::Context& context, pb::Observation& observation) {
+Outcome take_source(gl::Context& context, pb::Observation& observation, gl::Landing landing) {
   const std::optional<gl::Rect> rect = rect_of(observation);
   if (!rect) return Outcome::kUnreadable;
   observation.bits = bits_of(gl::describe_read_framebuffer(context), observation.image->format);
-  return fill(observation, gl::read_pixels(context, *rect, format_of(observation)));
+  return fill(observation, gl::read_pixels(context, *rect, format_of(observation), std::move(landing)));
 }
 
-Outcome take_frame(const gl::Context& context, pb::Observation& observation, GLenum buffer) {
+Outcome take_frame(const gl::Context& context, pb::Observation& observation, GLenum buffer,
+                   gl::Landing landing) {
   const std::optional<gl::Rect> rect = rect_of(observation);
   if (!rect) return Outcome::kUnreadable;
   observation.bits = bits_of({.color_format = context.read_drawable.color_format}, GL_RGBA);
-  return fill(observation, gl::read_window(context, buffer, *rect, format_of(observation)));
+  return fill(observation,
+              gl::read_window(context, buffer, *rect, format_of(observation), std::move(landing)));
 }
 
-Outcome take_texture(gl::Context& context, pb::Observation& observation, GLuint name) {
+Outcome take_texture(gl::Context& context, pb::Observation& observation, GLuint name, gl::Landing landing) {
   const std::optional<gl::Rect> rect = rect_of(observation);
   const gl::TextureAccess access(context);
   if (!rect || access.context() == nullptr || (name == 0 && access.context() != &context))
@@ -211,7 +213,7 @@ Outcome take_texture(gl::Context& context, pb::Observation& observation, GLuint 
   return fill(
       observation,
       gl::read_texture(current, image, {rect->x - bounds.x, rect->y - bounds.y, rect->width, rect->height},
-                       format_of(observation)));
+                       format_of(observation), std::move(landing)));
 }
 
 std::optional<pb::Observation> take_readback(gl::Context& context, const gl::Arguments& call,

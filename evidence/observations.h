@@ -25,11 +25,13 @@ enum class Outcome : std::uint8_t {
 };
 
 // Each fills in the texels and the bits of a planned observation.
-Outcome take_source(gl::Context& context, pb::Observation& observation);
+Outcome take_source(gl::Context& context, pb::Observation& observation, gl::Landing landing = {});
 // `buffer` is as in gl::read_window.
-Outcome take_frame(const gl::Context& context, pb::Observation& observation, GLenum buffer);
+Outcome take_frame(const gl::Context& context, pb::Observation& observation, GLenum buffer,
+                   gl::Landing landing = {});
 // `name` is the texture's name in this context.
-Outcome take_texture(gl::Context& context, pb::Observation& observation, GLuint name);
+Outcome take_texture(gl::Context& context, pb::Observation& observation, GLuint name,
+                     gl::Landing landing = {});
 
 // What a call that reads pixels or a buffer has just given the program, if it raised no error.
 // `result` is the call's own, for one that maps a buffer.

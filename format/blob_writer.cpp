@@ -18,7 +18,7 @@ std::size_t BlobWriter::part_bytes(ImageShape shape) {
   return is_tileable(shape) ? kTileSide * shape.row_bytes : 8 * kPieceBytes;
 }
 
-BlobWriter::BlobWriter(FrameWriter& frames) : frames_(frames), remembered_(kSets) {
+BlobWriter::BlobWriter(FrameWriter& frames) : frames_(frames) {
   for (const pb::Entry& entry : frames.contents().entries) {
     if (entry.kind == pb::Entry::Kind::kPack) written_ += entry.count;
   }
@@ -31,9 +31,9 @@ void BlobWriter::add(Bytes bytes, ImageShape shape, std::vector<Extent>& extents
     return;
   }
   for_each_tile(bytes.size(), shape, [&](std::size_t offset, std::size_t row_bytes, std::size_t rows) {
-    tile_.clear();
+    tile_.resize(rows * row_bytes);
     for (std::size_t row = 0; row < rows; ++row)
-      tile_ += bytes.substr(offset + row * shape.row_bytes, row_bytes);
+      bytes.copy(&tile_[row * row_bytes], row_bytes, offset + row * shape.row_bytes);
     const ImageShape tile_shape{static_cast<std::uint32_t>(row_bytes), shape.texel_bytes};
     add_piece(tile_, is_tileable(tile_shape) ? tile_shape : ImageShape{}, extents);
   });
@@ -41,7 +41,9 @@ void BlobWriter::add(Bytes bytes, ImageShape shape, std::vector<Extent>& extents
 
 void BlobWriter::add_piece(Bytes piece, ImageShape shape, std::vector<Extent>& extents) {
   const WideHash hash = wide_hash(piece);
-  auto& set = remembered_[hash.low % kSets];
+  using Set = std::array<Remembered, kWays>;
+  remembered_.reserve(kSets * sizeof(Set));
+  Set& set = reinterpret_cast<Set*>(remembered_.data())[hash.low % kSets];
   auto found =
       std::find_if(set.begin(), set.end(), [&](const Remembered& known) { return known.hash == hash; });
   if (found == set.end()) *--found = {hash, store(piece, shape)};
@@ -60,6 +62,9 @@ std::uint64_t BlobWriter::store(Bytes piece, ImageShape shape) {
   const std::uint64_t offset = stream_size();
   const Filter filter = choose_filter(piece, shape);
   const std::size_t start = pack_.data.size();
+  pack_.data.reserve(kPackBytes);
+  if (start == 0) pack_began_ = std::chrono::steady_clock::now();
+  if (filter.predictor == Predictor::kColorGradient) photographic_bytes_ += piece.size();
   pack_.data.resize(start + piece.size());
   apply_filter(filter, piece, pack_.data.data() + start);
   pack_.segments.insert(pack_.segments.end(),
@@ -68,12 +73,22 @@ std::uint64_t BlobWriter::store(Bytes piece, ImageShape shape) {
   return offset;
 }
 
+// zstd's fastest level also does best on what a predictor leaves of a photograph. Anything else gains from
+// more effort, which costs little while packs fill slowly.
+int BlobWriter::extra_level() const {
+  constexpr std::chrono::milliseconds kSlowFilling{40};
+  if (4 * photographic_bytes_ > 3 * pack_.data.size()) return -2;
+  return std::chrono::steady_clock::now() - pack_began_ > kSlowFilling ? 2 : 0;
+}
+
 void BlobWriter::flush() {
   if (pack_.data.empty()) return;
   const pb::Entry entry{.kind = pb::Entry::Kind::kPack, .first = written_, .count = pack_.data.size()};
+  const int level = extra_level();
   pb::Trace message;
   message.packs.push_back(std::move(pack_));
-  frames_.write(message, entry);
+  frames_.write(message, entry, level);
+  photographic_bytes_ = 0;
   written_ += entry.count;
   pack_ = std::move(message.packs.front());  // for its capacity
   pack_.data.clear();

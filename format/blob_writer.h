@@ -1,6 +1,8 @@
 // Adds data to the blob stream, piece by piece, leaving out the pieces that are there already.
 #pragma once
 
+#include <chrono>
+
 #include "format/container.h"
 #include "format/hash.h"
 
@@ -30,10 +32,13 @@ class BlobWriter {
 
   void add_piece(Bytes piece, ImageShape shape, std::vector<Extent>& extents);
   std::uint64_t store(Bytes piece, ImageShape shape);
+  [[nodiscard]] int extra_level() const;
 
   FrameWriter& frames_;
-  std::vector<std::array<Remembered, kWays>> remembered_;
+  ByteBuffer remembered_;  // kSets sets of kWays
   pb::Pack pack_;
+  std::chrono::steady_clock::time_point pack_began_;
+  std::size_t photographic_bytes_ = 0;
   std::uint64_t written_ = 0;
   std::string tile_;
 };

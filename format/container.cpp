@@ -180,9 +180,8 @@ bool is_from_run(const std::string& path, std::uint64_t run) {
 void FrameWriter::FreeCompressor::operator()(ZSTD_CCtx* compressor) const { ZSTD_freeCCtx(compressor); }
 
 FrameWriter::FrameWriter(const File& file, int level, Contents existing)
-    : file_(file), contents_(std::move(existing)), compressor_(ZSTD_createCCtx()) {
+    : file_(file), level_(level), contents_(std::move(existing)), compressor_(ZSTD_createCCtx()) {
   if (!compressor_) throw std::bad_alloc();
-  ZSTD_CCtx_setParameter(compressor_.get(), ZSTD_c_compressionLevel, level);
   ZSTD_CCtx_setParameter(compressor_.get(), ZSTD_c_checksumFlag, 1);
   ZSTD_CCtx_setParameter(compressor_.get(), ZSTD_c_windowLog, kWindowLog);
   if (contents_.sound_bytes == 0) {
@@ -190,18 +189,23 @@ FrameWriter::FrameWriter(const File& file, int level, Contents existing)
   }
 }
 
-void FrameWriter::write(const pb::Trace& message, pb::Entry entry) {
-  std::string plain;
-  encode(message, plain);
-  if (plain.size() > kMaxFrameBytes) throw Error("a block of calls is larger than 128 MB");
-  const std::size_t room = ZSTD_compressBound(plain.size());
-  const auto compressed = std::make_unique_for_overwrite<char[]>(room);
-  entry.size = ZSTD_compress2(compressor_.get(), compressed.get(), room, plain.data(), plain.size());
+void FrameWriter::write(const pb::Trace& message, pb::Entry entry, int extra_level) {
+  encoded_.clear();
+  encode(message, encoded_);
+  write_encoded(encoded_, std::move(entry), extra_level);
+}
+
+void FrameWriter::write_encoded(Bytes message, pb::Entry entry, int extra_level) {
+  if (message.size() > kMaxFrameBytes) throw Error("a block of calls is larger than 128 MB");
+  const std::size_t room = ZSTD_compressBound(message.size());
+  compressed_.reserve(room);
+  ZSTD_CCtx_setParameter(compressor_.get(), ZSTD_c_compressionLevel, level_ + extra_level);
+  entry.size = ZSTD_compress2(compressor_.get(), compressed_.data(), room, message.data(), message.size());
   if (ZSTD_isError(entry.size) != 0)
     throw Error(std::string("zstd failed: ") + ZSTD_getErrorName(entry.size));
   append(sealed_frame(kEntryMagic, entry));
   entry.offset = contents_.sound_bytes;
-  append({compressed.get(), entry.size});
+  append({compressed_.data(), entry.size});
   contents_.entries.push_back(std::move(entry));
 }
 

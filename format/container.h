@@ -5,6 +5,7 @@
 
 #include <memory>
 
+#include "format/byte_buffer.h"
 #include "format/file.h"
 
 struct ZSTD_CCtx_s;
@@ -43,8 +44,9 @@ class FrameWriter {
   // Starts a trace in an empty file, or goes on after `existing`. `level` is zstd's.
   FrameWriter(const File& file, int level, Contents existing = {});
 
-  // `entry` gets its offset and size here.
-  void write(const pb::Trace& message, pb::Entry entry);
+  // `entry` gets its offset and size here. `extra_level` is added to zstd's.
+  void write(const pb::Trace& message, pb::Entry entry, int extra_level = 0);
+  void write_encoded(Bytes message, pb::Entry entry, int extra_level = 0);
   void write_index();
 
   [[nodiscard]] const Contents& contents() const { return contents_; }
@@ -57,8 +59,11 @@ class FrameWriter {
   };
 
   const File& file_;
+  int level_;
   Contents contents_;
   std::unique_ptr<ZSTD_CCtx_s, FreeCompressor> compressor_;
+  std::string encoded_;  // kept for its memory
+  ByteBuffer compressed_;
 };
 
 }  // namespace glw::format

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "format/filters.h"
 #include "format/tiles.h"
 
 namespace glw::format {
@@ -41,6 +40,24 @@ const gl::Command* bind(const pb::Function& function) {
       function.signature == signature_text(*command, false) ||
       (command->has(gl::trait::kPlain) && function.signature == signature_text(*command, true));
   return matches ? command : nullptr;
+}
+
+// Its row must be all there is to it, with each array where its elements are aligned.
+bool is_attribute(const Function& function) {
+  const gl::Command* command = function.command;
+  if (command == nullptr || function.marks != 0 || !command->has(gl::trait::kAttribute) ||
+      !command->has(gl::trait::kPlain))
+    return false;
+  const Signature::Field* field = function.signature.params.data();
+  for (const gl::Param& param : command->params()) {
+    const std::size_t misplaced =
+        (field->offset | function.signature.row_bytes) % gl::size_of_code(param.code);
+    if (param.object != gl::ObjectKind::kNone ||
+        (param.is_pointer() && (field->array_bytes == 0 || misplaced != 0)))
+      return false;
+    ++field;
+  }
+  return true;
 }
 
 std::string in_rows(std::string columns, std::size_t stride) {
@@ -103,10 +120,10 @@ void Cursor::load_block(std::size_t index) {
     pb::Function& stored = block_.functions[place];
     Column& column = columns_[place];
     column.function = {stored.name, Signature::parse(stored.signature), stored.marks, bind(stored)};
-    column.row_bytes = in_rows(std::move(stored.rows), column.function.signature.row_bytes);
     column.inline_bytes = in_rows(std::move(stored.inline_data), stored.inline_stride);
     column.has_extras = !stored.extras.empty();
-    column.rows = ByteStream(column.row_bytes);
+    column.is_attribute = !column.has_extras && is_attribute(column.function);
+    column.rows = RowReader(stored.rows, column.function.signature.row_bytes);
     column.extras = ByteStream(stored.extras);
     column.inline_data = ByteStream(column.inline_bytes);
     column.notes = ByteStream(stored.notes);
@@ -133,8 +150,12 @@ inline void Cursor::step(bool decode_row) {
   if (!loaded_.empty()) loaded_.clear();
   call_.notes = {};
   call_.function = &column.function;
-  const Bytes row = column.rows.take(column.function.signature.row_bytes);
-  if (decode_row) decode_arguments(column.function.signature, row.data());
+  if (decode_row) {
+    const char* row = column.rows.peek();
+    require(row != nullptr, "a record runs past the end of its block");
+    decode_arguments(column.function.signature, row);
+  }
+  column.rows.skip();
   if (column.has_extras) decode_extras(column);
   call_.data = data_;
   call_.number = position_++;

@@ -2,8 +2,11 @@
 // Damage throws Error, with a message that says where the sound part ends.
 #pragma once
 
+#include <algorithm>
+
 #include "format/blob_reader.h"
 #include "format/byte_stream.h"
+#include "format/columns.h"
 #include "format/trace.h"
 
 namespace glw::format {
@@ -15,6 +18,37 @@ class Cursor {
 
   // Null at the end of the trace. The call lasts until the cursor moves again.
   const Call* next();
+
+  // A faster way through the calls that give vertices and their attributes. For each of the next ones before
+  // `until` that is of the last call's thread, calls take(number, command, words), where a word may have more
+  // bits than its type. Stops before any other call, or one for which that gives false.
+  template <typename Take>
+  void take_attributes(CallNumber until, Take take) {
+    const Bytes order =
+        order_.rest().substr(0, std::min<CallNumber>(run_left_, std::min(until, block_end_) - position_));
+    const std::span<Column> columns = std::span(columns_).first(std::min<std::size_t>(columns_.size(), 0x80));
+    const CallNumber first = position_;
+    std::size_t done = 0;
+    for (; done < order.size(); ++done) {
+      const auto place = static_cast<std::uint8_t>(order[done]);
+      if (place >= columns.size() || !columns[place].is_attribute) break;
+      Column& column = columns[place];
+      const char* row = column.rows.peek();
+      if (row == nullptr) break;
+      std::array<gl::Word, gl::kMaxParams> words;
+      gl::Word* word = words.data();
+      for (const Signature::Field& field : column.function.signature.params) {
+        std::memcpy(word, row + field.offset, sizeof *word);
+        if (field.array_bytes != 0) *word = reinterpret_cast<gl::Word>(row + field.offset);
+        ++word;
+      }
+      if (!take(first + done, *column.function.command, words.data())) break;
+      column.rows.skip();
+    }
+    order_.take(done);
+    run_left_ -= done;
+    position_ += done;
+  }
 
   // The call that next() will give.
   [[nodiscard]] CallNumber position() const { return position_; }
@@ -34,10 +68,10 @@ class Cursor {
  private:
   struct Column {
     Function function;
-    std::string row_bytes;
     std::string inline_bytes;
     bool has_extras = false;
-    ByteStream rows;
+    bool is_attribute = false;
+    RowReader rows;
     ByteStream extras;
     ByteStream inline_data;
     ByteStream notes;

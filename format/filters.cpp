@@ -2,67 +2,73 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
+
+#include "format/columns.h"
+#include "format/vector.h"
 
 namespace glw::format {
 namespace {
 
 using Byte = std::uint8_t;
 
-// A constant stride lets the compiler vectorise; short runs keep both sides in the first-level cache.
-template <bool kToColumns, std::size_t kStride>
-void transpose(const char* __restrict from, char* __restrict to, std::size_t any_stride, std::size_t count) {
-  const std::size_t stride = kStride != 0 ? kStride : any_stride;
-  const auto move = [&](std::size_t row, std::size_t column) {
-    if constexpr (kToColumns) {
-      to[column * count + row] = from[row * stride + column];
-    } else {
-      to[row * stride + column] = from[column * count + row];
-    }
-  };
-  if constexpr (kStride != 0) {
-    for (std::size_t row = 0; row < count; ++row) {
-      for (std::size_t column = 0; column < kStride; ++column) move(row, column);
-    }
-  } else {
-    constexpr std::size_t kRun = 256;
-    for (std::size_t first = 0; first < count; first += kRun) {
-      const std::size_t end = std::min(first + kRun, count);
-      for (std::size_t column = 0; column < stride; ++column) {
-        for (std::size_t row = first; row < end; ++row) move(row, column);
-      }
-    }
-  }
-}
-
-template <bool kToColumns>
-void transpose(Bytes from, std::size_t stride, char* to) {
-  const std::size_t count = stride > 1 ? from.size() / stride : 0;
-  switch (count == 0 ? 0 : stride) {
-    case 0: break;
-    case 4: transpose<kToColumns, 4>(from.data(), to, stride, count); break;
-    case 8: transpose<kToColumns, 8>(from.data(), to, stride, count); break;
-    case 16: transpose<kToColumns, 16>(from.data(), to, stride, count); break;
-    default: transpose<kToColumns, 0>(from.data(), to, stride, count);
-  }
-  std::copy(from.begin() + count * stride, from.end(), to + count * stride);
-}
-
+// From the end, so that each byte is used before it changes.
 void subtract_earlier(Byte* column, std::size_t count, std::size_t distance) {
-  for (std::size_t index = count; index > distance; --index)
-    column[index - 1] -= column[index - 1 - distance];
+  std::size_t end = count;
+  for (; end >= distance + kLanes; end -= kLanes) {
+    Byte* part = column + end - kLanes;
+    store_vector(part, load_vector(part) - load_vector(part - distance));
+  }
+  for (; end > distance; --end) column[end - 1] -= column[end - 1 - distance];
 }
 
 void add_earlier(Byte* column, std::size_t count, std::size_t distance) {
-  for (std::size_t index = distance; index < count; ++index) column[index] += column[index - distance];
+  std::size_t index = distance;
+  for (; distance >= kLanes && index + kLanes <= count; index += kLanes)
+    store_vector(column + index, load_vector(column + index) + load_vector(column + index - distance));
+  for (; index < count; ++index) column[index] += column[index - distance];
 }
 
-void add_green(Byte* columns, std::size_t count, int sign) {
-  for (std::size_t index = 0; index < count; ++index) {
-    const auto green = static_cast<Byte>(sign * columns[count + index]);
-    columns[index] += green;
-    columns[2 * count + index] += green;
+template <std::size_t kBy, std::size_t... kIndices>
+Vector shifted_up(Vector vector, std::index_sequence<kIndices...> /*lanes*/) {
+  return __builtin_shufflevector(Vector{}, vector, (kLanes + kIndices - kBy)...);
+}
+
+// The same as add_earlier at a distance of 1.
+void accumulate(Byte* column, std::size_t count) {
+  constexpr std::make_index_sequence<kLanes> kAll;
+  Byte total = 0;
+  std::size_t index = 0;
+  for (; index + kLanes <= count; index += kLanes) {
+    Vector sums = load_vector(column + index);
+    sums += shifted_up<1>(sums, kAll);
+    sums += shifted_up<2>(sums, kAll);
+    sums += shifted_up<4>(sums, kAll);
+    sums += shifted_up<8>(sums, kAll);
+    store_vector(column + index, sums + total);
+    total += sums[kLanes - 1];
   }
+  for (; index < count; ++index) column[index] = total += column[index];
+}
+
+void add_green(Byte* columns, std::size_t count, bool negated) {
+  const Byte* green = columns + count;
+  for (Byte* other : {columns, columns + 2 * count}) {
+    std::size_t index = 0;
+    for (; index + kLanes <= count; index += kLanes) {
+      const Vector part = load_vector(green + index);
+      store_vector(other + index, load_vector(other + index) + (negated ? -part : part));
+    }
+    for (; index < count; ++index) other[index] += negated ? -green[index] : green[index];
+  }
+}
+
+std::size_t count_equal(const char* first, const char* second, std::size_t vectors) {
+  Vector counts{};
+  for (std::size_t at = 0; at < vectors * kLanes; at += kLanes)
+    counts -= reinterpret_cast<Vector>(load_vector(first + at) == load_vector(second + at));
+  std::size_t total = 0;
+  for (std::size_t lane = 0; lane < kLanes; ++lane) total += counts[lane];
+  return total;
 }
 
 // Roughly the bits that zstd would spend: runs and repeats are nearly free, and the rest costs its entropy.
@@ -100,10 +106,10 @@ std::uint32_t likely_stride(Bytes sample) {
   constexpr std::size_t kLongest = 64;
   std::uint32_t best = 4;
   std::size_t best_score = 0;
+  if (sample.size() < kLongest) return best;
   for (const std::uint32_t stride : {2, 3, 4, 8, 12, 16, 20, 24, 28, 32, 36, 40, 44, 48, 64}) {
-    std::size_t equal = 0;
-    for (std::size_t at = kLongest; at < sample.size(); ++at)
-      equal += sample[at] == sample[at - stride] ? 1 : 0;
+    const char* start = sample.data() + kLongest;
+    const std::size_t equal = count_equal(start, start - stride, (sample.size() - kLongest) / kLanes);
     if (equal * 16 > best_score * 17) {
       best = stride;
       best_score = equal;
@@ -112,12 +118,24 @@ std::uint32_t likely_stride(Bytes sample) {
   return best;
 }
 
+// Whether many texels equal the one below, as in most rendered images and few photographs.
+bool is_flat(Bytes bytes, ImageShape shape) {
+  constexpr std::size_t kRowsApart = 4;
+  std::size_t looked = 0;
+  std::size_t equal = 0;
+  for (std::size_t row = shape.row_bytes; row + shape.row_bytes <= bytes.size();
+       row += kRowsApart * shape.row_bytes) {
+    for (std::size_t at = row; at + 4 <= row + shape.row_bytes; at += 4, ++looked)
+      equal += std::memcmp(&bytes[at], &bytes[at - shape.row_bytes], 4) == 0 ? 1 : 0;
+  }
+  return 3 * equal > looked;
+}
+
 }  // namespace
 
-void to_columns(Bytes rows, std::size_t stride, char* columns) { transpose<true>(rows, stride, columns); }
-void from_columns(Bytes columns, std::size_t stride, char* rows) { transpose<false>(columns, stride, rows); }
-
 Filter choose_filter(Bytes bytes, ImageShape shape) {
+  if (shape.row_bytes != 0 && shape.texel_bytes <= 4 && is_flat(bytes, shape))
+    return {shape.texel_bytes, Predictor::kBelow, shape.row_bytes / shape.texel_bytes};
   constexpr std::size_t kSampleBytes = 2048;
   const std::size_t unit = shape.row_bytes != 0 ? shape.row_bytes : 48;
   const Bytes sample =
@@ -147,11 +165,17 @@ Filter choose_filter(Bytes bytes, ImageShape shape) {
 }
 
 void apply_filter(const Filter& filter, Bytes bytes, char* filtered) {
+  auto* columns = reinterpret_cast<Byte*>(filtered);
+  if (filter.predictor == Predictor::kBelow) {
+    const std::size_t row_bytes = std::size_t{filter.stride} * filter.row_elements;
+    bytes.copy(filtered, bytes.size());
+    subtract_earlier(columns, bytes.size(), row_bytes);
+    return subtract_earlier(columns, std::min(bytes.size(), row_bytes), filter.stride);
+  }
   to_columns(bytes, filter.stride, filtered);
   if (filter.predictor == Predictor::kNone) return;
-  auto* columns = reinterpret_cast<Byte*>(filtered);
   const std::size_t count = bytes.size() / filter.stride;
-  if (filter.predictor == Predictor::kColorGradient) add_green(columns, count, -1);
+  if (filter.predictor == Predictor::kColorGradient) add_green(columns, count, true);
   for (std::size_t column = 0; column < filter.stride; ++column) {
     subtract_earlier(columns + column * count, count, 1);
     if (filter.predictor != Predictor::kLeft)
@@ -161,18 +185,25 @@ void apply_filter(const Filter& filter, Bytes bytes, char* filtered) {
 
 void undo_filter(const Filter& filter, std::span<char> filtered, char* bytes) {
   const bool gradient = filter.predictor >= Predictor::kGradient;
-  if (filter.stride == 0 || filter.stride > kMaxRowBytes || filter.predictor > Predictor::kColorGradient ||
+  if (filter.stride == 0 || filter.stride > kMaxRowBytes || filter.predictor > Predictor::kBelow ||
       (gradient && filter.row_elements == 0) ||
       (filter.predictor == Predictor::kColorGradient && filter.stride < 3)) {
     throw Error("a pack of blobs names a malformed filter");
   }
   auto* columns = reinterpret_cast<Byte*>(filtered.data());
+  if (filter.predictor == Predictor::kBelow) {
+    const std::size_t row_bytes = std::size_t{filter.stride} * filter.row_elements;
+    add_earlier(columns, std::min(filtered.size(), row_bytes), filter.stride);
+    add_earlier(columns, filtered.size(), row_bytes);
+    std::copy(filtered.begin(), filtered.end(), bytes);
+    return;
+  }
   const std::size_t count = filtered.size() / filter.stride;
   for (std::size_t column = 0; filter.predictor != Predictor::kNone && column < filter.stride; ++column) {
     if (gradient) add_earlier(columns + column * count, count, filter.row_elements);
-    add_earlier(columns + column * count, count, 1);
+    accumulate(columns + column * count, count);
   }
-  if (filter.predictor == Predictor::kColorGradient) add_green(columns, count, 1);
+  if (filter.predictor == Predictor::kColorGradient) add_green(columns, count, false);
   from_columns({filtered.data(), filtered.size()}, filter.stride, bytes);
 }
 

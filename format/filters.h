@@ -1,19 +1,16 @@
-// Reversible rearrangements that make bytes compress better: byte columns, and prediction within them.
+// Reversible changes that make a blob compress better: byte columns, and prediction within them.
 #pragma once
 
 #include "format/call.h"
 
 namespace glw::format {
 
-// Turns rows of `stride` bytes into `stride` columns. Bytes past the last whole row are copied as they are.
-void to_columns(Bytes rows, std::size_t stride, char* columns);
-void from_columns(Bytes columns, std::size_t stride, char* rows);
-
 enum class Predictor : std::uint32_t {
   kNone,
   kLeft,           // each byte less the one before it in its column
   kGradient,       // as an image: less left, less below, plus the one between those
   kColorGradient,  // the same, after column 1 has been taken from columns 0 and 2
+  kBelow,          // no columns: each texel less the one below it, or to its left in the first row
 };
 
 struct Filter {

@@ -35,7 +35,9 @@ std::string Trace::ending_text() const {
   if (ending_ == Ending::kWhole) return {};
   const std::string where =
       calls() == 0 ? "before its first call" : "after call " + std::to_string(calls() - 1);
-  if (ending_ == Ending::kCut) return file_.path() + " is cut short " + where;
+  if (ending_ == Ending::kCut)
+    return file_.path() + " is cut short " + where +
+           (is_being_written(file_.path()) ? ", as its program is still running" : "");
   return file_.path() + " is damaged " + where + ", at byte " + std::to_string(sound_bytes_);
 }
 

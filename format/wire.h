@@ -42,9 +42,12 @@ void append_element(std::string& out, std::uint32_t tag, const T& value) {
   if constexpr (std::is_same_v<T, std::string>) {
     append_bytes(out, tag, value);
   } else {
-    std::string nested;
-    wire::encode(value, nested);
-    append_bytes(out, tag, nested);
+    append_number(out, protozero::tag_and_type(tag, protozero::pbf_wire_type::length_delimited));
+    const std::size_t start = out.size();
+    wire::encode(value, out);
+    std::string length;
+    append_number(length, out.size() - start);
+    out.insert(start, length);
   }
 }
 

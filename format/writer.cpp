@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "format/byte_stream.h"
-#include "format/filters.h"
+#include "format/columns.h"
 #include "format/tiles.h"
 
 namespace glw::format {
@@ -12,11 +12,20 @@ namespace {
 
 // Below this, a reference would save too little.
 constexpr std::size_t kLargestInline = 256;
+constexpr std::size_t kBlockBytes = std::size_t{6} << 20U;
+constexpr std::size_t kLongestStretch = std::size_t{64} << 10U;
 
-void rearrange(std::string& bytes, std::size_t stride) {
-  std::string columns(bytes.size(), '\0');
-  to_columns(bytes, stride, columns.data());
-  bytes = std::move(columns);
+// The large fields are encoded in place, by these numbers of trace.proto.
+constexpr int kTraceBlocks = 2;
+constexpr int kBlockFunctions = 1;
+constexpr int kBlockOrder = 2;
+constexpr int kFunctionRows = 5;
+
+std::string field_start(int number, std::size_t size) {
+  constexpr int kLengthDelimited = 2;
+  std::string start(1, static_cast<char>(number * 8 + kLengthDelimited));
+  put_varint(start, size);
+  return start;
 }
 
 // A call without data or notes has two zeros.
@@ -34,6 +43,7 @@ Writer::Writer(const File& file, int level, Contents existing)
   }
   call_limit_ = std::clamp<std::size_t>(4 * first_call_, call_limit_, kMaxBlockCalls);
   block_.next_blob = next_blob_ = blobs_.stream_size();
+  store_.reserve(kBlockBytes + kLongestStretch);
 }
 
 void Writer::add_header(const pb::Header& header) { frames_.write({.header = header}, {}); }
@@ -58,11 +68,12 @@ void Writer::add_data(std::uint32_t slot, std::uint64_t size, ImageShape shape,
                       const std::function<void(std::uint64_t, std::size_t, char*)>& read) {
   items_.push_back({slot, size, is_tileable(shape) ? shape : ImageShape{}});
   const std::size_t part_bytes = std::min<std::uint64_t>(size, BlobWriter::part_bytes(shape));
-  const auto part = std::make_unique_for_overwrite<char[]>(part_bytes);
+  scratch_.reserve(part_bytes);
+  char* part = scratch_.data();
   for (std::uint64_t done = 0; done < size; done += part_bytes) {
     const std::size_t count = std::min<std::uint64_t>(part_bytes, size - done);
-    read(done, count, part.get());
-    blobs_.add({part.get(), count}, shape, items_.back().extents);
+    read(done, count, part);
+    blobs_.add({part, count}, shape, items_.back().extents);
   }
 }
 
@@ -97,30 +108,78 @@ void Writer::add_call(Column& column, ThreadNumber thread, const char* row, Byte
     put_varint(function.extras, notes.size());
     function.notes += notes;
     ++column.with_extras;
-    block_bytes_ += function.extras.size() + function.inline_data.size() - before + notes.size();
+    extra_bytes_ += function.extras.size() + function.inline_data.size() - before + notes.size();
     items_.clear();
   }
   if ((function.marks & mark::kCopy) != 0) {
     pb::Notes decoded;
     block_copies_ += decode(notes, decoded) ? std::max<std::size_t>(decoded.copies.size(), 1) : 1;
   }
-  add_plain_call(column, thread, row);
+  add_row({&column, row}, thread);
 }
 
-void Writer::begin_run(Column& column, ThreadNumber thread) {
+void Writer::add_row(Row row, ThreadNumber thread) {
+  Column& column = *row.column;
   if (column.function.count == 0) {
     column.place = used_.size();
     used_.push_back(&column);
   }
+  if (column.room == 0) add_stretch(column);
   if (thread != thread_) end_run();
   thread_ = thread;
+  ++run_;
+  std::string place;
+  put_varint(place, column.place);
+  order_.append(place);
+  store(row);
+  if (++block_calls_ >= call_limit_ || store_.size() + order_.size() + extra_bytes_ >= kBlockBytes) flush();
+}
+
+// Each is as long as those before it together, so a rare function takes little room.
+void Writer::add_stretch(Column& column) {
+  column.room = std::clamp<std::size_t>(column.function.count, 16, kLongestStretch / (column.row_bytes + 1));
+  column.next = store_.extend(column.room * column.row_bytes);
+  column.stretches.emplace_back(column.next, column.room * column.row_bytes);
 }
 
 void Writer::end_run() {
   if (run_ != 0) block_.thread_runs.insert(block_.thread_runs.end(), {thread_, std::exchange(run_, 0)});
 }
 
-void Writer::append_place(const Column& column) { put_varint(block_.order, column.place); }
+// A Trace with the one block. This empties the columns.
+Bytes Writer::encode_block() {
+  std::string rest;
+  encode(block_, rest);
+  rest += field_start(kBlockOrder, order_.size());
+  std::size_t size = rest.size() + order_.size();
+  std::vector<std::string> heads;
+  for (Column* column : used_) {
+    pb::Function& function = column->function;
+    if (column->with_extras != 0) pad_extras(*column);
+    to_columns(std::string(function.inline_data), function.inline_stride, function.inline_data.data());
+    const std::size_t rows = function.count * column->row_bytes;
+    std::string head;
+    encode(function, head);
+    head += field_start(kFunctionRows, rows);
+    heads.push_back(field_start(kBlockFunctions, head.size() + rows) + head);
+    size += heads.back().size() + rows;
+  }
+  scratch_.truncate(0);
+  scratch_.reserve(size + sizeof size);
+  scratch_.append(field_start(kTraceBlocks, size));
+  for (Column* column : used_) {
+    const pb::Function function = std::move(column->function);
+    scratch_.append(heads[column->place]);
+    char* columns = scratch_.extend(function.count * column->row_bytes);
+    column->stretches.back().remove_suffix(column->room * column->row_bytes);
+    to_columns(column->stretches, column->row_bytes, columns);
+    *column = {{.name = function.name, .signature = function.signature, .marks = function.marks},
+               column->row_bytes};
+  }
+  scratch_.append(rest);
+  scratch_.append(order_.bytes());
+  return scratch_.bytes();
+}
 
 void Writer::flush() {
   blobs_.flush();
@@ -129,24 +188,19 @@ void Writer::flush() {
   pb::Entry entry{
       .kind = pb::Entry::Kind::kBlock, .first = first_call_, .count = block_calls_, .copies = block_copies_};
   entry.marked.resize(mark::kCount);
-  for (Column* column : used_) {
-    pb::Function& function = column->function;
-    if (column->with_extras != 0) pad_extras(*column);
-    rearrange(function.rows, column->row_bytes);
-    rearrange(function.inline_data, function.inline_stride);
+  for (const Column* column : used_) {
     for (int bit = 0; bit < mark::kCount; ++bit)
-      entry.marked[bit] += ((function.marks >> bit) & 1U) * function.count;
-    pb::Function emptied{.name = function.name, .signature = function.signature, .marks = function.marks};
-    block_.functions.push_back(std::exchange(function, std::move(emptied)));
-    column->with_extras = 0;
+      entry.marked[bit] += ((column->function.marks >> bit) & 1U) * column->function.count;
   }
-  pb::Trace message;
-  message.blocks.push_back(std::exchange(block_, {.next_blob = next_blob_}));
+  const Bytes encoded = encode_block();
+  block_ = {.next_blob = next_blob_};
   used_.clear();
+  order_.truncate(0);
+  store_.truncate(0);
   first_call_ += block_calls_;
-  block_calls_ = block_bytes_ = block_copies_ = 0;
+  block_calls_ = extra_bytes_ = block_copies_ = 0;
   call_limit_ = std::min(4 * call_limit_, kMaxBlockCalls);
-  frames_.write(message, std::move(entry));
+  frames_.write_encoded(encoded, std::move(entry));
 }
 
 void Writer::finish() {

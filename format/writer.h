@@ -1,6 +1,7 @@
 // Writes a trace, call by call. One thread at a time.
 #pragma once
 
+#include <cstring>
 #include <functional>
 #include <map>
 #include <tuple>
@@ -13,10 +14,19 @@ class Writer {
  public:
   // Gathers the calls of one name, signature and set of marks.
   struct Column {
-    pb::Function function;
+    pb::Function function;  // without its rows
     std::size_t row_bytes = 0;
     std::uint32_t place = 0;  // among the functions of the block, while `function.count` is not 0
     std::uint32_t with_extras = 0;
+    // The rows lie in stretches of the writer's store. The last one has room for `room` more, at `next`.
+    std::vector<Bytes> stretches;
+    char* next = nullptr;
+    std::size_t room = 0;
+  };
+
+  struct Row {
+    Column* column = nullptr;
+    const char* bytes = nullptr;  // the column's row_bytes
   };
 
   // Starts a trace in an empty file, or goes on after `existing`. The file must outlive this.
@@ -36,21 +46,28 @@ class Writer {
   // `row` has the column's row_bytes. `notes` is an encoded pb::Notes.
   void add_call(Column& column, ThreadNumber thread, const char* row, Bytes notes);
 
-  // The same for a call that has neither data nor notes.
-  void add_plain_call(Column& column, ThreadNumber thread, const char* row) {
-    if (column.function.count == 0 || thread != thread_ || run_ == 0) [[unlikely]]
-      begin_run(column, thread);
-    ++column.function.count;
-    ++run_;
-    column.function.rows.append(row, column.row_bytes);
-    if (column.place < 0x80) {
-      block_.order.push_back(static_cast<char>(column.place));
-    } else {
-      append_place(column);
+  // Adds calls that have neither data nor notes, for as long as next() gives a Row with a column.
+  template <typename Next>
+  void add_plain_calls(ThreadNumber thread, Next next) {
+    constexpr std::size_t kBatch = 4096;
+    for (Row row = next(); row.column != nullptr;) {
+      add_row(row, thread);
+      // The same as add_row, for rows that need nothing new, with all its counts in registers.
+      const std::size_t start = order_.size();
+      const std::size_t most =
+          thread == thread_ && run_ != 0 ? std::min(kBatch, call_limit_ - block_calls_ - 1) : 0;
+      char* const order = order_.extend(most);
+      std::size_t done = 0;
+      for (row = next();
+           done < most && row.column != nullptr && row.column->room != 0 && row.column->place < 0x80;
+           row = next()) {
+        order[done++] = static_cast<char>(row.column->place);
+        store(row);
+      }
+      order_.truncate(start + done);
+      run_ += done;
+      block_calls_ += done;
     }
-    block_bytes_ += column.row_bytes + 1;
-    if (++block_calls_ >= call_limit_ || block_bytes_ >= kBlockBytes) [[unlikely]]
-      flush();
   }
 
   // Writes out all calls so far. A file that ends here reads as a trace that was cut short.
@@ -61,8 +78,6 @@ class Writer {
   [[nodiscard]] CallNumber calls() const { return first_call_ + block_calls_; }
 
  private:
-  static constexpr std::size_t kBlockBytes = std::size_t{6} << 20U;
-
   struct Item {
     std::uint32_t slot;
     std::uint64_t size;
@@ -71,21 +86,40 @@ class Writer {
     std::vector<Extent> extents;
   };
 
-  void begin_run(Column& column, ThreadNumber thread);
+  static void store(Row row) {
+    Column& column = *row.column;
+    const std::size_t size = column.row_bytes;
+    char* const to = std::exchange(column.next, column.next + size);
+    --column.room;
+    ++column.function.count;
+    // Most rows are of this size, and need no call.
+    if (size >= 8 && size <= 16) {
+      std::memcpy(to, row.bytes, 8);
+      std::memcpy(to + size - 8, row.bytes + size - 8, 8);
+    } else {
+      std::copy_n(row.bytes, size, to);
+    }
+  }
+
+  void add_row(Row row, ThreadNumber thread);
+  void add_stretch(Column& column);
   void end_run();
-  void append_place(const Column& column);
   void append_item(pb::Function& function, const Item& item);
+  Bytes encode_block();
 
   FrameWriter frames_;
   BlobWriter blobs_;
   std::map<std::tuple<std::string, std::string, Marks>, Column> columns_;
   std::vector<Column*> used_;
-  pb::Block block_;
+  pb::Block block_;  // without its functions and its order
+  ByteBuffer order_;
+  ByteBuffer store_;
+  ByteBuffer scratch_;
   std::vector<Item> items_;
   ThreadNumber thread_ = 0;
   std::uint32_t run_ = 0;
   std::size_t block_calls_ = 0;
-  std::size_t block_bytes_ = 0;
+  std::size_t extra_bytes_ = 0;
   std::uint64_t block_copies_ = 0;
   CallNumber first_call_ = 0;
   std::uint64_t next_blob_ = 0;

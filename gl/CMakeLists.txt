@@ -9,7 +9,7 @@ add_custom_target(glw_glad DEPENDS ${GLWITNESS_GENERATED}/glad/gl.h)
 
 # Pixel formats, their conversion and the copy rules: all that the software core needs from gl/.
 file(GLOB_RECURSE pixel_sources CONFIGURE_DEPENDS pixels/*.cpp copy/*.cpp)
-add_library(glw_pixels STATIC dialect.cpp ${pixel_sources})
+add_library(glw_pixels STATIC dialect.cpp indices.cpp ${pixel_sources})
 add_dependencies(glw_pixels glw_glad)
 
 execute_process(COMMAND ${GLAD_PYTHON} -c "import glad; print(glad.__path__[0] + '/files', end='')"

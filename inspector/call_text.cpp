@@ -173,7 +173,7 @@ std::string remarks(format::Cursor& cursor, const format::Call& call) {
   for (const auto& [mark, text] : {std::pair{format::mark::kCheckpoint, "checkpoint"},
                                    {format::mark::kReadback, "readback"},
                                    {format::mark::kUnsupported, "unsupported"},
-                                   {format::mark::kSynthetic, "made up by capture"},
+                                   {format::mark::kSynthetic, "made up by glwitness"},
                                    {format::mark::kUnfinished, "the program ended inside this call"}}) {
     if (call.marked(mark)) parts.emplace_back(text);
   }

@@ -121,7 +121,8 @@ void dump(const format::Trace& trace, const DumpOptions& options, std::FILE* str
     if (options.json) {
       text.append(std::exchange(any, true) ? ",\n" : "\n").append(json_text(call_json(cursor, *call)));
     } else {
-      if (call->thread != 0) text += fmt::format("  [thread {}]", call->thread);
+      if (call->thread != 0)
+        text.append("  [thread ").append(fmt::format_int(call->thread).c_str()).push_back(']');
       text += '\n';
     }
     output.commit();

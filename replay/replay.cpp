@@ -113,6 +113,11 @@ void add_ending(Verdict& verdict, const format::Trace& trace, const Worker& work
     verdict.warnings.push_back(
         fmt::format("{} observations could not be read back from this driver", verdict.tally.unreadable));
   }
+  if (verdict.tally.lost_copies != 0) {
+    verdict.warnings.push_back(fmt::format(
+        "the evidence of {} of the copies was never collected; capture with --readback sync to keep it all",
+        verdict.tally.lost_copies));
+  }
   if (paused.reason != Reason::kArrived) verdict.driver_output = worker.driver_output();
   if (paused.reason == Reason::kDamaged) verdict.damage = paused.message;
   if (paused.reason == Reason::kCannotRun) verdict.obstacle = paused.message;

@@ -149,6 +149,12 @@ void after_window_call(Call& call) {
       return registry.destroy_context(reinterpret_cast<void*>(call.words[1]), call.notes());
     case Hook::kDestroySurface: return registry.destroy_surface(call.words[1], call.notes());
     case Hook::kTerminate: return registry.destroy_all_of(display_of(call), call.notes());
+    case Hook::kSwap:
+      if (Surface* surface = call.context != nullptr ? call.context->draw.get() : nullptr;
+          surface != nullptr && surface->handle == call.words[1]) {
+        surface->requests_at_swap = surface->system->requests_sent(*surface);
+      }
+      return;
     case Hook::kMakeCurrent: return follow_current(call);
     case Hook::kSurfaceAttribute: return note_reliance_on_back_buffer(call);
     case Hook::kCreateImage: return after_create_image(call);

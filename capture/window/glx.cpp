@@ -78,6 +78,11 @@ class Glx final : public WindowSystem {
     return size;
   }
 
+  std::uint64_t requests_sent(const Surface& surface) override {
+    static const auto next_request = library_function<unsigned long(void*)>("libX11.so.6", "XNextRequest");
+    return next_request != nullptr ? next_request(surface.display) : 0;
+  }
+
   void describe_new_surface(Surface& surface, const gl::Arguments& call) override {
     surface.native = call.wide(Key::kWin, call.wide(Key::kPixmap));
     for (const int* pair = call.pointer<const int>(Key::kAttribList); pair != nullptr && pair[0] != 0;

@@ -22,6 +22,8 @@ class WindowSystem {
   virtual Current current() = 0;
   // Nothing if the surface is gone.
   virtual std::optional<std::array<std::uint32_t, 2>> size_of(const Surface& surface) = 0;
+  // Grows with each request that this process sends to the surface's server; 0 if that is not known.
+  virtual std::uint64_t requests_sent(const Surface& /*surface*/) { return 0; }
   // Fills in what the call that made a surface says of it.
   virtual void describe_new_surface(Surface& surface, const gl::Arguments& call) = 0;
   // Adds what GL cannot tell about the current draw surface.

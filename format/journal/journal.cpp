@@ -76,6 +76,7 @@ void Journal::reserve(Bytes table, std::uint64_t trace_id) {
   mapped_ = {static_cast<char*>(address), size()};
   chunks_ = {reinterpret_cast<Chunk*>(mapped_.data() + chunks_offset), count};
   for (std::size_t index = count; index > 0; --index) free_chunks_.push_back(index - 1);
+  for (std::uint16_t mailbox = kMailboxes - 1; mailbox > 0; --mailbox) free_mailboxes_.push_back(mailbox);
   spill_end_ = size();
 
   head_ = static_cast<Head*>(address);
@@ -106,7 +107,9 @@ Chunk* Journal::next_chunk(ThreadNumber thread) {
   if (stopped_ || finishing_) return nullptr;
   Chunk& chunk = chunks_[free_chunks_.back()];
   free_chunks_.pop_back();
+  if (free_chunks_.size() == chunks_.size() / 4) crowded_ = true;
   chunk.used.store(0, std::memory_order_relaxed);
+  chunk.has_frames.store(0, std::memory_order_relaxed);
   std::atomic_signal_fence(std::memory_order_release);
   chunk.thread = thread;
   chunk.serial.store(++serial_, std::memory_order_release);
@@ -153,7 +156,9 @@ void Journal::free_spill(Extent extent) {
   }
 }
 
-std::uint64_t Journal::spill(Bytes bytes) {
+std::uint64_t Journal::spill(std::span<const Bytes> pieces) {
+  std::uint64_t size = 0;
+  for (const Bytes piece : pieces) size += piece.size();
   std::unique_lock lock(mutex_);
   // Waits for one commit only: what is in use may belong to this very call.
   if (spill_in_use_ > kMostSpill) {
@@ -163,16 +168,17 @@ std::uint64_t Journal::spill(Bytes bytes) {
     progress_.wait(lock, [&] { return commits_ != start || stopped_ || finishing_; });
   }
   if (stopped_ || finishing_) return 0;
-  const std::uint64_t offset = allocate_spill(bytes.size());
-  if (spill_in_use_ / kSpillPerWake != (spill_in_use_ - bytes.size()) / kSpillPerWake) {
+  const std::uint64_t offset = allocate_spill(size);
+  if (spill_in_use_ / kSpillPerWake != (spill_in_use_ - size) / kSpillPerWake) {
     has_work_ = true;
     work_.notify_one();
   }
   lock.unlock();
   try {
     errno = EFBIG;
-    if (offset + bytes.size() > size_limit_) file_.fail("write");
-    file_.write(offset, bytes);
+    if (offset + size > size_limit_) file_.fail("write");
+    std::uint64_t at = offset;
+    for (const Bytes piece : pieces) file_.write(std::exchange(at, at + piece.size()), piece);
   } catch (const Error& error) {
     fail(error.what());
     return 0;
@@ -180,8 +186,43 @@ std::uint64_t Journal::spill(Bytes bytes) {
   return offset;
 }
 
+std::optional<Ticket> Journal::open_mailbox() {
+  const std::lock_guard lock(mutex_);
+  if (free_mailboxes_.size() == kMailboxes / 2) {
+    has_work_ = true;
+    work_.notify_one();
+  }
+  if (free_mailboxes_.empty()) return std::nullopt;
+  const Ticket ticket{free_mailboxes_.back(), 2 * tickets_++ + 1};
+  free_mailboxes_.pop_back();
+  head_->mailboxes[ticket.mailbox] = ticket.awaited;
+  return ticket;
+}
+
+bool Journal::deliver(Ticket ticket, std::span<const LateData> data, Bytes notes) {
+  const Part part{.items = static_cast<std::uint32_t>(data.size()),
+                  .notes_bytes = static_cast<std::uint32_t>(notes.size())};
+  std::uint64_t size = sizeof part + notes.size();
+  std::vector<Bytes> pieces{bytes_of(size), bytes_of(part)};
+  std::vector<Item> items;
+  items.reserve(data.size());
+  for (const LateData& datum : data) {
+    items.push_back({datum.slot, static_cast<std::uint32_t>(datum.bytes.size()), datum.shape});
+    pieces.insert(pieces.end(), {bytes_of(items.back()), datum.bytes});
+    size += sizeof(Item) + datum.bytes.size();
+  }
+  pieces.push_back(notes);
+  const std::uint64_t offset = spill(pieces);
+  if (offset == 0) return true;  // the journal has stopped, and has said why
+  if (head_->mailboxes[ticket.mailbox].compare_exchange_strong(ticket.awaited, 2 * offset)) return true;
+  const std::lock_guard lock(mutex_);
+  free_spill({offset, sizeof size + size});
+  return false;
+}
+
 bool Journal::wants_commit() const {
-  return waiting_ > 0 || spill_in_use_ >= kSpillPerCommit || merger_->spent_chunks() >= chunks_.size() / 2;
+  return waiting_ > 0 || spill_in_use_ >= kSpillPerCommit || free_mailboxes_.size() <= kMailboxes / 2 ||
+         merger_->spent_chunks() >= chunks_.size() / 3;
 }
 
 void Journal::commit(std::unique_lock<std::mutex>& lock) {
@@ -195,11 +236,13 @@ void Journal::commit(std::unique_lock<std::mutex>& lock) {
   lock.lock();
   free_chunks_.insert(free_chunks_.end(), spent.chunks.rbegin(), spent.chunks.rend());
   for (const Extent& extent : spent.spills) free_spill(extent);
+  free_mailboxes_.insert(free_mailboxes_.end(), spent.mailboxes.begin(), spent.mailboxes.end());
+  crowded_ = free_chunks_.size() <= chunks_.size() / 4;
+  stuck_ = spent.chunks.empty() && waiting_ > 0;
   ++commits_;
   progress_.notify_all();
-  // Nothing came free, so a thread is in the middle of a record: give it time.
-  if (spent.chunks.empty() && waiting_ > 0)
-    work_.wait_for(lock, std::chrono::milliseconds(5), [&] { return finishing_; });
+  // A thread may be in the middle of a record: give it time.
+  if (stuck_) work_.wait_for(lock, std::chrono::milliseconds(5), [&] { return finishing_; });
 }
 
 void Journal::run() {
@@ -211,9 +254,10 @@ void Journal::run() {
       work_.wait_until(lock, deadline, [&] { return has_work_ || finishing_; });
       has_work_ = false;
       const std::vector<ThreadNumber> ended = std::exchange(ended_threads_, {});
+      const Merger::Patience patience = stuck_ ? Merger::Patience::kNotForLateParts : Merger::Patience::kFull;
       lock.unlock();
       for (const ThreadNumber thread : ended) merger_->thread_ended(thread);
-      merger_->drain(sequence_);
+      merger_->drain(sequence_, patience);
       lock.lock();
       if (!finishing_ && (wants_commit() || Clock::now() >= deadline)) {
         commit(lock);

@@ -11,6 +11,18 @@
 
 namespace glw::format::journal {
 
+// Stands for the late part of a call, until that is delivered.
+struct Ticket {
+  std::uint16_t mailbox = 0;
+  std::uint64_t awaited = 0;
+};
+
+struct LateData {
+  std::uint32_t slot = 0;
+  Bytes bytes;
+  ImageShape shape;
+};
+
 class Journal {
  public:
   // Gets the cause, once, if the trace cannot be continued.
@@ -25,7 +37,15 @@ class Journal {
   void thread_ended(ThreadNumber thread);
 
   // Stores bytes that are too many for a chunk, and gives their offset; 0 once the journal has stopped.
-  std::uint64_t spill(Bytes bytes);
+  std::uint64_t spill(std::span<const Bytes> pieces);
+
+  // A call that ends with this mailbox stays in the journal until its late part is delivered, or the journal
+  // is full. Nothing if no mailbox is free.
+  std::optional<Ticket> open_mailbox();
+  // False if the call has gone on without it.
+  bool deliver(Ticket ticket, std::span<const LateData> data, Bytes notes);
+  // Whether late parts had better be delivered now.
+  [[nodiscard]] bool is_crowded() const { return crowded_.load(std::memory_order_relaxed); }
 
   std::uint64_t next_sequence() { return sequence_.fetch_add(1, std::memory_order_acq_rel) + 1; }
 
@@ -54,19 +74,23 @@ class Journal {
   Writer writer_;
   std::optional<Merger> merger_;
 
+  std::atomic<bool> crowded_{false};
   alignas(64) std::atomic<std::uint64_t> sequence_{0};
 
   alignas(64) std::mutex mutex_;  // guards all below
   std::condition_variable work_;
   std::condition_variable progress_;
   std::vector<std::size_t> free_chunks_;
+  std::vector<std::uint16_t> free_mailboxes_;
   std::uint64_t serial_ = 0;
+  std::uint64_t tickets_ = 0;
   std::vector<ThreadNumber> ended_threads_;
   std::map<std::uint64_t, std::uint64_t> free_spill_;  // sizes by offset
   std::uint64_t spill_end_ = 0;
   std::uint64_t spill_in_use_ = 0;
   std::uint64_t commits_ = 0;
   int waiting_ = 0;
+  bool stuck_ = false;  // a thread waits for a chunk, and the last commit freed none
   bool has_work_ = false;
   bool finishing_ = false;
   bool stopped_ = false;

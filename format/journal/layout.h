@@ -18,6 +18,8 @@ inline constexpr std::size_t kChunkBytes = std::size_t{32} << 10U;
 inline constexpr std::size_t kMaxChunks = 512;
 inline constexpr std::size_t kLargestBody = std::size_t{12} << 10U;  // a larger one is spilled
 
+inline constexpr std::size_t kMailboxes = 4096;
+
 inline std::string path_beside(const std::string& trace) { return trace + ".journal"; }
 
 // What is safe in the trace, and so must not be taken from the journal again.
@@ -39,18 +41,22 @@ struct Head {
   // A commit is written to the spare place and then made current with one store.
   std::atomic<std::uint64_t> current_commit;
   std::array<Commit, 2> commits;
+  // Each is for the late part of a call: evidence that the GPU has yet to give. It holds an odd number while
+  // that is awaited, and then twice the offset of the part's size and body, or 0 if it came too late.
+  std::array<std::atomic<std::uint64_t>, kMailboxes> mailboxes;
 };
 
 struct Chunk {
   std::atomic<std::uint64_t> serial;  // grows with each chunk that is handed out; stored last
   ThreadNumber thread;
-  std::atomic<std::uint32_t> used;  // stored after each record is whole
+  std::atomic<std::uint16_t> used;        // stored after each record is whole
+  std::atomic<std::uint16_t> has_frames;  // 0 if all its records are rows
   std::array<char, kChunkBytes - 16> records;
 };
 static_assert(sizeof(Chunk) == kChunkBytes);
 
 inline constexpr std::uint16_t kFramed = 0xFFFF;
-// As a Part's function: one that the table lacks. Its name stands in place of its arguments.
+// As a Part's number: a function that the table lacks. Its name stands in place of its arguments.
 inline constexpr std::uint16_t kNamedInRow = 0xFFFF;
 
 // A call that is more than a row has two records: kBegin before the driver is called, and kEnd after it.
@@ -66,7 +72,7 @@ struct Frame {
 struct Part {
   std::uint64_t sequence = 0;  // kEnd: the order among threads, from 1, without gaps
   Marks marks = 0;
-  std::uint16_t function = 0;  // kBegin
+  std::uint16_t number = 0;  // kBegin: of the function; kEnd: of the mailbox of its late part, or 0
   std::uint16_t row_bytes = 0;
   std::uint32_t items = 0;
   std::uint32_t notes_bytes = 0;

@@ -5,8 +5,10 @@
 namespace glw::format::journal {
 namespace {
 
-void require(bool sound) {
-  if (!sound) throw Error("the journal is damaged");
+[[noreturn]] void reject() { throw Error("the journal is damaged"); }
+
+inline void require(bool sound) {
+  if (!sound) reject();
 }
 
 std::uint16_t tag_at(const char* record) {
@@ -17,9 +19,9 @@ std::uint16_t tag_at(const char* record) {
 
 }  // namespace
 
-Merger::Merger(const File& file, std::span<const char> mapped, Writer& writer)
-    : file_(file), writer_(writer) {
-  const auto& head = *reinterpret_cast<const Head*>(mapped.data());
+Merger::Merger(const File& file, std::span<char> mapped, Writer& writer)
+    : file_(file), writer_(writer), head_(*reinterpret_cast<Head*>(mapped.data())) {
+  const Head& head = head_;
   require(head.chunk_count <= kMaxChunks && head.chunks_offset % alignof(Chunk) == 0 &&
           head.chunks_offset <= mapped.size() &&
           head.chunk_count * kChunkBytes <= mapped.size() - head.chunks_offset &&
@@ -36,19 +38,22 @@ Merger::Merger(const File& file, std::span<const char> mapped, Writer& writer)
   viewed_.resize(chunks_.size());
 }
 
-inline Merger::Declared& Merger::declared(std::uint16_t number) {
-  require(number < functions_.size());
+void Merger::declare(std::uint16_t number) {
   Declared& function = functions_[number];
-  if (function.unmarked == nullptr) [[unlikely]] {
-    const Bytes line = table_[number];
-    const std::size_t space = line.find(' ');
-    require(space != Bytes::npos);
-    function.name = line.substr(0, space);
-    function.signature = line.substr(space + 1);
-    function.unmarked = &writer_.column(function.name, function.signature, 0);
-    function.row_bytes = function.unmarked->row_bytes;
-  }
-  return function;
+  const Bytes line = table_[number];
+  const std::size_t space = line.find(' ');
+  require(space != Bytes::npos);
+  function.name = line.substr(0, space);
+  function.signature = line.substr(space + 1);
+  function.unmarked = &writer_.column(std::string(function.name), std::string(function.signature), 0);
+  function.row_bytes = function.unmarked->row_bytes;
+}
+
+inline const Merger::Declared& Merger::declared(std::uint16_t number) {
+  require(number < functions_.size());
+  if (functions_[number].unmarked == nullptr) [[unlikely]]
+    declare(number);
+  return functions_[number];
 }
 
 void Merger::look_at_chunks() {
@@ -88,7 +93,8 @@ std::optional<Merger::Record> Merger::next_framed(const Thread& thread, std::siz
   for (; view < thread.views.size(); ++view) {
     const View& part = thread.views[view];
     const char* bytes = records(part);
-    for (at = std::max(at, part.at); at < part.end;) {
+    const bool has_frames = chunks_[part.chunk].has_frames.load(std::memory_order_relaxed) != 0;
+    for (at = std::max(at, part.at); has_frames && at < part.end;) {
       require(part.end - at >= sizeof kFramed);
       if (const std::uint16_t tag = tag_at(bytes + at); tag != kFramed) {
         at += sizeof tag + declared(tag).row_bytes;
@@ -112,13 +118,17 @@ Bytes Merger::body_of(const Record& record, std::string& storage) {
 
 void Merger::find_next_sequence(Thread& thread) {
   thread.sequence.reset();
+  thread.mailbox = 0;
   const std::optional<Record> first = next_framed(thread, 0, 0);
   if (!first) return;
   if (first->frame.kind == Frame::Kind::kHeader) {
     thread.sequence = 0;
   } else if (const std::optional<Record> end = next_framed(thread, first->view, first->end)) {
     require(first->frame.kind == Frame::Kind::kBegin && end->frame.kind == Frame::Kind::kEnd);
-    thread.sequence = ByteStream(body_of(*end, spilled_body_)).take<Part>().sequence;
+    const auto part = ByteStream(body_of(*end, spilled_body_)).take<Part>();
+    require(part.number < kMailboxes);
+    thread.sequence = part.sequence;
+    thread.mailbox = part.number;
   }
 }
 
@@ -127,15 +137,17 @@ void Merger::take_rows(Thread& thread) {
     View& view = thread.views.front();
     const char* bytes = records(view);
     std::uint32_t at = view.at;
-    while (at < view.end) {
-      require(view.end - at >= sizeof kFramed);
+    writer_.add_plain_calls(thread.number, [&, end = view.end]() -> Writer::Row {
+      if (at == end) return {};
+      require(end - at >= sizeof kFramed);
       const std::uint16_t tag = tag_at(bytes + at);
-      if (tag == kFramed) break;
+      if (tag == kFramed) return {};
       const Declared& function = declared(tag);
-      require(view.end - at >= sizeof tag + function.row_bytes);
-      writer_.add_plain_call(*function.unmarked, thread.number, bytes + at + sizeof tag);
+      require(end - at >= sizeof tag + function.row_bytes);
+      const char* row = bytes + at + sizeof tag;
       at += sizeof tag + function.row_bytes;
-    }
+      return {function.unmarked, row};
+    });
     taken_[view.chunk].bytes = view.at = at;
     if (at < view.end || (thread.views.size() == 1 && !thread.ended)) return;
     spent_.chunks.push_back(view.chunk);
@@ -176,6 +188,21 @@ Part Merger::take_part(Bytes body, std::string& row, std::string& notes) {
   return part;
 }
 
+void Merger::take_late_part(std::uint16_t mailbox) {
+  spent_.mailboxes.push_back(mailbox);
+  std::uint64_t contents = head_.mailboxes[mailbox];
+  if (contents % 2 == 1 && head_.mailboxes[mailbox].compare_exchange_strong(contents, 0)) return;
+  if (contents == 0) return;
+  const std::uint64_t offset = contents / 2;
+  std::uint64_t size = 0;
+  file_.read(offset, &size, sizeof size);
+  require(size <= kMaxFrameBytes);
+  spilled_body_.resize(size);
+  file_.read(offset + sizeof size, spilled_body_.data(), size);
+  take_part(spilled_body_, row_, notes_);
+  spent_.spills.push_back({offset, sizeof size + size});
+}
+
 void Merger::take_framed(Thread& thread, bool finished) {
   const Record first = *next_framed(thread, 0, 0);
   if (first.frame.kind == Frame::Kind::kHeader) {
@@ -194,21 +221,24 @@ void Merger::take_framed(Thread& thread, bool finished) {
     const Record end = *next_framed(thread, 0, 0);
     marks |= take_part(body_of(end, spilled_body_), row_, notes_).marks;
     advance(thread, end);
+    if (thread.mailbox != 0) take_late_part(thread.mailbox);
   } else {
     marks |= mark::kUnfinished;
   }
-  if (begin.function == kNamedInRow)
+  if (begin.number == kNamedInRow)
     return writer_.add_call(writer_.column(row_, "v", marks), thread.number, "", notes_);
-  const Declared& function = declared(begin.function);
+  const Declared& function = declared(begin.number);
   row_.resize(function.row_bytes);
   Writer::Column& column =
-      marks == 0 ? *function.unmarked : writer_.column(function.name, function.signature, marks);
+      marks == 0 ? *function.unmarked
+                 : writer_.column(std::string(function.name), std::string(function.signature), marks);
   writer_.add_call(column, thread.number, row_.data(), notes_);
 }
 
 // Rows carry no sequence number. GL makes a change visible to other threads only after a flush or a fence,
 // which has one, so rows may safely be taken as late as the next numbered call of their thread.
-void Merger::take_in_order(std::uint64_t last_sequence, bool skip_gaps) {
+void Merger::take_in_order(std::uint64_t last_sequence, Patience patience) {
+  const bool skip_gaps = patience == Patience::kNone;
   for (auto& [number, thread] : threads_) find_next_sequence(thread);
   for (;;) {
     Thread* earliest = nullptr;
@@ -217,6 +247,7 @@ void Merger::take_in_order(std::uint64_t last_sequence, bool skip_gaps) {
         earliest = &thread;
     }
     if (earliest == nullptr || (!skip_gaps && *earliest->sequence > next_sequence_)) break;
+    if (patience == Patience::kFull && head_.mailboxes[earliest->mailbox] % 2 == 1) break;
     if (*earliest->sequence != 0) next_sequence_ = *earliest->sequence + 1;
     take_rows(*earliest);
     take_framed(*earliest, true);
@@ -228,14 +259,14 @@ void Merger::take_in_order(std::uint64_t last_sequence, bool skip_gaps) {
   std::erase_if(threads_, [](const auto& entry) { return entry.second.views.empty(); });
 }
 
-void Merger::drain(const std::atomic<std::uint64_t>& sequence) {
+void Merger::drain(const std::atomic<std::uint64_t>& sequence, Patience patience) {
   look_at_chunks();
-  take_in_order(sequence.load(std::memory_order_acquire), false);
+  take_in_order(sequence.load(std::memory_order_acquire), patience);
 }
 
 void Merger::drain_to_end() {
   look_at_chunks();
-  take_in_order(0, true);
+  take_in_order(0, Patience::kNone);
   for (auto& [number, thread] : threads_) {
     if (next_framed(thread, 0, 0)) take_framed(thread, false);
   }

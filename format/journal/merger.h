@@ -16,10 +16,13 @@ namespace glw::format::journal {
 class Merger {
  public:
   // Starts after the journal's current commit. Throws Error if the head is malformed.
-  Merger(const File& file, std::span<const char> mapped, Writer& writer);
+  Merger(const File& file, std::span<char> mapped, Writer& writer);
+
+  // What a call that is not whole yet may hold up the later ones for.
+  enum class Patience : std::uint8_t { kFull, kNotForLateParts, kNone };
 
   // Takes every finished call. `sequence` is the counter from which the threads number their calls.
-  void drain(const std::atomic<std::uint64_t>& sequence);
+  void drain(const std::atomic<std::uint64_t>& sequence, Patience patience);
   // For when no thread will write again: takes all that is left, and the unfinished calls last.
   void drain_to_end();
 
@@ -33,14 +36,15 @@ class Merger {
   struct Spent {
     std::vector<std::size_t> chunks;
     std::vector<Extent> spills;
+    std::vector<std::uint16_t> mailboxes;
   };
   Spent take_spent() { return std::exchange(spent_, {}); }
   [[nodiscard]] std::size_t spent_chunks() const { return spent_.chunks.size(); }
 
  private:
   struct Declared {
-    std::string name;
-    std::string signature;
+    Bytes name;
+    Bytes signature;
     std::size_t row_bytes = 0;
     Writer::Column* unmarked = nullptr;
   };
@@ -65,10 +69,12 @@ class Merger {
     bool ended = false;
     // The next framed call, once both its records have been seen, and its place in the order.
     std::optional<std::uint64_t> sequence;
+    std::uint16_t mailbox = 0;
   };
 
   void look_at_chunks();
-  void take_in_order(std::uint64_t last_sequence, bool skip_gaps);
+  void take_in_order(std::uint64_t last_sequence, Patience patience);
+  void take_late_part(std::uint16_t mailbox);
   void find_next_sequence(Thread& thread);
   void take_rows(Thread& thread);
   void take_framed(Thread& thread, bool finished);
@@ -76,11 +82,13 @@ class Merger {
   std::optional<Record> next_framed(const Thread& thread, std::size_t view, std::uint32_t at);
   Bytes body_of(const Record& record, std::string& storage);
   Part take_part(Bytes body, std::string& row, std::string& notes);
-  Declared& declared(std::uint16_t number);
+  void declare(std::uint16_t number);
+  const Declared& declared(std::uint16_t number);
   [[nodiscard]] const char* records(const View& view) const { return chunks_[view.chunk].records.data(); }
 
   const File& file_;
   Writer& writer_;
+  Head& head_;
   std::span<const Chunk> chunks_;
   std::vector<Bytes> table_;
   std::vector<Declared> functions_;

@@ -28,11 +28,10 @@ std::vector<std::uint64_t> load_journal(const File& file, const File& trace) {
 }
 
 // Starts again from the commit each time, so that an interrupted fold loses nothing.
-void fold(const File& file, const std::vector<std::uint64_t>& words, std::uint64_t committed,
-          const File& trace) {
+void fold(const File& file, std::vector<std::uint64_t>& words, std::uint64_t committed, const File& trace) {
   trace.truncate(committed);
   Writer writer(trace, kCaptureLevel, read_contents(trace));
-  journal::Merger(file, {reinterpret_cast<const char*>(words.data()), words.size() * sizeof words[0]}, writer)
+  journal::Merger(file, {reinterpret_cast<char*>(words.data()), words.size() * sizeof words[0]}, writer)
       .drain_to_end();
   writer.finish();
 }
@@ -48,16 +47,21 @@ File copy_in_memory(const File& trace, std::uint64_t size) {
 
 }  // namespace
 
+bool is_being_written(const std::string& path) {
+  const File trace = File::try_open(path, O_RDONLY);
+  return trace.is_open() && ::access(journal::path_beside(path).c_str(), F_OK) == 0 && !trace.try_lock();
+}
+
 File open_with_journal(const std::string& path) {
   File trace = File::open(path, O_RDONLY);
   const std::string journal_path = journal::path_beside(path);
   const File file = File::try_open(journal_path, O_RDONLY);
-  // A running program holds the trace's lock; readers wait for each other on the journal's.
-  if (!file.is_open() || !File::open(path, O_RDONLY).try_lock()) return trace;
+  if (!file.is_open() || is_being_written(path)) return trace;
+  // Readers wait for each other on the journal's lock.
   ::flock(file.descriptor(), LOCK_EX);
   if (::access(journal_path.c_str(), F_OK) != 0) return trace;
 
-  const std::vector<std::uint64_t> words = load_journal(file, trace);
+  std::vector<std::uint64_t> words = load_journal(file, trace);
   if (words.empty()) return trace;
   const auto& head = *reinterpret_cast<const journal::Head*>(words.data());
   const std::uint64_t committed = head.commits[head.current_commit.load() % 2].trace_bytes;

@@ -10,4 +10,7 @@ namespace glw::format {
 // still running is left alone.
 File open_with_journal(const std::string& path);
 
+// A running program holds its trace's lock.
+bool is_being_written(const std::string& path);
+
 }  // namespace glw::format

@@ -1,7 +1,6 @@
 #include "gl/context/display_lists.h"
 
 #include <algorithm>
-#include <cstring>
 
 #include "gl/context/context.h"
 
@@ -11,31 +10,6 @@ namespace {
 using Kind = ListStep::Kind;
 
 constexpr int kDeepestNesting = 64;
-
-template <typename T>
-GLuint name_at(const GLubyte* bytes) {
-  T value;
-  std::memcpy(&value, bytes, sizeof value);
-  if constexpr (std::is_floating_point_v<T>) {
-    if (!(value > -2e9F && value < 2e9F)) return 0;
-  }
-  return static_cast<GLuint>(static_cast<std::int64_t>(value));
-}
-
-GLuint list_name(GLenum type, const GLubyte* bytes) {
-  switch (type) {
-    case GL_BYTE: return name_at<GLbyte>(bytes);
-    case GL_SHORT: return name_at<GLshort>(bytes);
-    case GL_UNSIGNED_SHORT: return name_at<GLushort>(bytes);
-    case GL_INT:
-    case GL_UNSIGNED_INT: return name_at<GLuint>(bytes);
-    case GL_FLOAT: return name_at<GLfloat>(bytes);
-    default: break;
-  }
-  GLuint name = 0;
-  for (std::size_t index = 0; index < index_bytes(type); ++index) name = name << 8U | bytes[index];
-  return name;
-}
 
 std::vector<ListStep> calls_of(const Arguments& call) {
   if (call.has(Key::kList)) return {{Kind::kCall, call.name(Key::kList)}};
@@ -68,22 +42,6 @@ bool begins_primitive(const Arguments& call) {
 }
 
 }  // namespace
-
-std::size_t index_bytes(GLenum type) {
-  switch (type) {
-    case GL_BYTE:
-    case GL_UNSIGNED_BYTE: return 1;
-    case GL_SHORT:
-    case GL_UNSIGNED_SHORT:
-    case GL_2_BYTES: return 2;
-    case GL_3_BYTES: return 3;
-    case GL_INT:
-    case GL_UNSIGNED_INT:
-    case GL_FLOAT:
-    case GL_4_BYTES: return 4;
-    default: return 0;
-  }
-}
 
 void ListState::follow(ShareGroup& group, const Arguments& call) {
   if (compiling()) compile(call);

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "gl/api/command.h"
+#include "gl/indices.h"
 
 namespace glw::gl {
 
@@ -59,8 +60,5 @@ class ListState {
   GLuint base_ = 0;
   std::vector<ListStep> steps_;
 };
-
-// The size of one name in glCallLists, or of one index in glDrawElements; 0 for an invalid type.
-std::size_t index_bytes(GLenum type);
 
 }  // namespace glw::gl

@@ -77,6 +77,18 @@ GLenum attached_format(const Context& context, GLenum point, GLenum internal_for
       encoding, get(GL_FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING) == GL_SRGB);
 }
 
+void exchange_red_and_blue(std::string& bytes) {
+  using Texels = std::uint32_t __attribute__((vector_size(16)));
+  std::size_t at = 0;
+  for (char* data = bytes.data(); at + sizeof(Texels) <= bytes.size(); at += sizeof(Texels)) {
+    Texels texels;
+    std::memcpy(&texels, data + at, sizeof texels);
+    texels = (texels & 0xFF00FF00U) | (texels >> 16U & 0xFFU) | (texels & 0xFFU) << 16U;
+    std::memcpy(data + at, &texels, sizeof texels);
+  }
+  for (; at < bytes.size(); at += 4) std::swap(bytes[at], bytes[at + 2]);
+}
+
 }  // namespace
 
 GLuint bound_framebuffer(const Context& context, GLenum target) {
@@ -158,28 +170,34 @@ CopySource describe_read_framebuffer(Context& context) {
   return source;
 }
 
-std::optional<Pixels> read_pixels(const Context& context, Rect rect, ClientFormat format) {
+std::optional<Pixels> read_pixels(const Context& context, Rect rect, ClientFormat format, Landing landing) {
   if (rect.empty() || !client_layout(format)) return std::nullopt;
   const NeutralPixelTransfer transfer(context);
   if (!transfer.holds()) return std::nullopt;
-  const TightPixelStore store(context, Direction::kPack);
-  Pixels pixels = Pixels::blank(rect.width, rect.height, format);
+  const TightPixelStore store(context, Direction::kPack, landing.buffer);
+  Pixels pixels = landing.prepare(rect.width, rect.height, format);
+  const bool as_bgra = landing.window_is_bgra && context.dialect.at_least(12, 0) &&
+                       format.format == GL_RGBA && format.type == GL_UNSIGNED_BYTE &&
+                       context.read_drawable.color_format == GL_RGBA8 &&
+                       bound_framebuffer(context, GL_READ_FRAMEBUFFER) == 0;
   // A read should imply this, but on Mesa 22.3's zink it can miss scissored clears, just as a copy does.
-  context.gl.Finish();
-  context.gl.ReadPixels(rect.x, rect.y, rect.width, rect.height, format.format, format.type,
-                        pixels.bytes.data());
+  (landing.buffer != 0 ? context.gl.Flush : context.gl.Finish)();
+  context.gl.ReadPixels(rect.x, rect.y, rect.width, rect.height, as_bgra ? GL_BGRA : format.format,
+                        format.type, landing.pointer(pixels));
   if (context.take_error() != GL_NO_ERROR) return std::nullopt;
+  if (as_bgra) exchange_red_and_blue(pixels.bytes);
   return pixels;
 }
 
-std::optional<Pixels> read_window(const Context& context, GLenum buffer, Rect rect, ClientFormat format) {
+std::optional<Pixels> read_window(const Context& context, GLenum buffer, Rect rect, ClientFormat format,
+                                  Landing landing) {
   const FramebufferBinding binding(context, GL_READ_FRAMEBUFFER, 0);
   const GLenum before = read_buffer(context);
   if (buffer == GL_NONE || buffer == before || !context.has.read_buffer)
-    return read_pixels(context, rect, format);
+    return read_pixels(context, rect, format, std::move(landing));
   if (context.lists.compiling()) return std::nullopt;
   context.gl.ReadBuffer(buffer);
-  std::optional<Pixels> pixels = read_pixels(context, rect, format);
+  std::optional<Pixels> pixels = read_pixels(context, rect, format, std::move(landing));
   context.gl.ReadBuffer(before);
   return pixels;
 }

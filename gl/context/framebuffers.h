@@ -30,10 +30,12 @@ CopySource describe_read_framebuffer(Context& context);
 
 // Reads from the read framebuffer, whatever the pixel state. Nothing if the driver refuses.
 // It expects a clear error flag, and leaves it so.
-std::optional<Pixels> read_pixels(const Context& context, Rect rect, ClientFormat format);
+std::optional<Pixels> read_pixels(const Context& context, Rect rect, ClientFormat format,
+                                  Landing landing = {});
 
 // The same from a colour buffer of the window, or from its current read buffer if `buffer` is GL_NONE.
-std::optional<Pixels> read_window(const Context& context, GLenum buffer, Rect rect, ClientFormat format);
+std::optional<Pixels> read_window(const Context& context, GLenum buffer, Rect rect, ClientFormat format,
+                                  Landing landing = {});
 
 // While it lives, `target` is bound to another framebuffer.
 class FramebufferBinding {

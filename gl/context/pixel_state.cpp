@@ -72,8 +72,12 @@ Rect Rect::clipped_to(const Rect& bounds) const {
 }
 
 Pixels Pixels::blank(GLsizei width, GLsizei height, ClientFormat format) {
-  const std::size_t size = static_cast<std::size_t>(width) * height * client_layout(format)->bytes;
-  return {width, height, format, std::string(size, '\0')};
+  return Landing{}.prepare(width, height, format);
+}
+
+Pixels Landing::prepare(GLsizei width, GLsizei height, ClientFormat format) {
+  memory.resize(buffer != 0 ? 0 : static_cast<std::size_t>(width) * height * client_layout(format)->bytes);
+  return {width, height, format, std::move(memory)};
 }
 
 ClientFormat readback_format(const Format& format, int bits) {
@@ -127,7 +131,7 @@ PixelMaps query_pixel_maps(const Context& context) {
   return maps;
 }
 
-TightPixelStore::TightPixelStore(const Context& context, Direction direction)
+TightPixelStore::TightPixelStore(const Context& context, Direction direction, GLuint buffer)
     : context_(context),
       buffer_target_(direction == Direction::kPack ? GL_PIXEL_PACK_BUFFER : GL_PIXEL_UNPACK_BUFFER) {
   const bool pack = direction == Direction::kPack;
@@ -138,15 +142,16 @@ TightPixelStore::TightPixelStore(const Context& context, Direction direction)
   if (pack && context.dialect.is_es() && context.has_extension("GL_ANGLE_pack_reverse_row_order")) {
     set(GL_PACK_REVERSE_ROW_ORDER_ANGLE, 0);
   }
-  if (context.has.pixel_buffers) {
-    buffer_ = context.integer(pack ? GL_PIXEL_PACK_BUFFER_BINDING : GL_PIXEL_UNPACK_BUFFER_BINDING);
-  }
-  if (buffer_ != 0) context.gl.BindBuffer(buffer_target_, 0);
+  if (!context.has.pixel_buffers) return;
+  const GLuint before = context.integer(pack ? GL_PIXEL_PACK_BUFFER_BINDING : GL_PIXEL_UNPACK_BUFFER_BINDING);
+  if (before == buffer) return;
+  restore_ = before;
+  context.gl.BindBuffer(buffer_target_, buffer);
 }
 
 TightPixelStore::~TightPixelStore() {
   for (const auto& [pname, value] : saved_) context_.gl.PixelStorei(pname, value);
-  if (buffer_ != 0) context_.gl.BindBuffer(buffer_target_, buffer_);
+  if (restore_) context_.gl.BindBuffer(buffer_target_, *restore_);
 }
 
 void TightPixelStore::set(GLenum pname, GLint value) {

@@ -34,6 +34,22 @@ struct Pixels {
   static Pixels blank(GLsizei width, GLsizei height, ClientFormat format);
 };
 
+// Where a read of ours goes.
+struct Landing {
+  // If there is a buffer object, the read does not wait for the GPU, and its Pixels have no bytes.
+  GLuint buffer = 0;
+  std::size_t offset = 0;
+  // Otherwise they take over this memory, which saves the page faults of fresh memory.
+  std::string memory;
+  // X keeps windows in this order, and Mesa takes ten times as long to change it as we do.
+  bool window_is_bgra = false;
+
+  Pixels prepare(GLsizei width, GLsizei height, ClientFormat format);
+  [[nodiscard]] void* pointer(Pixels& pixels) const {
+    return buffer != 0 ? reinterpret_cast<void*>(offset) : pixels.bytes.data();
+  }
+};
+
 // The format and type in which `format` is read back without loss.
 // `bits` is the most that the driver keeps of any component.
 ClientFormat readback_format(const Format& format, int bits);
@@ -42,10 +58,10 @@ PixelStore query_pixel_store(const Context& context, Direction direction, bool w
 PixelTransfer query_pixel_transfer(const Context& context);
 PixelMaps query_pixel_maps(const Context& context);
 
-// While it lives, transfers in one direction are tightly packed and go to or from client memory.
+// While it lives, transfers in one direction are tightly packed and go to or from client memory, or `buffer`.
 class TightPixelStore {
  public:
-  TightPixelStore(const Context& context, Direction direction);
+  TightPixelStore(const Context& context, Direction direction, GLuint buffer = 0);
   ~TightPixelStore();
   TightPixelStore(const TightPixelStore&) = delete;
   TightPixelStore& operator=(const TightPixelStore&) = delete;
@@ -55,7 +71,7 @@ class TightPixelStore {
 
   const Context& context_;
   GLenum buffer_target_;
-  GLuint buffer_ = 0;
+  std::optional<GLuint> restore_;
   std::vector<std::pair<GLenum, GLint>> saved_;
 };
 

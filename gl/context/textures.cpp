@@ -246,7 +246,7 @@ bool is_immutable(const Context& context, Texture texture) {
 }
 
 std::optional<Pixels> read_texture(Context& context, const TextureImage& image, Rect rect,
-                                   ClientFormat format) {
+                                   ClientFormat format, Landing landing) {
   const TextureAccess access(context);
   if (access.context() == nullptr || !client_layout(format)) return std::nullopt;
   const Context& current = *access.context();
@@ -254,15 +254,18 @@ std::optional<Pixels> read_texture(Context& context, const TextureImage& image, 
   const std::optional<LevelInfo> info = bound ? describe_bound(current, image) : std::nullopt;
   if (!info || !contains(*info, image.layer, rect)) return std::nullopt;
 
-  Pixels pixels = Pixels::blank(rect.width, rect.height, format);
-  const TightPixelStore store(current, Direction::kPack);
-  if (current.dialect.is_es()) {
-    if (!read_through_framebuffer(current, image, rect, pixels)) return std::nullopt;
-  } else if (current.has.texture_sub_image && image.texture.name != 0 && info->border == 0 &&
-             pixels.bytes.size() <= INT32_MAX) {
+  Pixels pixels = landing.prepare(rect.width, rect.height, format);
+  const std::uint64_t size = std::uint64_t{client_layout(format)->bytes} * rect.width * rect.height;
+  const TightPixelStore store(current, Direction::kPack, landing.buffer);
+  if (!current.dialect.is_es() && current.has.texture_sub_image && image.texture.name != 0 &&
+      info->border == 0 && size <= INT32_MAX) {
     current.gl.GetTextureSubImage(image.texture.name, image.level, rect.x, rect.y, image.layer, rect.width,
-                                  rect.height, 1, format.format, format.type,
-                                  static_cast<GLsizei>(pixels.bytes.size()), pixels.bytes.data());
+                                  rect.height, 1, format.format, format.type, static_cast<GLsizei>(size),
+                                  landing.pointer(pixels));
+  } else if (landing.buffer != 0) {
+    return std::nullopt;
+  } else if (current.dialect.is_es()) {
+    if (!read_through_framebuffer(current, image, rect, pixels)) return std::nullopt;
   } else {
     read_through_whole_level(current, image, *info, rect, pixels);
   }

@@ -57,7 +57,7 @@ GLint level_limit(const Context& context, GLenum target);
 // `rect` counts from the corner of the border, and must lie inside the level. Nothing if the driver cannot
 // read it. Both functions expect a clear error flag, and leave it so.
 std::optional<Pixels> read_texture(Context& context, const TextureImage& image, Rect rect,
-                                   ClientFormat format);
+                                   ClientFormat format, Landing landing = {});
 bool write_texture(Context& context, const TextureImage& image, GLint x, GLint y, const Pixels& pixels);
 
 }  // namespace glw::gl

@@ -54,12 +54,13 @@ Landmarks find_landmarks(const format::Trace& trace) {
   format::CallNumber sound = 0;
   try {
     while (const format::Call* call = cursor.next()) {
-      sound = call->number + 1;
       if (call->marked(format::mark::kCopy)) {
         found.copies.push_back(call->number);
         ++copies;
       }
       if (call->marked(format::mark::kFrameEnd)) end_frame(call->number);
+      cursor.take_attributes(UINT64_MAX, [](auto&&...) { return true; });
+      sound = cursor.position();
     }
   } catch (const format::Error&) {
     // The list of calls and the verdict both name the damage.

@@ -1,5 +1,7 @@
 #include "inspector/web/checks.h"
 
+#include <sys/resource.h>
+
 #include "inspector/png.h"
 #include "inspector/web/picture_json.h"
 
@@ -10,6 +12,7 @@ constexpr std::uint32_t kThumbnailWidth = 144;
 constexpr std::uint32_t kThumbnailHeight = 90;
 constexpr std::uint64_t kMostThumbnails = 5000;
 constexpr std::size_t kEarlierCalls = 12;
+constexpr int kBackgroundPriority = 15;
 
 // `image` is RGBA8. Each texel of the result is the mean of a square of its texels.
 pb::Image shrunk(const pb::Image& image) {
@@ -40,6 +43,8 @@ Checks::Checks(const format::Trace& trace, replay::ReplayOptions options)
     : trace_(trace), thread_([this, options](const std::stop_token& stop) { run(options, stop); }) {}
 
 void Checks::run(replay::ReplayOptions options, const std::stop_token& stop) {
+  // The page should answer at once while this goes on. On Linux that holds for this thread and what it starts.
+  ::setpriority(PRIO_PROCESS, 0, std::max(::getpriority(PRIO_PROCESS, 0), kBackgroundPriority));
   options.pictures_from = 1;
   options.on_picture = [this](const pb::Picture& picture) { keep(picture); };
   options.on_progress = [&](format::CallNumber call) {

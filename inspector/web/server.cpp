@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include <httplib.h>
+#include <malloc.h>
 
 #include <charconv>
 
@@ -194,6 +195,8 @@ void configure(httplib::Server& server) {
 
 void serve(const format::Trace& trace, const ServerOptions& options,
            const std::function<void(const std::string&)>& on_listening) {
+  // So that a block that one thread has freed serves the next question, whichever thread gets that.
+  ::mallopt(M_ARENA_MAX, 1);
   httplib::Server server;
   configure(server);
   const int port = options.port == 0                              ? server.bind_to_any_port(kLoopback)

@@ -70,7 +70,11 @@ void prepare_elements(Step& step) {
 }
 
 void supply_element(Step& step) {
-  if (step.askable() != nullptr) prepare_elements(step);
+  // A primitive that is only compiled does not stop the program from changing its arrays.
+  if (!step.gl().lists.executing_primitive()) {
+    if (step.askable() != nullptr || !step.context.primitive_is_prepared) prepare_elements(step);
+    step.context.primitive_restart = gl::restart_index(step.gl());
+  }
   if (!step.context.primitive_arrays.empty() &&
       step.arguments.name(gl::Key::kI) == step.context.primitive_restart) {
     step.gl().gl.PrimitiveRestartNV();

@@ -37,6 +37,7 @@ struct Group {
   std::array<NameMap, kObjectKinds> names;
   std::unordered_map<GLuint, Locations> locations;    // by the driver's name, for programs where any differ
   std::unordered_map<GLuint, GLuint> external_twins;  // the 2D texture behind an external one
+  std::set<GLuint> external_textures;                 // by the driver's name
   bool lists_lack_calls = false;  // so that they may raise fewer errors than the program's did
   std::vector<Driver::Handle> members;
   // A context that has ended, kept so that the objects live on until the group ends too.

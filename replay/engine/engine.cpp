@@ -78,7 +78,8 @@ pb::Paused Engine::run(const pb::Request& request) {
       if (call == nullptr) break;
       progress_.call.store(call->number, std::memory_order_relaxed);
       execute(*call);
-      progress_.tally.calls = call->number + 1;
+      execute_attributes(request.until);
+      progress_.tally.calls = cursor_.position();
     }
     if (request.snapshot)
       emit_({.snapshot = take_snapshot(*stage_, inventory_, *request.snapshot, cursor_.position())});
@@ -118,6 +119,22 @@ inline void Engine::execute(const format::Call& call) {
   if (!is_observing(call) && !settings_.inject) notes.observations.clear();
   evidence::load_texels(cursor_, notes);
   execute_with_notes(call, notes);
+}
+
+// They raise no error that is looked at before a later call.
+inline void Engine::execute_attributes(format::CallNumber until) {
+  const Context* context = stage_->current();
+  if (context == nullptr || cursor_.position() >= until) return;
+  void* const* functions = context->functions.data();
+  cursor_.take_attributes(until,
+                          [&](format::CallNumber call, const gl::Command& command, const gl::Word* words) {
+                            void* function = functions[static_cast<std::size_t>(command.id)];
+                            if (function == nullptr) return false;
+                            progress_.call.store(call, std::memory_order_relaxed);
+                            progress_.tally.calls = call;
+                            command.invoke(function, words);
+                            return true;
+                          });
 }
 
 // Most calls have only values, or small arrays whose size their signature has vouched for.

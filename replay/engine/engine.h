@@ -20,6 +20,7 @@ class Engine {
   void start();
   [[nodiscard]] bool must_go_on(const pb::Request& request) const;
   void execute(const format::Call& call);
+  void execute_attributes(format::CallNumber until);
   bool execute_plain(Context& context, const format::Call& call);
   void execute_with_notes(const format::Call& call, pb::Notes& notes);
   void execute_gl(Step& step);

@@ -94,6 +94,7 @@ void apply_external_images(Stage& stage, const format::Call& call, pb::Notes& no
     const auto name = static_cast<GLuint>(
         context.names(is_renderbuffer ? gl::ObjectKind::kRenderbuffer : gl::ObjectKind::kTexture)
             .find(external.texture));
+    if (!is_renderbuffer) context.group->external_textures.insert(name);
     if (has_texels && is_renderbuffer) {
       define_renderbuffer(*context.gl, name, external.internal_format, pixels);
     } else if (has_texels && external.target == GL_TEXTURE_EXTERNAL_OES) {

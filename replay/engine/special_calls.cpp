@@ -56,6 +56,14 @@ void wait_as_long_as_the_program_did(Step& step) {
   }
 }
 
+// The storage that stands in for an EGLImage must have a sized format, where the image may have had none.
+void size_format_of_view(Step& step) {
+  const gl::Format* format = gl::find_format(step.arguments.name(Key::kInternalformat));
+  if (format != nullptr &&
+      step.context.group->external_textures.contains(step.arguments.name(Key::kOrigtexture)))
+    step.word(Key::kInternalformat) = gl::effective_format(*format, GL_UNSIGNED_BYTE).name;
+}
+
 bool is_ours_to_accumulate(const Step& step) {
   return step.askable() != nullptr && step.gl().lists.executing() && emulates_accumulation(step.context);
 }
@@ -66,6 +74,7 @@ void adapt_special_call(Step& step) {
   const gl::Command& command = step.command;
   if (command.is(CommandId::glClientWaitSync) || command.is(CommandId::glGetSynciv))
     return wait_as_long_as_the_program_did(step);
+  if (command.is(CommandId::glTextureView)) return size_format_of_view(step);
   switch (command.hook) {
     case Hook::kSelectBuffers: return translate_color_buffers(step);
     case Hook::kLinkProgram: return before_link(step);

@@ -168,7 +168,9 @@ void Witness::finish(bool always) {
     checkpoint |= recorded.kind == Kind::kFrame || recorded.kind == Kind::kCheckpoint;
   }
   // A copy that touched no texel is still held to its GL error.
-  tally_.copies += notes_->observations.empty() && notes_->errors ? notes_->copies.size() : copies.size();
+  const bool only_errors = notes_->observations.empty() && notes_->errors && !notes_->evidence_is_late;
+  tally_.copies += only_errors ? notes_->copies.size() : copies.size();
+  tally_.lost_copies += notes_->observations.empty() && notes_->evidence_is_late ? 1 : 0;
   tally_.checkpoints += checkpoint ? 1 : 0;
   tally_.unreadable -= observed_.absent.size();
   if (!differs && !always) return;

@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "replay/engine/engine.h"
+#include "replay/worker/heap.h"
 
 namespace {
 
@@ -37,6 +38,7 @@ void serve(const pb::Settings& settings, Progress& progress) {
 }  // namespace
 
 int main() {
+  keep_freed_memory();
   void* shared =
       ::mmap(nullptr, sizeof(Progress), PROT_READ | PROT_WRITE, MAP_SHARED, kProgressDescriptor, 0);
   pb::Settings settings;

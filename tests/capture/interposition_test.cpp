@@ -32,6 +32,19 @@ TEST_F(Interposition, CallsThroughDlopenAreCaptured) {
   }
 }
 
+TEST_F(Interposition, CallsThroughSdlAndLibepoxyAreCaptured) {
+  open_display();
+  for (const char* on_egl : {"0", "1"}) {
+    const std::string trace =
+        capture({build_path("tests/gl-toolkits")}, {}, {{"SDL_VIDEO_X11_FORCE_EGL", on_egl}});
+    EXPECT_EQ(calls_matching(trace, "^glClear(Color)?\\(").size(), 2) << on_egl;
+    const Finished replayed = glwitness({"replay", trace, "--json"});
+    EXPECT_EQ(replayed.status, 0) << on_egl;
+    EXPECT_EQ(replayed.number("/compared/readbacks"), 1) << on_egl;
+    EXPECT_EQ(replayed.number("/frames"), 1) << on_egl;
+  }
+}
+
 TEST_F(Interposition, OnlyWhatIsInterposedIsExportedAndOnlyLibcIsNeeded) {
   const std::string library = build_path("lib/libglwitness.so");
   EXPECT_EQ(run({"sh", "-c", "nm -D --defined-only -j \"$0\" | grep -vE '^e?gl[A-Z]'", library}).out,
@@ -130,6 +143,7 @@ TEST_F(Interposition, FramesEndAtSwapsOfAnyKindAndAtFlushesOfTheFrontBuffer) {
   open_display();
   for (const auto& [name, frames] : {std::pair{"single_buffered_window", 3},
                                      {"front_and_back_buffers", 3},
+                                     {"swap_at_counter", 2},
                                      {"desktop_on_egl_window", 2}}) {
     EXPECT_EQ(glwitness({"info", capture(program(name)), "--json"}).number("/frames"), frames) << name;
   }
@@ -138,6 +152,21 @@ TEST_F(Interposition, FramesEndAtSwapsOfAnyKindAndAtFlushesOfTheFrontBuffer) {
 TEST_F(Interposition, AFrameInWhichTheWindowWasResizedIsNoEvidence) {
   open_display();
   EXPECT_EQ(glwitness({"info", capture(program("resized_window")), "--json"}).number("/checkpoints"), 1);
+}
+
+TEST_F(Interposition, ANewSizeIsSeenInTheNextFrameWithoutAViewport) {
+  open_display();
+  const std::string trace = capture(program("silently_resized_window"));
+  EXPECT_THAT(glwitness({"dump", trace, "--frames", "7"}).out, HasSubstr("the surface is 100x80"));
+}
+
+TEST_F(Interposition, ABackBufferWhoseAgeWasAskedForIsComparedAfterASwap) {
+  open_display();
+  const Finished replayed =
+      glwitness({"replay", capture(program("buffer_age")), "--driver", faulty("missing-draw"), "--json"},
+                {{"FAULTY_AT", "1"}});
+  EXPECT_EQ(replayed.status, 1);
+  EXPECT_EQ(replayed.number("/first_difference/frame"), 4) << replayed;
 }
 
 TEST_F(Interposition, FramesAndCheckpointsAreAsAsked) {

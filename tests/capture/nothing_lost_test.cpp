@@ -110,6 +110,17 @@ TEST_F(NothingLost, AFullDiskGetsOneWarningAndTheTraceIsGoodUpToThere) {
   EXPECT_LT(replayed.number("/frames"), 300);
 }
 
+TEST_F(NothingLost, ATraceThatIsStillBeingWrittenSaysSoAndIsLeftAlone) {
+  write_file(path("counts"), std::string(4096, '\0'));
+  const int process = start(program("count_calls", {path("counts")}), preloaded(path("t.glw")));
+  for (int wait = 0; wait < 60000 && counts()[0] == 0; ++wait)
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  EXPECT_THAT(glwitness({"info", "t.glw"}).err, HasSubstr("its program is still running"));
+  ::kill(process, SIGKILL);
+  finish(process);
+  EXPECT_GE(numbered_calls(path("t.glw"))[0], counts()[0]);
+}
+
 TEST_F(NothingLost, TheJournalOfAnotherTraceIsLeftAlone) {
   run(program("end_abruptly", {"kill"}), preloaded("killed.glw"));
   const std::string trace = capture(program("copy_faces"));

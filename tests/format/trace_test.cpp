@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "evidence/images.h"
+#include "format/columns.h"
 #include "format/cursor.h"
 #include "format/filters.h"
 #include "format/writer.h"
@@ -159,11 +160,35 @@ TEST(Trace, AFrameThatExpandsPastTheLimitIsRefusedUnread) {
   EXPECT_THAT([&] { read_frame(file, {.size = 16}); }, ThrowsMessage<Error>(HasSubstr("limit of 128 MB")));
 }
 
+TEST(Columns, HoldEachByteOfEachRowInTurnAtAnyStride) {
+  std::mt19937 random(8);
+  for (std::size_t stride = 1; stride < 70; ++stride) {
+    const std::size_t count = random() % 700;
+    std::string rows(count * stride, '\0');
+    for (char& byte : rows) byte = static_cast<char>(random());
+    std::string expected;
+    for (std::size_t byte = 0; byte < rows.size(); ++byte)
+      expected += rows[byte % count * stride + byte / count];
+    std::string columns(rows.size(), '\0');
+    const std::size_t cut = random() % (count + 1) * stride;
+    to_columns(std::array{Bytes(rows).substr(0, cut), Bytes(rows).substr(cut)}, stride, columns.data());
+    ASSERT_EQ(columns, expected) << stride;
+
+    RowReader reader(columns, stride);
+    for (std::size_t row = 0; row < count; ++row, reader.skip()) {
+      if (row > count / 2) {
+        ASSERT_EQ(Bytes(reader.peek(), stride), rows.substr(row * stride, stride)) << stride;
+      }
+    }
+    EXPECT_EQ(reader.peek(), nullptr);
+  }
+}
+
 TEST(Filters, EachIsUndoneExactly) {
   std::mt19937 random(6);
   for (int trial = 0; trial < 500; ++trial) {
     const std::string bytes = random_bytes(random, random() % 3000);
-    const Filter filter{static_cast<std::uint32_t>(3 + random() % 18), static_cast<Predictor>(random() % 4),
+    const Filter filter{static_cast<std::uint32_t>(3 + random() % 18), static_cast<Predictor>(random() % 5),
                         static_cast<std::uint32_t>(1 + random() % 70)};
     std::string filtered(bytes.size(), '\0');
     std::string restored = filtered;
@@ -178,12 +203,14 @@ TEST(Evidence, AResultThatFollowsFromItsSourceIsStoredAsTablesAndOneThatDoesNotI
   pb::Image source{40, 40, GL_RGBA, GL_UNSIGNED_BYTE};
   for (int byte = 0; byte < 40 * 40 * 4; ++byte) source.texels.push_back(static_cast<char>(random()));
   for (const int kind : {0, 1, 2}) {
-    pb::Image result = source;
-    for (std::size_t at = 0; kind > 0 && at < result.texels.size(); ++at)
-      result.texels[at] &= static_cast<char>(0xF0);
+    pb::Image result{42, 43, GL_RGBA, GL_UNSIGNED_BYTE, 0, 0, random_bytes(random, std::size_t{42} * 43 * 4)};
+    for (std::size_t at = 0; at < source.texels.size(); ++at)
+      result.texels[(at / 160 + 2) * 168 + at % 160 + 4] =
+          static_cast<char>(source.texels[at] & (kind > 0 ? 0xF0 : 0xFF));
     if (kind == 2) result.texels[1001] ^= 1;
     const std::string original = result.texels;
-    evidence::derive(result, source, 0, 0);
+    evidence::derive(result, source, 1, 2);
+    EXPECT_EQ(result.texels.size(), original.size() - (kind != 2 ? source.texels.size() : 0));
     EXPECT_EQ(result.derivation.has_value(), kind != 2);
 
     File file = File::anonymous("t.glw");

@@ -54,6 +54,7 @@ File trace_of_journal(format::Bytes input) {
     journal::Chunk& chunk = whole->chunks[index];
     chunk.serial = index + 1;
     chunk.thread = index;
+    chunk.has_frames = 1;
     chunk.used = input.substr(index * input.size() / 2, input.size() / 2)
                      .copy(chunk.records.data(), chunk.records.size());
   }
@@ -62,7 +63,7 @@ File trace_of_journal(format::Bytes input) {
   File file = File::anonymous("fuzz");
   format::Writer writer(file, 1);
   writer.add_header({.program = "fuzz"});
-  journal::Merger(spills, {reinterpret_cast<const char*>(whole.get()), sizeof(Whole)}, writer).drain_to_end();
+  journal::Merger(spills, {reinterpret_cast<char*>(whole.get()), sizeof(Whole)}, writer).drain_to_end();
   writer.finish();
   return file;
 }

@@ -93,9 +93,11 @@ TEST_PROGRAM(undefined_contents, "") {
 }
 
 // On Mesa 22.3's zink, a copy that follows many scissored clears stores zeros. With the argument "look", it
-// reads the texture back, and exits with 3 if that has happened.
+// reads the texture back, and exits with 3 if that has happened. With a second argument, this is its second
+// frame.
 TEST_PROGRAM(copy_after_clears, "special") {
   const Headless gl;
+  if (*argument(1) != '\0') gl.swap();
   solid_texture(GL_TEXTURE_2D, kBlack);
   for (int index = 0; index < 64; ++index)
     clear_rectangle(index % 2 == 0 ? kRed : kGreen, index % 8 * 8, index / 8 * 8, 8, 8);

@@ -132,6 +132,25 @@ TEST_PROGRAM(client_arrays, "") {
   });
 }
 
+// While a primitive is only compiled, array state may still change.
+TEST_PROGRAM(arrays_change_inside_a_list, "") {
+  const Headless gl;
+  const std::array<GLfloat, 8> nothing{};
+  glEnableClientState(GL_VERTEX_ARRAY);
+  glVertexPointer(2, GL_FLOAT, 0, nothing.data());
+  glNewList(1, GL_COMPILE);
+  glBegin(GL_TRIANGLE_STRIP);
+  glVertexPointer(2, GL_FLOAT, 0, kQuad.data());
+  for (int element = 0; element < 4; ++element) glArrayElement(element);
+  glEnd();
+  glEndList();
+  clear(kRed);
+  glColor3ubv(kGreen.data());
+  glCallList(1);
+  CHECK_PIXEL(60, 60, kGreen);
+  gl.swap();
+}
+
 TEST_PROGRAM(instanced_client_arrays, "") {
   const Headless gl(Api::kEs3);
   const GLuint program = use_shaders(

@@ -54,6 +54,47 @@ TEST_PROGRAM(resized_window, "x11") {
   gl.swap();
 }
 
+// No viewport tells of the new size, and the frame before it was over in an instant.
+TEST_PROGRAM(silently_resized_window, "x11") {
+  const GlxWindow gl;
+  for (int frame = 1; frame <= 8; ++frame) {
+    if (frame == 7) {
+      XResizeWindow(gl.display, gl.window, 100, 80);
+      XSync(gl.display, False);
+    }
+    clear(kRed);
+    gl.swap();
+  }
+}
+
+// Having asked for the back buffer's age, it repaints only a corner of frame 4. Frame 3 has no checkpoint.
+TEST_PROGRAM(buffer_age, "x11") {
+  const GlxWindow gl;
+  unsigned age = 0;
+  glXQueryDrawable(gl.display, gl.window, GLX_BACK_BUFFER_AGE_EXT, &age);
+  for (int frame = 1; frame <= 2; ++frame) {
+    clear(kRed);
+    gl.swap();
+  }
+  glColor3ubv(kGreen.data());
+  glEnableClientState(GL_VERTEX_ARRAY);
+  glVertexPointer(2, GL_FLOAT, 0, kQuad.data());
+  glDrawArrays(GL_TRIANGLE_STRIP, 0, 4);
+  gl.swap();
+  clear_rectangle(kBlue, 0, 0, 8, 8);
+  CHECK_PIXEL(40, 40, kGreen);
+  gl.swap();
+}
+
+TEST_PROGRAM(swap_at_counter, "x11") {
+  const GlxWindow gl;
+  const auto* name = reinterpret_cast<const GLubyte*>("glXSwapBuffersMscOML");
+  for (const Color color : {kRed, kGreen}) {
+    clear(color);
+    reinterpret_cast<PFNGLXSWAPBUFFERSMSCOMLPROC>(glXGetProcAddress(name))(gl.display, gl.window, 0, 0, 0);
+  }
+}
+
 TEST_PROGRAM(single_buffered_window, "x11") {
   const GlxWindow gl({GLX_DOUBLEBUFFER, False});
   for (const Color color : {kRed, kGreen, kBlue}) {

@@ -1,7 +1,6 @@
 #include "replay/soft/context/display_list.h"
 
-#include <cmath>
-
+#include "gl/indices.h"
 #include "replay/soft/context/registry.h"
 
 namespace glw::soft {
@@ -44,56 +43,17 @@ void run_list(Context& ctx, GLuint name) {
   if (--ctx.lists.nesting == 0) ctx.lists.commands_run = 0;
 }
 
-std::size_t name_size(GLenum type) {
-  switch (type) {
-    case GL_BYTE:
-    case GL_UNSIGNED_BYTE: return 1;
-    case GL_SHORT:
-    case GL_UNSIGNED_SHORT:
-    case GL_2_BYTES: return 2;
-    case GL_3_BYTES: return 3;
-    case GL_INT:
-    case GL_UNSIGNED_INT:
-    case GL_FLOAT:
-    case GL_4_BYTES: return 4;
-    default: return 0;
-  }
-}
-
-template <typename T>
-T load(const GLubyte* bytes) {
-  T value;
-  std::memcpy(&value, bytes, sizeof value);
-  return value;
-}
-
-GLuint read_name(GLenum type, const GLubyte* bytes) {
-  switch (type) {
-    case GL_BYTE: return load<GLbyte>(bytes);
-    case GL_SHORT: return load<GLshort>(bytes);
-    case GL_UNSIGNED_SHORT: return load<GLushort>(bytes);
-    case GL_INT:
-    case GL_UNSIGNED_INT: return load<GLuint>(bytes);
-    case GL_FLOAT:
-      return std::abs(load<GLfloat>(bytes)) < 0x1p31F ? static_cast<GLint>(load<GLfloat>(bytes)) : 0;
-    default: break;
-  }
-  GLuint name = 0;
-  for (std::size_t i = 0; i < name_size(type); ++i) name = name << 8 | bytes[i];
-  return name;
-}
-
 std::size_t call_lists_size(GLsizei count, GLenum type, const void* /*names*/) {
-  return count > 0 ? count * name_size(type) : 0;
+  return count > 0 ? count * gl::index_bytes(type) : 0;
 }
 
 void call_lists(Context& ctx, GLsizei count, GLenum type, const void* names) {
-  const std::size_t size = name_size(type);
+  const std::size_t size = gl::index_bytes(type);
   require(size != 0, GL_INVALID_ENUM);
   require_value(count >= 0);
   const GLuint base = ctx.lists.base;
   for (GLsizei i = 0; i < count && names != nullptr; ++i) {
-    run_list(ctx, base + read_name(type, static_cast<const GLubyte*>(names) + i * size));
+    run_list(ctx, base + gl::list_name(type, static_cast<const GLubyte*>(names) + i * size));
   }
 }
 

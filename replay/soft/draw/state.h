@@ -8,7 +8,7 @@
 
 namespace glw::soft {
 
-struct DrawCache;
+class DrawCache;
 struct QueryState;
 struct TransformFeedbackState;
 
