@@ -14,7 +14,8 @@ from measuring import ROOT, Cost, glmark2, run, screensaver, x_server
 APITRACE = next(Path("/usr/lib").glob("*/apitrace/wrappers"), Path("apitrace-tracers-is-not-installed"))
 SMALL_CALLS = 10_000_000
 SIZE_FRAMES = 300
-RATE_FRAMES = 300
+RATE_SECONDS = 2
+EVIDENCE_FRAMES = 60
 
 Environment = dict[str, str]
 
@@ -30,11 +31,13 @@ SIZE_PROGRAMS = {
     "buffer": glmark2("buffer"), "jellyfish": glmark2("jellyfish"), "neverball": ["/usr/games/neverball"],
     "etr": ["/usr/games/etr"],
 }
-# These link GL, so that the probe sees their swaps.
-RATE_PROGRAMS = {
-    "glxgears": ["glxgears", "-geometry", "800x600"],
-    **{name: screensaver(name) for name in ("atunnel", "morph3d", "bouncingcow", "engine", "lockward")},
+# These link GL, so that the probe sees their swaps. Those that would pick a model at random are given one.
+PROBED_PROGRAMS = {
+    "glxgears": ["glxgears", "-geometry", "800x600"], "morph3d": screensaver("morph3d", "--count", "3"),
+    "engine": screensaver("engine", "--engine", "Jaguar XKE"),
+    **{name: screensaver(name) for name in ("atunnel", "bouncingcow", "lockward")},
 }
+SELF_TIMED_PROGRAMS = {scene: glmark2(scene, RATE_SECONDS) for scene in ("jellyfish", "buffer")}
 
 
 def row(*cells: object) -> None:
@@ -53,7 +56,7 @@ def megabytes(path: Path) -> float:
 
 
 def frame_rate(cost: Cost) -> float:
-    return float(re.findall(r"frames a second: (\S+)", cost.output)[0])
+    return float(re.findall(r"FPS: (\S+)", cost.output)[0])
 
 
 class Benchmark:
@@ -98,57 +101,64 @@ class Benchmark:
             theirs = run([*their_command, str(self.theirs)], self.plain, keep_output=False)
             row(f"{label}, s", ours.seconds, theirs.seconds, ours.seconds / theirs.seconds)
 
+    def player_of(self, command: list[str], frames: int, more: Environment) -> list[str]:
+        """A command that makes the same calls each time: glretrace, on at most so many of the program's frames."""
+        environment = self.apitraced_for(command) | more
+        subprocess.run(["timeout", "-k", "5", "6", *command], env=environment, capture_output=True)
+        trimmed = str(self.folder / "trimmed.trace")
+        run(["apitrace", "trim", f"--frames=0-{frames - 1}", "-o", trimmed, str(self.theirs)], {})
+        return ["eglretrace" if "egltrace" in environment["LD_PRELOAD"] else "glretrace", "--benchmark", trimmed]
+
     def sizes(self) -> None:
-        """glretrace plays apitrace's trace under capture, so that both files hold the same calls."""
         table(f"{SIZE_FRAMES} frames, MB", "glwitness", "repacked", "apitrace", "Ratio", "Repacked ratio")
         ratios = []
         for name, command in SIZE_PROGRAMS.items():
-            environment = self.apitraced_for(command)
-            subprocess.run(["timeout", "-k", "5", "6", *command], env=environment, capture_output=True)
-            trimmed = self.folder / "trimmed.trace"
-            frames = f"--frames=0-{SIZE_FRAMES - 1}"
-            run(["apitrace", "trim", frames, "-o", str(trimmed), str(self.theirs)], {})
-            player = "eglretrace" if "egltrace" in environment["LD_PRELOAD"] else "glretrace"
-            run([player, "--benchmark", str(trimmed)], self.traced(GLWITNESS_EVIDENCE="off"))
+            player = self.player_of(command, SIZE_FRAMES, {})
+            run(player, self.traced(GLWITNESS_EVIDENCE="off"))
             repacked = self.folder / "repacked.glw"
             run([self.glwitness, "repack", str(self.ours), "-o", str(repacked)], {})
-            sizes = [megabytes(path) for path in (self.ours, repacked, trimmed)]
+            sizes = [megabytes(path) for path in (self.ours, repacked, Path(player[-1]))]
             ratios.append([size / sizes[2] for size in sizes[:2]])
             row(name, *sizes, *ratios[-1])
         row("Geometric mean", "", "", "", *map(statistics.geometric_mean, zip(*ratios)))
 
     def frame_rates(self, copy: bool) -> None:
         table("Frames a second" + ", with a copy of the window" * copy, "untraced", "glwitness", "apitrace",
-              "glwitness / untraced", "Added memory, MB")
-        probe = {"PROBE_FRAMES": str(RATE_FRAMES)} | ({"PROBE_COPY": "1"} if copy else {})
+              "glwitness / untraced", "apitrace / untraced", "Added memory, MB")
+        probe = {"PROBE_SECONDS": str(RATE_SECONDS)} | ({"PROBE_COPY": "1"} if copy else {})
         ratios = []
-        for name, command in RATE_PROGRAMS.items():
+        for name, command in (PROBED_PROGRAMS | ({} if copy else SELF_TIMED_PROGRAMS)).items():
             environments = (self.plain, self.traced(), self.apitraced_for(command))
             rounds = [[run(command, environment | probe) for environment in environments]
                       for _ in range(self.repeats)]
             rates = [statistics.median(map(frame_rate, costs)) for costs in zip(*rounds)]
-            ratios.append(rates[1] / rates[0])
-            row(name, *map(round, rates), ratios[-1], rounds[0][1].megabytes - rounds[0][0].megabytes)
-        row("Geometric mean", "", "", "", statistics.geometric_mean(ratios), "")
+            ratios.append([rate / rates[0] for rate in rates[1:]])
+            row(name, *map(round, rates), *ratios[-1], rounds[0][1].megabytes - rounds[0][0].megabytes)
+        row("Geometric mean", "", "", "", *map(statistics.geometric_mean, zip(*ratios)), "")
 
     def evidence(self) -> None:
         """The probe copies the whole window just before each swap, so the frames are the copies' sources."""
-        table("Size of 60 copies, MB", "whole trace", "PNG of the sources", "Ratio")
-        for name, command in RATE_PROGRAMS.items():
-            run(command, self.traced(GLWITNESS_CHECKPOINT="0", PROBE_FRAMES="50", PROBE_COPY="1"))
+        table(f"{EVIDENCE_FRAMES} copies, MB", "what evidence adds", "PNG of the sources", "Ratio")
+        for name, command in PROBED_PROGRAMS.items():
+            player = self.player_of(command, EVIDENCE_FRAMES, {"PROBE_SECONDS": "1.5", "PROBE_COPY": "1"})
+            run(player, self.traced(GLWITNESS_EVIDENCE="off"))
+            calls = megabytes(self.ours)
+            run(player, self.traced(GLWITNESS_CHECKPOINT="0"))
             frames = self.folder / f"frames-{name}"
             run([self.glwitness, "replay", str(self.ours), "--no-check", "--save-frames", str(frames)], {})
-            pictures = sum(map(megabytes, frames.iterdir()))
-            row(name, megabytes(self.ours), pictures, megabytes(self.ours) / pictures)
+            added, pictures = megabytes(self.ours) - calls, sum(map(megabytes, frames.iterdir()))
+            row(name, added, pictures, added / pictures)
 
     def growth(self) -> None:
         table("Peak memory, MB", "1,000 frames", "10,000 frames", "Ratio")
-        peaks = []
-        for frames in (1000, 10000):
-            capture = run([str(self.build / "tests/gl-programs"), "long_run", str(frames)], self.traced())
-            peaks.append((capture.megabytes, run([self.glwitness, "replay", str(self.ours)], {}).megabytes))
-        for label, (short, long) in zip(("Capture", "Replay"), zip(*peaks)):
-            row(label, short, long, long / short)
+        for name, command in (("glxgears", ["glxgears"]),
+                              ("uploads and copies", [str(self.build / "tests/gl-programs"), "long_run", "20000"])):
+            peaks = []
+            for frames in ("1000", "10000"):
+                capture = run(command, self.traced(GLWITNESS_FRAMES=frames, GLWITNESS_QUIT="1"))
+                peaks.append((capture.megabytes, run([self.glwitness, "replay", str(self.ours)], {}).megabytes))
+            for label, (short, long) in zip(("Capture", "Replay"), zip(*peaks)):
+                row(f"{label}: {name}", short, long, long / short)
 
 
 PARTS: dict[str, Callable[[Benchmark], None]] = {

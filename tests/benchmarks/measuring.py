@@ -5,12 +5,14 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+LONGEST_SECONDS = 600
 
 
 @dataclass(frozen=True)
@@ -21,12 +23,12 @@ class Cost:
     output: str = ""
 
 
-def glmark2(scene: str) -> list[str]:
-    return ["glmark2", "--size", "800x600", "--benchmark", f"{scene}:duration=600"]
+def glmark2(scene: str, seconds: int = 600) -> list[str]:
+    return ["glmark2", "--size", "800x600", "--benchmark", f"{scene}:duration={seconds}"]
 
 
-def screensaver(name: str) -> list[str]:
-    return [f"/usr/libexec/xscreensaver/{name}", "--window", "--geometry", "800x600", "--delay", "0"]
+def screensaver(name: str, *options: str) -> list[str]:
+    return [f"/usr/libexec/xscreensaver/{name}", "--window", "--geometry", "800x600", "--delay", "0", *options]
 
 
 @contextlib.contextmanager
@@ -45,7 +47,10 @@ def run(command: list[str], environment: dict[str, str], keep_output: bool = Tru
         start = time.monotonic()
         process = subprocess.Popen(command, env=os.environ | environment, stderr=log,
                                    stdout=log if keep_output else subprocess.DEVNULL)
+        watchdog = threading.Timer(LONGEST_SECONDS, process.kill)
+        watchdog.start()
         _, status, usage = os.wait4(process.pid, 0)
+        watchdog.cancel()
         seconds = time.monotonic() - start
         process.returncode = os.waitstatus_to_exitcode(status)
         log.seek(0)

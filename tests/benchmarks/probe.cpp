@@ -1,5 +1,5 @@
 // Preloaded in front of a tracer, or of none. It caches getpid, which apitrace calls for each GL call. With
-// PROBE_FRAMES it prints the frame rate of so many frames and ends the program, and with PROBE_COPY it adds a
+// PROBE_SECONDS it prints the frame rate over that time and ends the program, and with PROBE_COPY it adds a
 // copy of the whole window to each frame.
 #include <GL/gl.h>
 #include <dlfcn.h>
@@ -39,16 +39,16 @@ void copy_window() {
 
 template <typename Swap>
 void end_frame(Swap swap) {
-  static const char* const wanted = std::getenv("PROBE_FRAMES");
+  static const char* const wanted = std::getenv("PROBE_SECONDS");
   static const bool copies = std::getenv("PROBE_COPY") != nullptr;
   static int frames = -kWarmUpFrames;
   static std::chrono::steady_clock::time_point start;
   if (copies) copy_window();
   swap();
   if (++frames == 0) start = std::chrono::steady_clock::now();
-  if (wanted == nullptr || frames < std::atoi(wanted)) return;
-  std::printf("frames a second: %f\n",
-              frames / std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+  const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  if (wanted == nullptr || frames <= 0 || seconds < std::atof(wanted)) return;
+  std::printf("FPS: %f\n", frames / seconds);
   std::exit(0);
 }
 

@@ -12,17 +12,18 @@ import os
 import statistics
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 
 BUILD = Path(os.environ.get("GLWITNESS_BUILD", Path(__file__).resolve().parents[2] / "build"))
 
 
 def glwitness(*arguments: object, strike: int = 0) -> tuple[str, float]:
-    """Its output, and the CPU seconds that it took with its workers, which other load does not change."""
-    start = sum(os.times()[2:4])
+    """Its output, and the seconds that it took."""
+    start = time.monotonic()
     done = subprocess.run([str(BUILD / "bin/glwitness"), *map(str, arguments)], capture_output=True,
                           text=True, env=os.environ | {"FAULTY_AT": str(strike)}, check=False)
-    return done.stdout, sum(os.times()[2:4]) - start
+    return done.stdout, time.monotonic() - start
 
 
 def last_frame(trace: Path, folder: Path) -> list[bytes]:
@@ -57,7 +58,7 @@ def measure_bisect(trace: Path, faults: list[str]) -> None:
         output, seconds = glwitness("bisect", trace, "--driver", "llvmpipe", "--driver",
                                     BUILD / f"tests/faulty/{fault}.json", "--json", strike=strike)
         found = (json.loads(output)["first_difference"] or {}).get("call")
-        print(f"{fault}: planted at {calls[strike - 1]}, found {found}, in {seconds:.1f} CPU s, "
+        print(f"{fault}: planted at {calls[strike - 1]}, found {found}, in {seconds:.1f} s, "
               f"or {seconds / replay:.1f} replays", flush=True)
 
 

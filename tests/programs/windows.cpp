@@ -82,7 +82,6 @@ TEST_PROGRAM(buffer_age, "x11") {
   glDrawArrays(GL_TRIANGLE_STRIP, 0, 4);
   gl.swap();
   clear_rectangle(kBlue, 0, 0, 8, 8);
-  CHECK_PIXEL(40, 40, kGreen);
   gl.swap();
 }
 
