@@ -12,7 +12,7 @@ constexpr std::uint32_t kThumbnailWidth = 144;
 constexpr std::uint32_t kThumbnailHeight = 90;
 constexpr std::uint64_t kMostThumbnails = 5000;
 constexpr std::size_t kEarlierCalls = 12;
-constexpr int kBackgroundPriority = 15;
+constexpr int kBackgroundPriority = 8;
 
 // `image` is RGBA8. Each texel of the result is the mean of a square of its texels.
 pb::Image shrunk(const pb::Image& image) {

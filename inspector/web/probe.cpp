@@ -94,16 +94,25 @@ Json buffers_json(const pb::Snapshot& snapshot, const pb::Inspection& inspection
   return buffers;
 }
 
+// The title of the card that a parameter belongs on. A first word that only says so is taken off its name.
+std::string take_title(std::string& name) {
+  for (const auto& [word, title] : {std::pair<std::string_view, const char*>{"uniform ", "Uniforms"},
+                                    {"attribute ", "Attributes"},
+                                    {"fixed ", "Fixed function"}}) {
+    if (!name.starts_with(word)) continue;
+    name.erase(0, word.size());
+    return title;
+  }
+  if (name.starts_with("unit ") || name == "GL_ACTIVE_TEXTURE") return "Texture units";
+  if (!name.starts_with("GL_")) return "Framebuffer attachments";
+  return name.ends_with("_BINDING") || name == "GL_CURRENT_PROGRAM" ? "Bound objects" : "Viewport, blending and tests";
+}
+
 Json state_json(const pb::Snapshot& snapshot) {
   std::map<std::string, std::vector<pb::Parameter>> groups;
-  for (const pb::Parameter& parameter : snapshot.bound) {
-    const std::string& name = parameter.name;
-    const bool is_binding = name.ends_with("_BINDING") || name == "GL_CURRENT_PROGRAM";
-    const char* title = name.starts_with("unit ") || name == "GL_ACTIVE_TEXTURE" ? "Texture units"
-                        : !name.starts_with("GL_")                               ? "Framebuffer attachments"
-                        : is_binding                                             ? "Bound objects"
-                                     : "Viewport, blending and tests";
-    groups[title].push_back(parameter);
+  for (pb::Parameter parameter : snapshot.bound) {
+    const std::string title = take_title(parameter.name);
+    groups[title].push_back(std::move(parameter));
   }
   Json state = Json::array();
   for (const auto& [title, parameters] : groups)

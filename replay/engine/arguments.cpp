@@ -131,7 +131,7 @@ void supply(Step& step, int index, std::uint64_t& answers_used) {
     if (may_be_null(step, param)) return;
     // The driver may have rejected the null pointer, or done nothing with it.
     if (param.role != Role::kOutput)
-      step.context.since_get_error.uncertain = step.context.since_note.uncertain = true;
+      step.context.make_errors_uncertain();
     if (param.binding != gl::Binding::kNone || param.key == Key::kData || param.role == Role::kRetained) {
       step.fate = param.role == Role::kOutput && param.rule == SizeRule::kUnbounded ? step.fate
                                                                                     : Step::Fate::kDropped;

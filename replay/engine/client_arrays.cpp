@@ -50,7 +50,7 @@ void supply_draw(Step& step) {
     } else {
       gl::enable_array(step.gl(), array.number, false);
       step.disabled_arrays.push_back(array.number);
-      step.context.since_get_error.uncertain = step.context.since_note.uncertain = true;
+      step.context.make_errors_uncertain();
     }
   }
 }

@@ -85,6 +85,9 @@ struct Context {
   std::int64_t primitive_restart = -1;
   bool primitive_is_prepared = false;  // those point to the workspace
 
+  // A call was not passed on as it was made, so its error may not be the program's.
+  void make_errors_uncertain() { since_get_error.uncertain = since_note.uncertain = true; }
+
   NameMap& names(gl::ObjectKind kind) {
     return (kind < gl::ObjectKind::kFramebuffer ? group->names : own_names)[static_cast<std::size_t>(kind)];
   }

@@ -26,10 +26,6 @@ struct Hung : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-void make_uncertain(Context& context) {
-  context.since_get_error.uncertain = context.since_note.uncertain = true;
-}
-
 }  // namespace
 
 Engine::Engine(const format::Trace& trace, pb::Settings settings, Progress& progress, Emit emit,
@@ -203,7 +199,7 @@ void Engine::execute_gl(Step& step) {
   Context& context = step.context;
   const gl::Command& command = step.command;
   if (command.hook == Hook::kGetError) {
-    if (step.askable() == nullptr) return make_uncertain(context);
+    if (step.askable() == nullptr) return context.make_errors_uncertain();
     Witness::poll_error(context, step.call);
     if (settings_.check && !step.call.marked(format::mark::kUnfinished))
       witness_.compare_get_error(context, step.call);
@@ -252,7 +248,7 @@ void Engine::conclude(Step& step) {
   context.group->lists_lack_calls |= step.fate == Step::Fate::kDropped && step.gl().lists.compiling();
   if (step.fate == Step::Fate::kDropped ||
       (command.hook == Hook::kCallList && context.group->lists_lack_calls))
-    make_uncertain(context);
+    context.make_errors_uncertain();
   if (ran && (command.hook != Hook::kNone || command.has(trait::kDraws)) && step.gl().has.legacy) {
     step.gl().lists.follow(*step.gl().group, step.arguments);
   }
@@ -323,7 +319,7 @@ void Engine::end_frame(const format::Call& call, const pb::Notes& notes) {
 
 void Engine::skip_unsupported(const format::Call& call) {
   if (stage_->current() == nullptr) return;
-  make_uncertain(*stage_->current());
+  stage_->current()->make_errors_uncertain();
   const std::string& name = call.function->name;
   if (name.starts_with("glGet") || name.starts_with("glIs")) return;
   warn(name + " is not supported, so its calls are left out");

@@ -104,6 +104,7 @@ gl::Word translate_name(Step& step, ObjectKind kind, gl::Word recorded) {
   if (kind == ObjectKind::kNone || recorded == 0) return recorded;
   NameMap& names = step.context.names(kind);
   const gl::Word name = is_opaque(kind) ? names.find_opaque(recorded) : names.find(recorded);
+  if (name == 0) step.context.make_errors_uncertain();
   // A program or a shader lives on, under its name, while it is in use.
   if (step.command.has(gl::trait::kDeletes) && kind != ObjectKind::kProgram) names.remove(recorded);
   return name;

@@ -39,5 +39,7 @@ pb::Snapshot take_snapshot(Stage& stage, Inventory& inventory, const pb::Interes
 // state_text.cpp. Both leave out what the context does not have.
 std::vector<pb::Parameter> describe_bound_state(Context& context);
 std::vector<pb::Parameter> describe_texture_parameters(const gl::Context& context, gl::Texture texture);
+// program_text.cpp
+std::vector<pb::Parameter> describe_program_inputs(Context& context);
 
 }  // namespace glw::replay

@@ -58,22 +58,38 @@ constexpr std::array kStateQueries{
     GLW_QUERY(GL_BLEND, Shown::kNumber),
     GLW_QUERY(GL_BLEND_SRC_RGB, Shown::kEnumOrBit),
     GLW_QUERY(GL_BLEND_DST_RGB, Shown::kEnumOrBit),
+    GLW_QUERY(GL_BLEND_EQUATION_RGB, Shown::kEnum),
     GLW_QUERY(GL_DEPTH_TEST, Shown::kNumber),
     GLW_QUERY(GL_DEPTH_FUNC, Shown::kEnum),
     GLW_QUERY(GL_DEPTH_WRITEMASK, Shown::kNumber),
+    GLW_QUERY(GL_DEPTH_RANGE, Shown::kNumber, 2),
     GLW_QUERY(GL_STENCIL_TEST, Shown::kNumber),
+    GLW_QUERY(GL_STENCIL_FUNC, Shown::kEnum),
+    GLW_QUERY(GL_STENCIL_REF, Shown::kNumber),
     GLW_QUERY(GL_CULL_FACE, Shown::kNumber),
-    GLW_QUERY(GL_LIGHTING, Shown::kNumber),
-    GLW_QUERY(GL_ALPHA_TEST, Shown::kNumber)};
+    GLW_QUERY(GL_CULL_FACE_MODE, Shown::kEnum),
+    GLW_QUERY(GL_FRONT_FACE, Shown::kEnum),
+    GLW_QUERY(GL_POLYGON_OFFSET_FILL, Shown::kNumber),
+    GLW_QUERY(GL_FRAMEBUFFER_SRGB, Shown::kNumber),
+    GLW_QUERY(GL_READ_BUFFER, Shown::kEnum),
+    GLW_QUERY(GL_DRAW_BUFFER, Shown::kEnum)};
+
+constexpr std::array kFixedFunctionQueries{
+    GLW_QUERY(GL_TEXTURE_2D, Shown::kNumber),        GLW_QUERY(GL_LIGHTING, Shown::kNumber),
+    GLW_QUERY(GL_FOG, Shown::kNumber),               GLW_QUERY(GL_ALPHA_TEST, Shown::kNumber),
+    GLW_QUERY(GL_CURRENT_COLOR, Shown::kNumber, 4),  GLW_QUERY(GL_MODELVIEW_MATRIX, Shown::kNumber, 16),
+    GLW_QUERY(GL_PROJECTION_MATRIX, Shown::kNumber, 16)};
 
 #undef GLW_QUERY
 
-std::string value_text(const Query& query, const std::array<float, 4>& values) {
+std::string value_text(const Query& query, const std::array<float, 16>& values) {
   std::string text;
   for (std::size_t index = 0; index < query.count; ++index) {
     const float value = values[index];
-    if (index != 0) text += ", ";
-    if (query.shown == Shown::kNumber || !(value >= 0 && value < 1e6F)) {
+    if (index != 0) text += index % 4 == 0 ? "; " : ", ";
+    if (query.count == values.size()) {
+      text += fmt::format("{:.4g}", value);
+    } else if (query.shown == Shown::kNumber || !(value >= 0 && value < 1e6F)) {
       text += fmt::format("{}", value);
     } else if (value <= 1) {
       text += query.shown == Shown::kEnum ? "GL_NONE" : value == 0 ? "GL_ZERO" : "GL_ONE";
@@ -82,6 +98,20 @@ std::string value_text(const Query& query, const std::array<float, 4>& values) {
     }
   }
   return text;
+}
+
+void add_queries(std::vector<pb::Parameter>& state, Context& context, std::span<const Query> queries,
+                 const std::string& label) {
+  const gl::Context& current = *context.gl;
+  for (const Query& query : queries) {
+    std::array<float, 16> values{};
+    current.gl.GetFloatv(query.pname, values.data());
+    if (current.take_error() != GL_NO_ERROR) continue;
+    state.push_back({label + query.name,
+                     query.object == ObjectKind::kNone
+                         ? value_text(query, values)
+                         : std::to_string(context.names(query.object).recorded_name(static_cast<GLuint>(current.integer(query.pname))))});
+  }
 }
 
 void add_attachments(std::vector<pb::Parameter>& state, Context& context, GLenum target, const char* label) {
@@ -119,23 +149,14 @@ void add_texture_units(std::vector<pb::Parameter>& state, Context& context) {
 }  // namespace
 
 std::vector<pb::Parameter> describe_bound_state(Context& context) {
-  const gl::Context& current = *context.gl;
   std::vector<pb::Parameter> state;
-  for (const Query& query : kStateQueries) {
-    std::array<float, 4> values{};
-    current.gl.GetFloatv(query.pname, values.data());
-    if (current.take_error() != GL_NO_ERROR) continue;
-    state.push_back(
-        {query.name,
-         query.object == ObjectKind::kNone
-             ? value_text(query, values)
-             : std::to_string(context.names(query.object)
-                                  .recorded_name(static_cast<GLuint>(current.integer(query.pname))))});
-  }
+  add_queries(state, context, kStateQueries, "");
+  if (context.gl->has.fixed_arrays) add_queries(state, context, kFixedFunctionQueries, "fixed ");
   add_attachments(state, context, GL_DRAW_FRAMEBUFFER, "draw");
   add_attachments(state, context, GL_READ_FRAMEBUFFER, "read");
   add_texture_units(state, context);
-  current.take_error();
+  std::ranges::move(describe_program_inputs(context), std::back_inserter(state));
+  context.gl->take_error();
   return state;
 }
 
@@ -146,7 +167,7 @@ std::vector<pb::Parameter> describe_texture_parameters(const gl::Context& contex
   if (before != texture) context.gl.BindTexture(texture.target, texture.name);
   const bool bound = context.take_error() == GL_NO_ERROR;
   for (const Query& query : kTextureQueries) {
-    std::array<float, 4> values{};
+    std::array<float, 16> values{};
     context.gl.GetTexParameterfv(texture.target, query.pname, values.data());
     if (context.take_error() == GL_NO_ERROR && bound)
       parameters.push_back({query.name, value_text(query, values)});

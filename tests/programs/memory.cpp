@@ -276,6 +276,8 @@ TEST_PROGRAM(erroneous_calls, "") {
   expect(GL_INVALID_OPERATION);
   glUniform4fv(0, 1000, nowhere);
   expect(GL_INVALID_OPERATION);
+  glDeleteSync(reinterpret_cast<GLsync>(20));
+  expect(GL_INVALID_VALUE);
   glDeleteTextures(-1, nullptr);
   expect(GL_INVALID_VALUE);
   glShaderSource(glCreateShader(GL_VERTEX_SHADER), -1, nullptr, nullptr);

@@ -148,9 +148,11 @@ async function showPanel() {
   showWaiting(AbortSignal.any([signal, ready.signal]));
   panel.ariaBusy = "true";
   let children;
+  let hasHeading = false;
   try {
     const call = await ask("call", { call: chosenCall() }, signal);
     showHeading(call);
+    hasHeading = true;
     children = await chosenTab().panel({
       call,
       driver: chosenDriver(),
@@ -159,6 +161,7 @@ async function showPanel() {
       signal,
     });
   } catch (error) {
+    if (!hasHeading && !signal.aborted) fill(heading, element("span", "label", `Call ${chosenCall()}`));
     const cause = element("p", {}, messageOf(error));
     children = [notice("error", "This view cannot be shown", cause, button("Try again", showPanel))];
   }

@@ -130,6 +130,9 @@ class Inspect(BrowserTest):
         self.expect_texel("What the copy read", "8, 12", [32, 48, 10, 255])
         self.click_text("State")
         self.expect(".state", "GL_VIEWPORT0, 0, 64, 64")
+        self.expect(".state", "Uniformsblue10Viewport")
+        self.expect(".state", "position2 × GL_FLOAT, stride 0, in the program's memory")
+        self.expect(".state", "GL_MODELVIEW_MATRIX1, 0, 0, 0; 0, 1, 0, 0; 0, 0, 1, 0; 0, 0, 0, 1")
 
     def test_markup_in_labels_and_shaders_stays_text(self):
         self.view(call=self.copies[0], tab="textures")
