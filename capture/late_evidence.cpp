@@ -256,11 +256,13 @@ void end_frame_of_late_evidence(Call& call) {
 
 void tend_late_evidence(Call& call) {
   if (!call.command.has(gl::trait::kQuery) && call.command.family == gl::Family::kGl) give_up_names(call);
-  if (call.askable() != nullptr && call.context->late && is_a_time_to_settle(call.command)) call.context->late->settle();
+  if (call.askable() != nullptr && call.context->late && is_a_time_to_settle(call.command))
+    call.context->late->settle();
 }
 
 void relieve_journal(Context& context, const Recording& recording) {
-  if (context.late && recording.journal.is_crowded() && !context.gl->lists.in_primitive()) context.late->settle();
+  if (context.late && recording.journal.is_crowded() && !context.gl->lists.in_primitive())
+    context.late->settle();
 }
 
 void after_new_names(Call& call) {

@@ -43,7 +43,8 @@ Checks::Checks(const format::Trace& trace, replay::ReplayOptions options)
     : trace_(trace), thread_([this, options](const std::stop_token& stop) { run(options, stop); }) {}
 
 void Checks::run(replay::ReplayOptions options, const std::stop_token& stop) {
-  // The page should answer at once while this goes on. On Linux that holds for this thread and what it starts.
+  // The page should answer at once while this goes on. On Linux that holds for this thread and what it
+  // starts.
   ::setpriority(PRIO_PROCESS, 0, std::max(::getpriority(PRIO_PROCESS, 0), kBackgroundPriority));
   options.pictures_from = 1;
   options.on_picture = [this](const pb::Picture& picture) { keep(picture); };

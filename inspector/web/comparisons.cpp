@@ -103,7 +103,8 @@ Json source_json(const Difference& difference, gl::Rect part) {
 
 // Luminance is read back as red, and should be shown as grey.
 GLenum shown_base(const Difference& difference) {
-  if (difference.kind != Difference::Kind::kTexture || !difference.copy || !difference.copy->level) return GL_NONE;
+  if (difference.kind != Difference::Kind::kTexture || !difference.copy || !difference.copy->level)
+    return GL_NONE;
   const gl::Format* format = gl::find_format(difference.copy->level->internal_format);
   const GLenum base = format != nullptr ? format->base : GL_NONE;
   return base == GL_LUMINANCE || base == GL_LUMINANCE_ALPHA ? base : GL_NONE;
@@ -115,7 +116,8 @@ void add_pictures(Json& object, const Difference& difference, GLsizei longest_si
   const gl::Rect part = part_around(whole, difference.pixels.x, difference.pixels.y, longest_side);
   Json pictures{{"source", source_json(difference, part)},
                 {"expected", picture_json(expected, part, shown_base(difference))},
-                {"obtained", difference.actual ? picture_json(*difference.actual, part, shown_base(difference)) : Json()},
+                {"obtained",
+                 difference.actual ? picture_json(*difference.actual, part, shown_base(difference)) : Json()},
                 {"differing", mask_json(difference.pixels.differing, expected, part)},
                 {"undefined", mask_json(difference.undefined, expected, part)}};
   if (pictures["expected"].is_null() && pictures["obtained"].is_null()) {

@@ -105,7 +105,8 @@ std::string take_title(std::string& name) {
   }
   if (name.starts_with("unit ") || name == "GL_ACTIVE_TEXTURE") return "Texture units";
   if (!name.starts_with("GL_")) return "Framebuffer attachments";
-  return name.ends_with("_BINDING") || name == "GL_CURRENT_PROGRAM" ? "Bound objects" : "Viewport, blending and tests";
+  return name.ends_with("_BINDING") || name == "GL_CURRENT_PROGRAM" ? "Bound objects"
+                                                                    : "Viewport, blending and tests";
 }
 
 Json state_json(const pb::Snapshot& snapshot) {

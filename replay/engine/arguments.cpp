@@ -130,8 +130,7 @@ void supply(Step& step, int index, std::uint64_t& answers_used) {
   if (step.words[index] == 0 && step.call.find(index) == nullptr) {
     if (may_be_null(step, param)) return;
     // The driver may have rejected the null pointer, or done nothing with it.
-    if (param.role != Role::kOutput)
-      step.context.make_errors_uncertain();
+    if (param.role != Role::kOutput) step.context.make_errors_uncertain();
     if (param.binding != gl::Binding::kNone || param.key == Key::kData || param.role == Role::kRetained) {
       step.fate = param.role == Role::kOutput && param.rule == SizeRule::kUnbounded ? step.fate
                                                                                     : Step::Fate::kDropped;

@@ -27,13 +27,15 @@ std::string attribute_text(Context& context, GLuint location) {
     return value;
   };
   if (get(GL_VERTEX_ATTRIB_ARRAY_ENABLED) == 0) return "no array";
-  std::string text = fmt::format("{} × {}, stride {}, ", get(GL_VERTEX_ATTRIB_ARRAY_SIZE),
-                                 gl::enum_text(get(GL_VERTEX_ATTRIB_ARRAY_TYPE)), get(GL_VERTEX_ATTRIB_ARRAY_STRIDE));
+  std::string text =
+      fmt::format("{} × {}, stride {}, ", get(GL_VERTEX_ATTRIB_ARRAY_SIZE),
+                  gl::enum_text(get(GL_VERTEX_ATTRIB_ARRAY_TYPE)), get(GL_VERTEX_ATTRIB_ARRAY_STRIDE));
   const GLuint buffer = get(GL_VERTEX_ATTRIB_ARRAY_BUFFER_BINDING);
   if (buffer == 0) return text + "in the program's memory";
   void* offset = nullptr;
   gl.GetVertexAttribPointerv(location, GL_VERTEX_ATTRIB_ARRAY_POINTER, &offset);
-  return text + fmt::format("in buffer {} at {}", context.names(gl::ObjectKind::kBuffer).recorded_name(buffer),
+  return text + fmt::format("in buffer {} at {}",
+                            context.names(gl::ObjectKind::kBuffer).recorded_name(buffer),
                             reinterpret_cast<std::uintptr_t>(offset));
 }
 
@@ -51,7 +53,8 @@ std::vector<pb::Parameter> describe_program_inputs(Context& context) {
     if (resource.interface != GL_UNIFORM) continue;
     std::string text;
     for (std::uint32_t element = 0; element < std::min(resource.count, kMostElements); ++element)
-      text += (element != 0 ? "; " : "") + uniform_text(current, program, resource.location + static_cast<GLint>(element));
+      text += (element != 0 ? "; " : "") +
+              uniform_text(current, program, resource.location + static_cast<GLint>(element));
     inputs.push_back({"uniform " + resource.name, resource.count > kMostElements ? text + "; …" : text});
   }
   return inputs;

@@ -74,11 +74,13 @@ constexpr std::array kStateQueries{
     GLW_QUERY(GL_READ_BUFFER, Shown::kEnum),
     GLW_QUERY(GL_DRAW_BUFFER, Shown::kEnum)};
 
-constexpr std::array kFixedFunctionQueries{
-    GLW_QUERY(GL_TEXTURE_2D, Shown::kNumber),        GLW_QUERY(GL_LIGHTING, Shown::kNumber),
-    GLW_QUERY(GL_FOG, Shown::kNumber),               GLW_QUERY(GL_ALPHA_TEST, Shown::kNumber),
-    GLW_QUERY(GL_CURRENT_COLOR, Shown::kNumber, 4),  GLW_QUERY(GL_MODELVIEW_MATRIX, Shown::kNumber, 16),
-    GLW_QUERY(GL_PROJECTION_MATRIX, Shown::kNumber, 16)};
+constexpr std::array kFixedFunctionQueries{GLW_QUERY(GL_TEXTURE_2D, Shown::kNumber),
+                                           GLW_QUERY(GL_LIGHTING, Shown::kNumber),
+                                           GLW_QUERY(GL_FOG, Shown::kNumber),
+                                           GLW_QUERY(GL_ALPHA_TEST, Shown::kNumber),
+                                           GLW_QUERY(GL_CURRENT_COLOR, Shown::kNumber, 4),
+                                           GLW_QUERY(GL_MODELVIEW_MATRIX, Shown::kNumber, 16),
+                                           GLW_QUERY(GL_PROJECTION_MATRIX, Shown::kNumber, 16)};
 
 #undef GLW_QUERY
 
@@ -107,10 +109,12 @@ void add_queries(std::vector<pb::Parameter>& state, Context& context, std::span<
     std::array<float, 16> values{};
     current.gl.GetFloatv(query.pname, values.data());
     if (current.take_error() != GL_NO_ERROR) continue;
-    state.push_back({label + query.name,
-                     query.object == ObjectKind::kNone
-                         ? value_text(query, values)
-                         : std::to_string(context.names(query.object).recorded_name(static_cast<GLuint>(current.integer(query.pname))))});
+    state.push_back(
+        {label + query.name,
+         query.object == ObjectKind::kNone
+             ? value_text(query, values)
+             : std::to_string(context.names(query.object)
+                                  .recorded_name(static_cast<GLuint>(current.integer(query.pname))))});
   }
 }
 

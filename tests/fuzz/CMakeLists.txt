@@ -7,6 +7,11 @@ foreach(name reader replay)
     add_library(${name}_fuzzer OBJECT EXCLUDE_FROM_ALL ${name}_fuzzer.cpp)
   endif()
 endforeach()
+# Tracing each comparison in the loops over pixels would halve the speed, and teach the fuzzer nothing.
+if(GLWITNESS_SANITIZE MATCHES "fuzzer")
+  target_compile_options(glw_pipeline PRIVATE -fno-sanitize-coverage=trace-cmp)
+  target_compile_options(glw_pixels PRIVATE -fno-sanitize-coverage=trace-cmp)
+endif()
 # The rest of inspector/ would add minutes to a sanitized build.
 target_sources(reader_fuzzer PRIVATE ../../inspector/call_text.cpp ../../inspector/text.cpp)
 target_link_libraries(reader_fuzzer PRIVATE glw_replay)

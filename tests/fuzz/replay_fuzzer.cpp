@@ -1,14 +1,26 @@
 // Replays arbitrary calls on the software core, in this process.
 #include <thread>
+#include <unordered_map>
 
 #include "replay/engine/engine.h"
 #include "replay/soft/entry.h"
 #include "tests/fuzz/inputs.h"
 
+namespace {
+
+// Looking up every function again would be a third of the time of an input. The names are constants.
+void* remembered_function(const char* name) {
+  static std::unordered_map<const char*, void*> known;
+  const auto [entry, is_new] = known.try_emplace(name);
+  return is_new ? entry->second = glw_soft_get_proc_address(name) : entry->second;
+}
+
+}  // namespace
+
 extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {
   using namespace glw;
   const format::Trace trace(fuzz::trace_of_calls({bytes, size}));
-  const replay::CoreEntries core{glw_soft_get_proc_address, glw_soft_missing_feature, glw_soft_hang};
+  const replay::CoreEntries core{remembered_function, glw_soft_missing_feature, glw_soft_hang};
   replay::Progress progress{};
   const pb::Settings settings{.check = true,
                               .inject = size % 2 == 0,

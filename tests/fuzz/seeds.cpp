@@ -9,6 +9,16 @@ using namespace glw;
 
 constexpr std::size_t kLargestSeed = 24000;
 
+// Under the sanitizers, pixels take most of the time.
+void shrink_surfaces(pb::Notes& notes) {
+  constexpr std::uint32_t kSide = 20;
+  notes.resized.clear();
+  if (!notes.binding) return;
+  for (std::optional<pb::Surface>* surface : {&notes.binding->draw, &notes.binding->read}) {
+    if (*surface) (*surface)->width = (*surface)->height = kSide;
+  }
+}
+
 std::string calls_of(const format::Trace& trace) {
   std::string seed;
   format::Cursor cursor(trace);
@@ -16,7 +26,7 @@ std::string calls_of(const format::Trace& trace) {
        seed.size() < kLargestSeed && (call = cursor.next()) != nullptr && call->frame < 4;) {
     const gl::Command* command = call->function->command;
     if (command == nullptr || command->is(gl::CommandId::glGetStringi) ||
-        (command->family != gl::Family::kGl && call->notes.empty()))
+        command->hook == gl::Hook::kGetError || (command->family != gl::Family::kGl && call->notes.empty()))
       continue;
     // Whole images would make the seeds too large to mutate well, and their hashes lead to the same code.
     pb::Notes notes = cursor.notes();
@@ -25,6 +35,7 @@ std::string calls_of(const format::Trace& trace) {
         observation.image->data = 0;
     }
     if (notes.binding && notes.binding->first_use) notes.binding->first_use->extensions.clear();
+    shrink_surfaces(notes);
     std::string encoded;
     encode(notes, encoded);
     std::string data;
