@@ -32,13 +32,20 @@ void BlobReader::Cache::add(Stretch stretch) {
   by_offset_[by_use_.front().offset] = by_use_.begin();
 }
 
+bool BlobReader::was_reused_before(std::uint64_t offset) {
+  constexpr unsigned kBits = 14;
+  reused_once_.resize(std::size_t{1} << kBits, UINT64_MAX);
+  return std::exchange(reused_once_[offset * 0x9E3779B185EBCA87U >> (64U - kBits)], offset) == offset;
+}
+
 void BlobReader::read(Extent extent, char* bytes) {
   while (extent.size > 0) {
     Bytes found = reused_.find(extent.offset).substr(0, extent.size);
     if (found.empty()) {
       if (recent_packs_.find(extent.offset).empty()) recent_packs_.add(load_pack(extent.offset));
       found = recent_packs_.find(extent.offset).substr(0, extent.size);
-      if (extent.offset < furthest_) reused_.add({extent.offset, std::string(found)});
+      if (extent.offset < furthest_ && was_reused_before(extent.offset))
+        reused_.add({extent.offset, std::string(found)});
     }
     bytes = std::copy(found.begin(), found.end(), bytes);
     extent = {extent.offset + found.size(), extent.size - found.size()};

@@ -36,6 +36,7 @@ class BlobReader {
     std::map<std::uint64_t, std::list<Stretch>::iterator> by_offset_;
   };
 
+  bool was_reused_before(std::uint64_t offset);
   Stretch load_pack(std::uint64_t offset) const;
 
   const File& file_;
@@ -43,6 +44,7 @@ class BlobReader {
   Cache recent_packs_{std::size_t{6} << 20U};
   // A frame may reuse a little of each of many packs, which would push one another out of `recent_packs_`.
   Cache reused_{std::size_t{24} << 20U};
+  std::vector<std::uint64_t> reused_once_;  // offsets; what is reused only once is not worth keeping
   std::uint64_t furthest_ = 0;
 };
 

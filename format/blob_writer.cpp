@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "format/filters.h"
+#include "format/byte_stream.h"
 #include "format/tiles.h"
 
 namespace glw::format {
@@ -10,7 +10,11 @@ namespace {
 
 // A multiple of most vertex sizes, so that the columns of one piece line up with those of the next.
 constexpr std::size_t kPieceBytes = std::size_t{3} * 5 * 2048;
-constexpr std::size_t kPackBytes = std::size_t{2} << 20U;
+constexpr std::size_t kPackBytes = (std::size_t{2} << 20U) - (std::size_t{32} << 10U);
+
+// A pack is encoded in place, by these numbers of trace.proto.
+constexpr int kTracePacks = 3;
+constexpr int kPackData = 1;
 
 }  // namespace
 
@@ -19,12 +23,15 @@ std::size_t BlobWriter::part_bytes(ImageShape shape) {
 }
 
 BlobWriter::BlobWriter(FrameWriter& frames) : frames_(frames) {
+  pack_.reserve(kRoomForPrefix + kPackBytes);
+  pack_.truncate(kRoomForPrefix);
   for (const pb::Entry& entry : frames.contents().entries) {
     if (entry.kind == pb::Entry::Kind::kPack) written_ += entry.count;
   }
 }
 
 void BlobWriter::add(Bytes bytes, ImageShape shape, std::vector<Extent>& extents) {
+  if (extents.empty()) chooser_ = {};
   if (!is_tileable(shape)) {
     for (std::size_t at = 0; at < bytes.size(); at += kPieceBytes)
       add_piece(bytes.substr(at, kPieceBytes), {}, extents);
@@ -58,18 +65,14 @@ void BlobWriter::add_piece(Bytes piece, ImageShape shape, std::vector<Extent>& e
 }
 
 std::uint64_t BlobWriter::store(Bytes piece, ImageShape shape) {
-  if (pack_.data.size() + piece.size() > kPackBytes) flush();
+  if (pack_size() + piece.size() > kPackBytes) flush();
   const std::uint64_t offset = stream_size();
-  const Filter filter = choose_filter(piece, shape);
-  const std::size_t start = pack_.data.size();
-  pack_.data.reserve(kPackBytes);
-  if (start == 0) pack_began_ = std::chrono::steady_clock::now();
+  const Filter filter = chooser_.choose(piece, shape);
+  if (pack_size() == 0) pack_began_ = std::chrono::steady_clock::now();
   if (filter.predictor == Predictor::kColorGradient) photographic_bytes_ += piece.size();
-  pack_.data.resize(start + piece.size());
-  apply_filter(filter, piece, pack_.data.data() + start);
-  pack_.segments.insert(pack_.segments.end(),
-                        {static_cast<std::uint32_t>(piece.size()), filter.stride,
-                         static_cast<std::uint32_t>(filter.predictor), filter.row_elements});
+  apply_filter(filter, piece, pack_.extend(piece.size()));
+  segments_.insert(segments_.end(), {static_cast<std::uint32_t>(piece.size()), filter.stride,
+                                     static_cast<std::uint32_t>(filter.predictor), filter.row_elements});
   return offset;
 }
 
@@ -77,22 +80,25 @@ std::uint64_t BlobWriter::store(Bytes piece, ImageShape shape) {
 // more effort, which costs little while packs fill slowly.
 int BlobWriter::extra_level() const {
   constexpr std::chrono::milliseconds kSlowFilling{40};
-  if (4 * photographic_bytes_ > 3 * pack_.data.size()) return -2;
+  if (4 * photographic_bytes_ > 3 * pack_size()) return -2;
   return std::chrono::steady_clock::now() - pack_began_ > kSlowFilling ? 2 : 0;
 }
 
 void BlobWriter::flush() {
-  if (pack_.data.empty()) return;
-  const pb::Entry entry{.kind = pb::Entry::Kind::kPack, .first = written_, .count = pack_.data.size()};
+  if (pack_size() == 0) return;
+  const pb::Entry entry{.kind = pb::Entry::Kind::kPack, .first = written_, .count = pack_size()};
   const int level = extra_level();
-  pb::Trace message;
-  message.packs.push_back(std::move(pack_));
-  frames_.write(message, entry, level);
-  photographic_bytes_ = 0;
+  std::string rest;
+  encode(pb::Pack{.segments = segments_}, rest);
+  pack_.append(rest);
+  std::string prefix = field_start(kPackData, entry.count);
+  prefix.insert(0, field_start(kTracePacks, prefix.size() + pack_size()));
+  prefix.copy(pack_.data() + kRoomForPrefix - prefix.size(), prefix.size());
+  frames_.write_encoded(pack_.bytes().substr(kRoomForPrefix - prefix.size()), entry, level);
   written_ += entry.count;
-  pack_ = std::move(message.packs.front());  // for its capacity
-  pack_.data.clear();
-  pack_.segments.clear();
+  photographic_bytes_ = 0;
+  pack_.truncate(kRoomForPrefix);
+  segments_.clear();
 }
 
 }  // namespace glw::format

@@ -4,6 +4,7 @@
 #include <chrono>
 
 #include "format/container.h"
+#include "format/filters.h"
 #include "format/hash.h"
 
 namespace glw::format {
@@ -19,7 +20,7 @@ class BlobWriter {
   void add(Bytes bytes, ImageShape shape, std::vector<Extent>& extents);
   void flush();
 
-  [[nodiscard]] std::uint64_t stream_size() const { return written_ + pack_.data.size(); }
+  [[nodiscard]] std::uint64_t stream_size() const { return written_ + pack_size(); }
 
  private:
   // The memory of pieces has a fixed size, so a piece unused for very long may be stored again.
@@ -30,13 +31,18 @@ class BlobWriter {
   static constexpr std::size_t kWays = 4;
   static constexpr std::size_t kSets = std::size_t{1} << 15U;
 
+  static constexpr std::size_t kRoomForPrefix = 16;
+
+  [[nodiscard]] std::size_t pack_size() const { return pack_.size() - kRoomForPrefix; }
   void add_piece(Bytes piece, ImageShape shape, std::vector<Extent>& extents);
   std::uint64_t store(Bytes piece, ImageShape shape);
   [[nodiscard]] int extra_level() const;
 
   FrameWriter& frames_;
   ByteBuffer remembered_;  // kSets sets of kWays
-  pb::Pack pack_;
+  FilterChooser chooser_;
+  ByteBuffer pack_;
+  std::vector<std::uint32_t> segments_;
   std::chrono::steady_clock::time_point pack_began_;
   std::size_t photographic_bytes_ = 0;
   std::uint64_t written_ = 0;

@@ -12,6 +12,14 @@ inline void put_varint(std::string& out, std::uint64_t value) {
   out.push_back(static_cast<char>(value));
 }
 
+// What comes before the bytes of a Protobuf field with a number below 16.
+inline std::string field_start(int number, std::size_t size) {
+  constexpr int kLengthDelimited = 2;
+  std::string start(1, static_cast<char>(number * 8 + kLengthDelimited));
+  put_varint(start, size);
+  return start;
+}
+
 template <typename T>
 Bytes bytes_of(const T& value) {
   return {reinterpret_cast<const char*>(&value), sizeof value};

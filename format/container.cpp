@@ -189,10 +189,10 @@ FrameWriter::FrameWriter(const File& file, int level, Contents existing)
   }
 }
 
-void FrameWriter::write(const pb::Trace& message, pb::Entry entry, int extra_level) {
-  encoded_.clear();
-  encode(message, encoded_);
-  write_encoded(encoded_, std::move(entry), extra_level);
+void FrameWriter::write(const pb::Trace& message, pb::Entry entry) {
+  std::string encoded;
+  encode(message, encoded);
+  write_encoded(encoded, std::move(entry));
 }
 
 void FrameWriter::write_encoded(Bytes message, pb::Entry entry, int extra_level) {

@@ -44,8 +44,9 @@ class FrameWriter {
   // Starts a trace in an empty file, or goes on after `existing`. `level` is zstd's.
   FrameWriter(const File& file, int level, Contents existing = {});
 
-  // `entry` gets its offset and size here. `extra_level` is added to zstd's.
-  void write(const pb::Trace& message, pb::Entry entry, int extra_level = 0);
+  // `entry` gets its offset and size here.
+  void write(const pb::Trace& message, pb::Entry entry);
+  // The same for a message that is encoded already. `extra_level` is added to zstd's.
   void write_encoded(Bytes message, pb::Entry entry, int extra_level = 0);
   void write_index();
 
@@ -62,7 +63,6 @@ class FrameWriter {
   int level_;
   Contents contents_;
   std::unique_ptr<ZSTD_CCtx_s, FreeCompressor> compressor_;
-  std::string encoded_;  // kept for its memory
   ByteBuffer compressed_;
 };
 

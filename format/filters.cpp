@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "format/columns.h"
 #include "format/vector.h"
@@ -118,24 +119,25 @@ std::uint32_t likely_stride(Bytes sample) {
   return best;
 }
 
-// Whether many texels equal the one below, as in most rendered images and few photographs.
+// Whether many texels equal the one below, and in runs: so in most rendered images, and in few photographs.
 bool is_flat(Bytes bytes, ImageShape shape) {
   constexpr std::size_t kRowsApart = 4;
   std::size_t looked = 0;
   std::size_t equal = 0;
+  std::size_t changes = 0;
+  bool was_equal = true;
   for (std::size_t row = shape.row_bytes; row + shape.row_bytes <= bytes.size();
        row += kRowsApart * shape.row_bytes) {
-    for (std::size_t at = row; at + 4 <= row + shape.row_bytes; at += 4, ++looked)
-      equal += std::memcmp(&bytes[at], &bytes[at - shape.row_bytes], 4) == 0 ? 1 : 0;
+    for (std::size_t at = row; at + 4 <= row + shape.row_bytes; at += 4, ++looked) {
+      const bool is_equal = std::memcmp(&bytes[at], &bytes[at - shape.row_bytes], 4) == 0;
+      equal += is_equal ? 1 : 0;
+      changes += std::exchange(was_equal, is_equal) != is_equal ? 1 : 0;
+    }
   }
-  return 3 * equal > looked;
+  return 3 * equal > looked && 4 * changes < looked;
 }
 
-}  // namespace
-
-Filter choose_filter(Bytes bytes, ImageShape shape) {
-  if (shape.row_bytes != 0 && shape.texel_bytes <= 4 && is_flat(bytes, shape))
-    return {shape.texel_bytes, Predictor::kBelow, shape.row_bytes / shape.texel_bytes};
+Filter best_for_sample(Bytes bytes, ImageShape shape) {
   constexpr std::size_t kSampleBytes = 2048;
   const std::size_t unit = shape.row_bytes != 0 ? shape.row_bytes : 48;
   const Bytes sample =
@@ -145,7 +147,7 @@ Filter choose_filter(Bytes bytes, ImageShape shape) {
     const bool color = shape.texel_bytes == 3 || shape.texel_bytes == 4;
     candidates = {Filter{shape.texel_bytes, color ? Predictor::kColorGradient : Predictor::kGradient,
                          shape.row_bytes / shape.texel_bytes},
-                  Filter{shape.texel_bytes, Predictor::kLeft}};
+                  color ? Filter{} : Filter{shape.texel_bytes, Predictor::kLeft}};
   } else {
     const std::uint32_t stride = likely_stride(sample);
     candidates = {Filter{stride}, Filter{stride, Predictor::kLeft}};
@@ -153,6 +155,7 @@ Filter choose_filter(Bytes bytes, ImageShape shape) {
   Filter best;
   double best_bits = estimated_bits(sample);
   for (const Filter& candidate : candidates) {
+    if (candidate.stride == 1 && candidate.predictor == Predictor::kNone) continue;
     std::array<char, kSampleBytes> filtered;
     apply_filter(candidate, sample, filtered.data());
     const double bits = estimated_bits({filtered.data(), sample.size()});
@@ -162,6 +165,18 @@ Filter choose_filter(Bytes bytes, ImageShape shape) {
     }
   }
   return best;
+}
+
+}  // namespace
+
+Filter FilterChooser::choose(Bytes piece, ImageShape shape) {
+  constexpr int kPiecesAlike = 8;
+  const std::uint32_t row_elements = shape.row_bytes != 0 ? shape.row_bytes / shape.texel_bytes : 0;
+  if (row_elements != 0 && shape.texel_bytes <= 4 && is_flat(piece, shape))
+    return {shape.texel_bytes, Predictor::kBelow, row_elements};
+  if (uses_++ % kPiecesAlike == 0) last_ = best_for_sample(piece, shape);
+  if (last_.predictor < Predictor::kGradient) return last_;
+  return row_elements != 0 ? Filter{last_.stride, last_.predictor, row_elements} : Filter{};
 }
 
 void apply_filter(const Filter& filter, Bytes bytes, char* filtered) {

@@ -19,8 +19,17 @@ struct Filter {
   std::uint32_t row_elements = 0;
 };
 
-// A good filter for these bytes, judged from a sample. `shape` is all zero unless they are an image.
-Filter choose_filter(Bytes bytes, ImageShape shape);
+// Finds good filters for the pieces of one blob. It judges from samples, and takes the pieces to be much
+// alike.
+class FilterChooser {
+ public:
+  // `shape` is all zero unless the piece is an image.
+  Filter choose(Bytes piece, ImageShape shape);
+
+ private:
+  Filter last_;
+  int uses_ = 0;
+};
 
 void apply_filter(const Filter& filter, Bytes bytes, char* filtered);
 // Throws Error if the filter is malformed. `filtered` is used up.

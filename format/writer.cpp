@@ -21,13 +21,6 @@ constexpr int kBlockFunctions = 1;
 constexpr int kBlockOrder = 2;
 constexpr int kFunctionRows = 5;
 
-std::string field_start(int number, std::size_t size) {
-  constexpr int kLengthDelimited = 2;
-  std::string start(1, static_cast<char>(number * 8 + kLengthDelimited));
-  put_varint(start, size);
-  return start;
-}
-
 // A call without data or notes has two zeros.
 void pad_extras(Writer::Column& column) {
   column.function.extras.append(std::size_t{2} * (column.function.count - column.with_extras), '\0');

@@ -102,12 +102,13 @@ class Benchmark:
             row(f"{label}, s", ours.seconds, theirs.seconds, ours.seconds / theirs.seconds)
 
     def player_of(self, command: list[str], frames: int, more: Environment) -> list[str]:
-        """A command that makes the same calls each time: glretrace, on at most so many of the program's frames."""
+        """A command that makes the same calls each time: glretrace, on the program's first frames."""
         environment = self.apitraced_for(command) | more
         subprocess.run(["timeout", "-k", "5", "6", *command], env=environment, capture_output=True)
         trimmed = str(self.folder / "trimmed.trace")
         run(["apitrace", "trim", f"--frames=0-{frames - 1}", "-o", trimmed, str(self.theirs)], {})
-        return ["eglretrace" if "egltrace" in environment["LD_PRELOAD"] else "glretrace", "--benchmark", trimmed]
+        player = "eglretrace" if "egltrace" in environment["LD_PRELOAD"] else "glretrace"
+        return [player, "--benchmark", trimmed]
 
     def sizes(self) -> None:
         table(f"{SIZE_FRAMES} frames, MB", "glwitness", "repacked", "apitrace", "Ratio", "Repacked ratio")
@@ -151,12 +152,13 @@ class Benchmark:
 
     def growth(self) -> None:
         table("Peak memory, MB", "1,000 frames", "10,000 frames", "Ratio")
-        for name, command in (("glxgears", ["glxgears"]),
-                              ("uploads and copies", [str(self.build / "tests/gl-programs"), "long_run", "20000"])):
+        long_run = [str(self.build / "tests/gl-programs"), "long_run", "20000"]
+        for name, command in (("glxgears", ["glxgears"]), ("uploads and copies", long_run)):
             peaks = []
             for frames in ("1000", "10000"):
                 capture = run(command, self.traced(GLWITNESS_FRAMES=frames, GLWITNESS_QUIT="1"))
-                peaks.append((capture.megabytes, run([self.glwitness, "replay", str(self.ours)], {}).megabytes))
+                replay = run([self.glwitness, "replay", str(self.ours)], {})
+                peaks.append((capture.megabytes, replay.megabytes))
             for label, (short, long) in zip(("Capture", "Replay"), zip(*peaks)):
                 row(f"{label}: {name}", short, long, long / short)
 

@@ -28,7 +28,8 @@ def glmark2(scene: str, seconds: int = 600) -> list[str]:
 
 
 def screensaver(name: str, *options: str) -> list[str]:
-    return [f"/usr/libexec/xscreensaver/{name}", "--window", "--geometry", "800x600", "--delay", "0", *options]
+    window = ["--window", "--geometry", "800x600", "--delay", "0"]
+    return [f"/usr/libexec/xscreensaver/{name}", *window, *options]
 
 
 @contextlib.contextmanager
