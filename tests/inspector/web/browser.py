@@ -60,8 +60,8 @@ def chromium(width=1366, height=768, scale=1):
     for flag in ("headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking",
                  "disable-component-update", "disable-sync", "disable-dev-shm-usage", "no-proxy-server"):
         options.add_argument(f"--{flag}")
-    if os.geteuid() == 0:
-        options.add_argument("--no-sandbox")
+    # The sandbox cannot start as root, or in most containers, and the pages are our own.
+    options.add_argument("--no-sandbox")
     options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
     with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as browser:
         screen = {"width": width, "height": height, "deviceScaleFactor": scale, "mobile": False}
