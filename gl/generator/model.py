@@ -121,6 +121,8 @@ def with_memory(param: Param, annotation: str, keys: list[str]) -> Param:
     if not parts:
         raise AnnotationError(f"cannot parse the memory annotation '{annotation}'")
     role, rule, operands, factor, binding = parts.groups()
+    if role == "value":  # a handle, declared as a pointer
+        return replace(param, code="Q", is_pointer=False, display="handle")
     indices = tuple(keys.index(key) if key in keys else -1 for key in (operands or "").split(",") if key)
     return replace(param, role=role, rule=rule or "none", operands=indices, factor=int(factor or 1),
                    binding=binding or "none")

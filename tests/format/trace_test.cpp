@@ -138,6 +138,15 @@ TEST(Trace, AnImageWithOneChangedTileCostsOneTile) {
   EXPECT_LT(file.size(), image.size() + 10 * 64 * 64 * 4);
 }
 
+TEST(Trace, EveryCommandHasASignatureThatCanBeRecorded) {
+  for (const gl::Command& command : gl::kCommands) {
+    for (const bool inline_arrays : {false, command.has(gl::trait::kPlain)}) {
+      const std::string text = signature_text(command, inline_arrays);
+      EXPECT_NO_THROW(Signature::parse(text)) << command.name << " " << text;
+    }
+  }
+}
+
 TEST(Trace, AKnownNameWithOtherTypesIsNotBoundToTheCommand) {
   File file = File::anonymous("t.glw");
   Writer writer(file);

@@ -14,6 +14,7 @@ if(GLWITNESS_SANITIZE MATCHES "fuzzer")
 endif()
 # The rest of inspector/ would add minutes to a sanitized build.
 target_sources(reader_fuzzer PRIVATE ../../inspector/call_text.cpp ../../inspector/text.cpp)
+target_sources(replay_fuzzer PRIVATE call_mutator.cpp)
 target_link_libraries(reader_fuzzer PRIVATE glw_replay)
 target_link_libraries(replay_fuzzer PRIVATE glw_engine glw_soft)
 

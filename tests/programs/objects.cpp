@@ -89,6 +89,7 @@ TEST_PROGRAM(names_by_type, "gl4") {
   const GLuint source = solid_texture(GL_TEXTURE_2D, kGreen);
   const GLuint destination = solid_texture(GL_TEXTURE_2D, kRed);
   glObjectLabel(GL_TEXTURE, source, -1, "\x1B[2J<b>\"source\"\n");
+  glObjectPtrLabel(glFenceSync(GL_SYNC_GPU_COMMANDS_COMPLETE, 0), -1, "fence");
   glCopyImageSubData(source, GL_TEXTURE_2D, 0, 0, 0, 0, destination, GL_TEXTURE_2D, 0, 0, 0, 0, kSide, kSide,
                      1);
   draw_texture();
