@@ -81,7 +81,8 @@ TEST_PROGRAM(buffer_age, "x11") {
   glVertexPointer(2, GL_FLOAT, 0, kQuad.data());
   glDrawArrays(GL_TRIANGLE_STRIP, 0, 4);
   gl.swap();
-  clear_rectangle(kBlue, 0, 0, 8, 8);
+  glColor3ubv(kBlue.data());
+  glRectf(-1, -1, -0.5F, -0.5F);
   gl.swap();
 }
 
