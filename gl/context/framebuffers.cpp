@@ -1,6 +1,7 @@
 #include "gl/context/framebuffers.h"
 
 #include <algorithm>
+#include <cstring>
 
 #include "gl/context/renderbuffers.h"
 
