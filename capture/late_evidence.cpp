@@ -10,7 +10,6 @@
 #include "evidence/images.h"
 #include "evidence/observations.h"
 #include "format/hash.h"
-#include "gl/context/buffers.h"
 
 namespace glw::capture {
 namespace {
@@ -21,12 +20,8 @@ constexpr std::size_t kLargestBatch = std::size_t{32} << 20U;
 constexpr std::size_t kLargestCopy = std::size_t{96} << 20U;
 constexpr std::size_t kAlignment = 256;
 
-std::size_t bytes_of(const pb::Observation& plan) {
-  return std::size_t{plan.image->width} * plan.image->height * evidence::texel_bytes(*plan.image);
-}
-
 std::size_t room_for(const pb::Observation& plan) {
-  return (bytes_of(plan) + kAlignment - 1) / kAlignment * kAlignment;
+  return (evidence::size_when_whole(*plan.image) + kAlignment - 1) / kAlignment * kAlignment;
 }
 
 // Such a driver has no GPU to keep busy, so it is faster to read at once.
@@ -169,7 +164,8 @@ void LateEvidence::collect(Batch& batch) {
     for (std::size_t index = 0; mapped != nullptr && index < awaited.observations.size(); ++index) {
       pb::Observation& observation = notes.observations.emplace_back(std::move(awaited.observations[index]));
       observation.image->texels = thread.spare_image();
-      observation.image->texels.assign(mapped + awaited.offsets[index], bytes_of(observation));
+      observation.image->texels.assign(mapped + awaited.offsets[index],
+                                       evidence::size_when_whole(*observation.image));
     }
     const bool in_full = awaited.recording->options.evidence == pb::Evidence::kFull;
     if (mapped != nullptr && in_full)

@@ -114,10 +114,6 @@ bool fits(const pb::Image& result, const pb::Image& source, std::uint64_t x, std
   return has_texels(source) && x + source.width <= result.width && y + source.height <= result.height;
 }
 
-std::uint64_t size_when_whole(const pb::Image& image) {
-  return std::min<std::uint64_t>(std::uint64_t{image.width} * image.height, UINT32_MAX) * texel_bytes(image);
-}
-
 // Calls visit(offset, size) for each run of the result's bytes that lies outside the derived rectangle.
 template <typename Visit>
 void for_each_kept_run(const pb::Image& result, const pb::Image& source, const pb::Derivation& derivation,
@@ -199,6 +195,10 @@ std::size_t texel_bytes(const pb::Image& image) {
   if (image.format == GL_NONE) return 1;
   const std::optional<gl::Layout> layout = gl::client_layout({image.format, image.type});
   return layout ? layout->bytes : 0;
+}
+
+std::uint64_t size_when_whole(const pb::Image& image) {
+  return std::min<std::uint64_t>(std::uint64_t{image.width} * image.height, UINT32_MAX) * texel_bytes(image);
 }
 
 bool has_texels(const pb::Image& image) {

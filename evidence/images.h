@@ -17,6 +17,8 @@ gl::Pixels to_pixels(pb::Image image);
 
 // 1 for plain bytes; 0 if the format and type are no valid pair.
 std::size_t texel_bytes(const pb::Image& image);
+// In bytes, whatever it holds now.
+std::uint64_t size_when_whole(const pb::Image& image);
 // Whether it holds exactly the texels that its size calls for.
 bool has_texels(const pb::Image& image);
 format::ImageShape shape_of(const pb::Image& image);

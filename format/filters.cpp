@@ -142,12 +142,12 @@ Filter best_for_sample(Bytes bytes, ImageShape shape) {
   const std::size_t unit = shape.row_bytes != 0 ? shape.row_bytes : 48;
   const Bytes sample =
       bytes.substr((bytes.size() - std::min(bytes.size(), kSampleBytes)) / 2 / unit * unit, kSampleBytes);
-  std::array<Filter, 2> candidates;
+  std::vector<Filter> candidates;
   if (shape.row_bytes != 0) {
     const bool color = shape.texel_bytes == 3 || shape.texel_bytes == 4;
     candidates = {Filter{shape.texel_bytes, color ? Predictor::kColorGradient : Predictor::kGradient,
-                         shape.row_bytes / shape.texel_bytes},
-                  color ? Filter{} : Filter{shape.texel_bytes, Predictor::kLeft}};
+                         shape.row_bytes / shape.texel_bytes}};
+    if (!color) candidates.push_back({shape.texel_bytes, Predictor::kLeft});
   } else {
     const std::uint32_t stride = likely_stride(sample);
     candidates = {Filter{stride}, Filter{stride, Predictor::kLeft}};
@@ -155,7 +155,6 @@ Filter best_for_sample(Bytes bytes, ImageShape shape) {
   Filter best;
   double best_bits = estimated_bits(sample);
   for (const Filter& candidate : candidates) {
-    if (candidate.stride == 1 && candidate.predictor == Predictor::kNone) continue;
     std::array<char, kSampleBytes> filtered;
     apply_filter(candidate, sample, filtered.data());
     const double bits = estimated_bits({filtered.data(), sample.size()});

@@ -13,37 +13,7 @@ extern "C" std::size_t LLVMFuzzerMutate(std::uint8_t* bytes, std::size_t size, s
 namespace {
 
 using namespace glw;
-
-struct Call {
-  fuzz::CallHead head{};
-  std::string row;
-  std::vector<std::pair<std::uint8_t, std::string>> data;
-  std::string notes;
-
-  [[nodiscard]] const gl::Command& command() const { return gl::kCommands[head.command % gl::kCommandCount]; }
-  [[nodiscard]] format::Signature signature() const {
-    return format::Signature::parse(format::signature_text(command(), false));
-  }
-};
-
-std::vector<Call> parse(format::Bytes input) {
-  std::vector<Call> calls;
-  try {
-    for (format::ByteStream stream(input); !stream.empty();) {
-      Call call{stream.take<fuzz::CallHead>()};
-      call.row = stream.take(call.signature().row_bytes);
-      for (int index = 0; index < call.head.data_count; ++index) {
-        const auto slot = stream.take<std::uint8_t>();
-        call.data.emplace_back(slot, stream.take(stream.take<std::uint16_t>()));
-      }
-      call.notes = stream.take(call.head.notes_bytes);
-      calls.push_back(std::move(call));
-    }
-  } catch (const format::Error&) {
-    // The input has run out.
-  }
-  return calls;
-}
+using fuzz::Call;
 
 std::string join(std::vector<Call>& calls) {
   std::string bytes;
@@ -157,7 +127,7 @@ class Mutator {
 // An input costs tens of milliseconds, so each gets several changes.
 extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* bytes, std::size_t size, std::size_t most,
                                                unsigned seed) {
-  std::vector<Call> calls = parse({reinterpret_cast<const char*>(bytes), size});
+  std::vector<Call> calls = fuzz::parse_calls({reinterpret_cast<const char*>(bytes), size});
   if (calls.empty()) return LLVMFuzzerMutate(bytes, size, most);
   Mutator mutator(calls, seed);
   for (unsigned change = 0; change <= seed % 12; ++change) mutator.change_something();

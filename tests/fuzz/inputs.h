@@ -25,26 +25,47 @@ struct CallHead {
   std::uint16_t notes_bytes;
 };
 
+struct Call {
+  CallHead head{};
+  std::string row;
+  std::vector<std::pair<std::uint8_t, std::string>> data;
+  std::string notes;
+
+  [[nodiscard]] const gl::Command& command() const { return gl::kCommands[head.command % gl::kCommandCount]; }
+  [[nodiscard]] format::Signature signature() const {
+    return format::Signature::parse(format::signature_text(command(), false));
+  }
+};
+
 // Takes as many calls as are whole.
+inline std::vector<Call> parse_calls(format::Bytes input) {
+  std::vector<Call> calls;
+  try {
+    for (format::ByteStream stream(input); !stream.empty();) {
+      Call call{stream.take<CallHead>()};
+      call.row = stream.take(call.signature().row_bytes);
+      for (int index = 0; index < call.head.data_count; ++index) {
+        const auto slot = stream.take<std::uint8_t>();
+        call.data.emplace_back(slot, stream.take(stream.take<std::uint16_t>()));
+      }
+      call.notes = stream.take(call.head.notes_bytes);
+      calls.push_back(std::move(call));
+    }
+  } catch (const format::Error&) {
+    // The input has run out.
+  }
+  return calls;
+}
+
 inline format::File trace_of_calls(format::Bytes input) {
   format::File file = format::File::anonymous("fuzz");
   format::Writer writer(file, 1);
   writer.add_header({.program = "fuzz"});
-  try {
-    for (format::ByteStream stream(input); !stream.empty();) {
-      const auto head = stream.take<CallHead>();
-      const gl::Command& command = gl::kCommands[head.command % gl::kCommandCount];
-      format::Writer::Column& column =
-          writer.column(command.name, format::signature_text(command, false), head.marks);
-      const format::Bytes row = stream.take(column.row_bytes);
-      for (int index = 0; index < head.data_count; ++index) {
-        const auto slot = stream.take<std::uint8_t>();
-        writer.add_data(slot, stream.take(stream.take<std::uint16_t>()));
-      }
-      writer.add_call(column, 0, row.data(), stream.take(head.notes_bytes));
-    }
-  } catch (const format::Error&) {
-    // The input has run out.
+  for (const Call& call : parse_calls(input)) {
+    const gl::Command& command = call.command();
+    for (const auto& [slot, datum] : call.data) writer.add_data(slot, datum);
+    writer.add_call(writer.column(command.name, format::signature_text(command, false), call.head.marks), 0,
+                    call.row.data(), call.notes);
   }
   writer.finish();
   return file;
