@@ -14,7 +14,7 @@ target_link_libraries(glw_worker PRIVATE glw_engine)
 
 # The side that starts workers and judges what they report.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/replay/(soft/|engine/|worker/(main|channel)\\.cpp)")
+list(FILTER sources EXCLUDE REGEX "/replay/(engine/|worker/(main|channel)\\.cpp)")
 add_library(glw_replay STATIC ${sources})
 target_link_libraries(glw_replay PUBLIC glw_channel PRIVATE nlohmann_json::nlohmann_json)
 add_dependencies(glw_replay glw_worker)

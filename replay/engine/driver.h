@@ -16,7 +16,7 @@ class CannotRun : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-// The entry points of replay/soft/entry.h.
+// The entry points of soft/entry.h.
 struct CoreEntries {
   void* (*get_proc_address)(const char*) = nullptr;
   const char* (*missing_feature)() = nullptr;

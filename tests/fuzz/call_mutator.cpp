@@ -5,7 +5,7 @@
 #include <random>
 
 #include "gl/api/enum_names.h"
-#include "replay/soft/entry.h"
+#include "soft/entry.h"
 #include "tests/fuzz/inputs.h"
 
 extern "C" std::size_t LLVMFuzzerMutate(std::uint8_t* bytes, std::size_t size, std::size_t most);

@@ -3,7 +3,7 @@
 #include <unordered_map>
 
 #include "replay/engine/engine.h"
-#include "replay/soft/entry.h"
+#include "soft/entry.h"
 #include "tests/fuzz/inputs.h"
 
 namespace {

@@ -1,0 +1,186 @@
+#include "soft/buffer/buffer.h"
+
+#include <algorithm>
+
+#include "soft/context/adapter.h"
+#include "soft/context/registry.h"
+#include "soft/draw/hooks.h"
+
+namespace glw::soft {
+
+namespace {
+
+std::shared_ptr<Buffer>& binding(Context& ctx, GLenum target) {
+  if (target == GL_ARRAY_BUFFER) return ctx.buffers.array;
+  if (target == GL_ELEMENT_ARRAY_BUFFER) return ctx.vertex.array_object->element_buffer;
+  require(ctx.dialect_bit != kEs1, GL_INVALID_ENUM);
+  switch (target) {
+    case GL_COPY_READ_BUFFER: return ctx.buffers.copy_read;
+    case GL_COPY_WRITE_BUFFER: return ctx.buffers.copy_write;
+    case GL_PIXEL_PACK_BUFFER: return ctx.buffers.pixel_pack;
+    case GL_PIXEL_UNPACK_BUFFER: return ctx.buffers.pixel_unpack;
+    case GL_TEXTURE_BUFFER: return ctx.buffers.texture;
+    case GL_UNIFORM_BUFFER: return ctx.buffers.uniform;
+    case GL_TRANSFORM_FEEDBACK_BUFFER: return ctx.buffers.feedback;
+    default: reject_enum(target);
+  }
+}
+
+void gen_buffers(Context& ctx, GLsizei count, GLuint* names) { ctx.shared->buffers.generate(count, names); }
+
+void create_buffers(Context& ctx, GLsizei count, GLuint* names) {
+  ctx.shared->buffers.generate_and_create(count, names);
+}
+
+GLboolean is_buffer(Context& ctx, GLuint name) { return ctx.shared->buffers.find(name) != nullptr; }
+
+void unbind_ranges(std::span<BufferRange> ranges, const std::shared_ptr<Buffer>& buffer) {
+  for (BufferRange& range : ranges) {
+    if (range.buffer == buffer) range = {};
+  }
+}
+
+void delete_buffers(Context& ctx, GLsizei count, const GLuint* names) {
+  ctx.shared->buffers.remove(count, names, [&ctx](const std::shared_ptr<Buffer>& buffer) {
+    BufferBindings& all = ctx.buffers;
+    buffer->mapping = {};
+    for (auto* bound :
+         {&all.array, &all.copy_read, &all.copy_write, &all.pixel_pack, &all.pixel_unpack, &all.texture,
+          &all.uniform, &all.feedback, &ctx.vertex.array_object->element_buffer}) {
+      if (*bound == buffer) bound->reset();
+    }
+    unbind_ranges(all.uniform_ranges, buffer);
+    unbind_ranges(all.feedback_ranges, buffer);
+    unbind_buffer_from_arrays(ctx, *buffer);
+  });
+}
+
+void bind_buffer(Context& ctx, GLenum target, GLuint name) {
+  std::shared_ptr<Buffer>& bound = binding(ctx, target);
+  bound = buffer_to_bind(ctx, name);
+}
+
+void bind_indexed(Context& ctx, GLenum target, GLuint index, GLuint name, GLintptr offset, GLsizeiptr size) {
+  const bool uniform =
+      require_enum(target, {GL_UNIFORM_BUFFER, GL_TRANSFORM_FEEDBACK_BUFFER}) == GL_UNIFORM_BUFFER;
+  const std::span<BufferRange> ranges =
+      uniform ? std::span<BufferRange>(ctx.buffers.uniform_ranges) : ctx.buffers.feedback_ranges;
+  require_operation(uniform || !ctx.buffers.feedback_active);
+  require_value(index < ranges.size() && offset >= 0);
+  require_value(uniform ? offset % kUniformBufferAlignment == 0 : offset % 4 == 0 && size % 4 == 0);
+  ranges[index] = {buffer_to_bind(ctx, name), offset, size};
+  binding(ctx, target) = ranges[index].buffer;
+}
+
+void bind_buffer_base(Context& ctx, GLenum target, GLuint index, GLuint name) {
+  bind_indexed(ctx, target, index, name, 0, 0);
+}
+
+void bind_buffer_range(Context& ctx, GLenum target, GLuint index, GLuint name, GLintptr offset,
+                       GLsizeiptr size) {
+  if (name == 0) return bind_buffer_base(ctx, target, index, 0);
+  require_value(size > 0);
+  bind_indexed(ctx, target, index, name, offset, size);
+}
+
+void bind_buffer_offset(Context& ctx, GLenum target, GLuint index, GLuint name, GLintptr offset) {
+  bind_indexed(ctx, require_enum(target, {GL_TRANSFORM_FEEDBACK_BUFFER}), index, name, offset, 0);
+}
+
+GLenum legacy_access(const Context& ctx, GLbitfield access) {
+  switch (access & (GL_MAP_READ_BIT | GL_MAP_WRITE_BIT)) {
+    case GL_MAP_READ_BIT: return GL_READ_ONLY;
+    case GL_MAP_WRITE_BIT: return GL_WRITE_ONLY;
+    default: return access == 0 && ctx.dialect.is_es() ? GL_WRITE_ONLY : GL_READ_WRITE;
+  }
+}
+
+Values buffer_parameter(const Context& ctx, const Buffer& buffer, GLenum name) {
+  switch (name) {
+    case GL_BUFFER_SIZE: return buffer.memory.size();
+    case GL_BUFFER_USAGE: return buffer.usage;
+    case GL_BUFFER_ACCESS: return legacy_access(ctx, buffer.mapping.access);
+    case GL_BUFFER_ACCESS_FLAGS: return buffer.mapping.access;
+    case GL_BUFFER_MAPPED: return buffer.mapping.access != 0;
+    case GL_BUFFER_MAP_OFFSET: return buffer.mapping.offset;
+    case GL_BUFFER_MAP_LENGTH: return buffer.mapping.length;
+    case GL_BUFFER_IMMUTABLE_STORAGE: return buffer.immutable;
+    case GL_BUFFER_STORAGE_FLAGS: return buffer.storage_flags;
+    default: fail(GL_INVALID_ENUM);
+  }
+}
+
+template <typename T>
+void get_parameter(Context& ctx, Buffer& buffer, GLenum name, T* out) {
+  buffer_parameter(ctx, buffer, name).store(out);
+}
+
+template <GLenum kName, GLenum kTarget>
+void register_binding(Registry& registry, Traits dialects) {
+  GLW_STATE(kName, dialects, name_of(binding(ctx, kTarget).get()));
+}
+
+template <auto kRanges, GLenum kBinding, GLenum kStart, GLenum kSize>
+void register_ranges(Registry& registry, GLuint count) {
+  GLW_INDEXED_STATE(kBinding, kProgrammable, count, name_of((ctx.buffers.*kRanges)[index].buffer.get()));
+  GLW_INDEXED_STATE(kStart, kProgrammable, count, (ctx.buffers.*kRanges)[index].offset);
+  GLW_INDEXED_STATE(kSize, kProgrammable, count, (ctx.buffers.*kRanges)[index].size);
+}
+
+}  // namespace
+
+std::span<std::byte> BufferRange::bytes() const {
+  if (!buffer || static_cast<std::size_t>(offset) > buffer->memory.size()) return {};
+  const std::span<std::byte> rest = buffer->memory.unsettled().subspan(offset);
+  return size == 0 ? rest : rest.first(std::min<std::size_t>(size, rest.size()));
+}
+
+std::shared_ptr<Buffer> buffer_to_bind(Context& ctx, GLuint name) {
+  if (name == 0) return nullptr;
+  require_operation(ctx.dialect_bit != kCore || ctx.shared->buffers.is_reserved(name));
+  return ctx.shared->buffers.create(name);
+}
+
+Buffer& bound_buffer(Context& ctx, GLenum target) {
+  Buffer* buffer = binding(ctx, target).get();
+  require_operation(buffer != nullptr);
+  return *buffer;
+}
+
+Buffer& named_buffer(Context& ctx, GLuint name) { return ctx.shared->buffers.get(name); }
+
+void register_buffers(Registry& registry) {
+  constexpr Traits kBuffers = kEverywhere | kKeepsDrawState;
+  GLW_COMMAND(GenBuffers, gen_buffers, kBuffers);
+  GLW_COMMAND(CreateBuffers, create_buffers, kDesktop);
+  GLW_COMMAND(IsBuffer, is_buffer, kBuffers);
+  GLW_COMMAND(DeleteBuffers, delete_buffers, kEverywhere);
+  GLW_COMMAND(BindBuffer, bind_buffer, kBuffers);
+  GLW_COMMAND(BindBufferBase, bind_buffer_base, kProgrammable);
+  GLW_COMMAND(BindBufferRange, bind_buffer_range, kProgrammable);
+  GLW_COMMAND(BindBufferOffsetEXT, bind_buffer_offset, kDesktop);
+  GLW_COMMAND(GetBufferParameteriv, kOn<bound_buffer, get_parameter<GLint>>, kBuffers);
+  GLW_COMMAND(GetBufferParameteri64v, kOn<bound_buffer, get_parameter<GLint64>>, kProgrammable);
+  GLW_COMMAND(GetNamedBufferParameteriv, kOn<named_buffer, get_parameter<GLint>>, kDesktop);
+  GLW_COMMAND(GetNamedBufferParameteri64v, kOn<named_buffer, get_parameter<GLint64>>, kDesktop);
+
+  register_binding<GL_ARRAY_BUFFER_BINDING, GL_ARRAY_BUFFER>(registry, kEverywhere);
+  register_binding<GL_ELEMENT_ARRAY_BUFFER_BINDING, GL_ELEMENT_ARRAY_BUFFER>(registry, kEverywhere);
+  register_binding<GL_COPY_READ_BUFFER_BINDING, GL_COPY_READ_BUFFER>(registry, kProgrammable);
+  register_binding<GL_COPY_WRITE_BUFFER_BINDING, GL_COPY_WRITE_BUFFER>(registry, kProgrammable);
+  register_binding<GL_PIXEL_PACK_BUFFER_BINDING, GL_PIXEL_PACK_BUFFER>(registry, kProgrammable);
+  register_binding<GL_PIXEL_UNPACK_BUFFER_BINDING, GL_PIXEL_UNPACK_BUFFER>(registry, kProgrammable);
+  register_binding<GL_TEXTURE_BUFFER_BINDING, GL_TEXTURE_BUFFER>(registry, kDesktop);
+  register_binding<GL_UNIFORM_BUFFER_BINDING, GL_UNIFORM_BUFFER>(registry, kProgrammable);
+  register_binding<GL_TRANSFORM_FEEDBACK_BUFFER_BINDING, GL_TRANSFORM_FEEDBACK_BUFFER>(registry,
+                                                                                       kProgrammable);
+  register_ranges<&BufferBindings::uniform_ranges, GL_UNIFORM_BUFFER_BINDING, GL_UNIFORM_BUFFER_START,
+                  GL_UNIFORM_BUFFER_SIZE>(registry, kMaxUniformBufferBindings);
+  register_ranges<&BufferBindings::feedback_ranges, GL_TRANSFORM_FEEDBACK_BUFFER_BINDING,
+                  GL_TRANSFORM_FEEDBACK_BUFFER_START, GL_TRANSFORM_FEEDBACK_BUFFER_SIZE>(registry,
+                                                                                         kMaxFeedbackBuffers);
+  GLW_STATE(GL_MAX_UNIFORM_BUFFER_BINDINGS, kProgrammable, kMaxUniformBufferBindings);
+  GLW_STATE(GL_UNIFORM_BUFFER_OFFSET_ALIGNMENT, kProgrammable, kUniformBufferAlignment);
+}
+
+}  // namespace glw::soft

@@ -1,0 +1,138 @@
+// glGet*, the strings that describe the core, and hints.
+#include "soft/context/debug.h"
+#include "soft/context/registry.h"
+#include "soft/context/tables.h"
+#include "soft/draw/hooks.h"
+
+namespace glw::soft {
+namespace {
+
+template <typename T>
+void get(Context& ctx, GLenum name, T* out) {
+  query_state(ctx, name).store(out);
+}
+
+void get_fixed(Context& ctx, GLenum name, GLfixed* out) { query_state(ctx, name).store_fixed(out); }
+
+template <typename T>
+void get_indexed(Context& ctx, GLenum name, GLuint index, T* out) {
+  query_indexed_state(ctx, name, index).store(out);
+}
+
+void get_pointer(Context& ctx, GLenum name, void** out) {
+  const bool debug = name == GL_DEBUG_CALLBACK_FUNCTION || name == GL_DEBUG_CALLBACK_USER_PARAM;
+  const void* pointer = debug ? debug_pointer(ctx, name) : array_pointer(ctx, name);
+  if (out != nullptr) *out = const_cast<void*>(pointer);
+}
+
+GLenum get_error(Context& ctx) { return std::exchange(ctx.first_error, GL_NO_ERROR); }
+
+GLenum get_reset_status(Context& /*ctx*/) { return GL_NO_ERROR; }
+
+template <Traits kDialect>
+const char* joined_extensions() {
+  static const std::string joined = [] {
+    std::string text;
+    for (const char* name : extensions_of(kDialect)) text.append(name).append(" ");
+    return text;
+  }();
+  return joined.c_str();
+}
+
+const char* version_string(const Context& ctx) {
+  switch (ctx.dialect_bit) {
+    case kCompat: return "3.3 (Compatibility Profile) glwitness " GLWITNESS_VERSION;
+    case kCore: return "3.3 (Core Profile) glwitness " GLWITNESS_VERSION;
+    case kEs1: return "OpenGL ES-CM 1.1 glwitness " GLWITNESS_VERSION;
+    default: return "OpenGL ES 3.0 glwitness " GLWITNESS_VERSION;
+  }
+}
+
+const char* find_string(const Context& ctx, GLenum name) {
+  switch (name) {
+    case GL_VENDOR: return "glwitness";
+    case GL_RENDERER: return "glwitness software core";
+    case GL_VERSION: return version_string(ctx);
+    case GL_SHADING_LANGUAGE_VERSION:
+      require(ctx.dialect_bit != kEs1, GL_INVALID_ENUM);
+      return ctx.dialect.is_es() ? "OpenGL ES GLSL ES 3.00" : "3.30";
+    case GL_EXTENSIONS:
+      require(ctx.dialect_bit != kCore, GL_INVALID_ENUM);
+      if (ctx.dialect_bit == kCompat) return joined_extensions<kCompat>();
+      return ctx.dialect_bit == kEs1 ? joined_extensions<kEs1>() : joined_extensions<kEs2>();
+    default: fail(GL_INVALID_ENUM);
+  }
+}
+
+const GLubyte* get_string(Context& ctx, GLenum name) {
+  return reinterpret_cast<const GLubyte*>(find_string(ctx, name));
+}
+
+const GLubyte* get_indexed_string(Context& ctx, GLenum name, GLuint index) {
+  require(name == GL_EXTENSIONS, GL_INVALID_ENUM);
+  const std::vector<const char*> names = extensions_of(ctx.dialect_bit);
+  require_value(index < names.size());
+  return reinterpret_cast<const GLubyte*>(names[index]);
+}
+
+constexpr Traits dialects_of_hint(GLenum target) {
+  switch (target) {
+    case GL_PERSPECTIVE_CORRECTION_HINT:
+    case GL_POINT_SMOOTH_HINT:
+    case GL_FOG_HINT: return kFixedFunction;
+    case GL_LINE_SMOOTH_HINT: return kDesktop | kEs1;
+    case GL_POLYGON_SMOOTH_HINT:
+    case GL_TEXTURE_COMPRESSION_HINT: return kDesktop;
+    case GL_GENERATE_MIPMAP_HINT: return kFixedFunction | kEs2;
+    case GL_FRAGMENT_SHADER_DERIVATIVE_HINT: return kProgrammable;
+    default: return 0;
+  }
+}
+
+void hint(Context& ctx, GLenum target, GLenum mode) {
+  require((dialects_of_hint(target) & ctx.dialect_bit) != 0, GL_INVALID_ENUM);
+  ctx.hints[target] = require_enum(mode, {GL_DONT_CARE, GL_FASTEST, GL_NICEST});
+}
+
+template <GLenum... kTargets>
+void register_hints(Registry& registry) {
+  (GLW_STATE(kTargets, dialects_of_hint(kTargets),
+             ctx.hints.try_emplace(kTargets, GL_DONT_CARE).first->second),
+   ...);
+}
+
+}  // namespace
+
+void register_state_queries(Registry& registry) {
+  GLW_COMMAND(GetBooleanv, get<GLboolean>, kEverywhere | kKeepsDrawState);
+  GLW_COMMAND(GetIntegerv, get<GLint>, kEverywhere | kKeepsDrawState);
+  GLW_COMMAND(GetInteger64v, get<GLint64>, kProgrammable | kKeepsDrawState);
+  GLW_COMMAND(GetFloatv, get<GLfloat>, kEverywhere | kKeepsDrawState);
+  GLW_COMMAND(GetDoublev, get<GLdouble>, kDesktop | kKeepsDrawState);
+  GLW_COMMAND(GetFixedv, get_fixed, kEs1 | kKeepsDrawState);
+  GLW_COMMAND(GetBooleani_v, get_indexed<GLboolean>, kProgrammable | kKeepsDrawState);
+  GLW_COMMAND(GetIntegeri_v, get_indexed<GLint>, kProgrammable | kKeepsDrawState);
+  GLW_COMMAND(GetInteger64i_v, get_indexed<GLint64>, kProgrammable | kKeepsDrawState);
+  GLW_COMMAND(GetFloati_v, get_indexed<GLfloat>, kDesktop | kKeepsDrawState);
+  GLW_COMMAND(GetDoublei_v, get_indexed<GLdouble>, kDesktop | kKeepsDrawState);
+  GLW_COMMAND(GetPointerv, get_pointer, kEverywhere | kKeepsDrawState);
+  GLW_COMMAND(GetError, get_error, kEverywhere | kKeepsDrawState);
+  GLW_COMMAND(GetGraphicsResetStatus, get_reset_status, kEverywhere | kKeepsDrawState);
+  GLW_COMMAND(GetGraphicsResetStatusARB, get_reset_status, kEverywhere | kKeepsDrawState);
+  GLW_COMMAND(GetString, get_string, kEverywhere | kKeepsDrawState);
+  GLW_COMMAND(GetStringi, get_indexed_string, kProgrammable | kKeepsDrawState);
+  GLW_COMMAND(Hint, hint, kEverywhere | kListed | kKeepsDrawState);
+
+  GLW_STATE(GL_MAJOR_VERSION, kProgrammable, ctx.dialect.version / 10);
+  GLW_STATE(GL_MINOR_VERSION, kProgrammable, ctx.dialect.version % 10);
+  GLW_STATE(GL_NUM_EXTENSIONS, kProgrammable, extensions_of(ctx.dialect_bit).size());
+  GLW_STATE(GL_CONTEXT_FLAGS, kProgrammable, ctx.flags);
+  GLW_STATE(GL_CONTEXT_PROFILE_MASK, kDesktop,
+            ctx.dialect_bit == kCore ? GL_CONTEXT_CORE_PROFILE_BIT : GL_CONTEXT_COMPATIBILITY_PROFILE_BIT);
+  register_hints<GL_PERSPECTIVE_CORRECTION_HINT, GL_POINT_SMOOTH_HINT, GL_FOG_HINT, GL_LINE_SMOOTH_HINT,
+                 GL_POLYGON_SMOOTH_HINT, GL_TEXTURE_COMPRESSION_HINT, GL_GENERATE_MIPMAP_HINT,
+                 GL_FRAGMENT_SHADER_DERIVATIVE_HINT>(registry);
+  GLW_SAVED(GL_HINT_BIT, ctx.hints);
+}
+
+}  // namespace glw::soft

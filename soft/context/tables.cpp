@@ -1,0 +1,51 @@
+#include "soft/context/tables.h"
+
+#include <algorithm>
+
+#include "soft/context/command.h"
+
+namespace glw::soft {
+namespace {
+
+struct Alias {
+  const char* name;
+  const char* command;
+};
+
+struct NamedEnum {
+  GLenum value;
+  const char* name;
+};
+
+struct Extension {
+  const char* name;
+  Traits dialects;
+};
+
+#include <soft_tables.h>
+
+}  // namespace
+
+std::string_view aliased_command(std::string_view name) {
+  const Alias* found =
+      std::lower_bound(std::begin(kAliases), std::end(kAliases), name,
+                       [](const Alias& alias, std::string_view key) { return alias.name < key; });
+  return found != std::end(kAliases) && found->name == name ? found->command : "";
+}
+
+const char* foreign_enum_name(GLenum value) {
+  const NamedEnum* found =
+      std::lower_bound(std::begin(kForeignEnums), std::end(kForeignEnums), value,
+                       [](const NamedEnum& named, GLenum key) { return named.value < key; });
+  return found != std::end(kForeignEnums) && found->value == value ? found->name : nullptr;
+}
+
+std::vector<const char*> extensions_of(unsigned dialect_bit) {
+  std::vector<const char*> names;
+  for (const Extension& extension : kExtensions) {
+    if ((extension.dialects & dialect_bit) != 0) names.push_back(extension.name);
+  }
+  return names;
+}
+
+}  // namespace glw::soft

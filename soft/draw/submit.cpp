@@ -1,0 +1,226 @@
+#include "soft/draw/submit.h"
+
+#include "soft/draw/cache.h"
+#include "soft/draw/hooks.h"
+#include "soft/draw/queries.h"
+#include "soft/draw/render_modes.h"
+#include "soft/draw/transform_feedback.h"
+#include "soft/pipeline/renderer.h"
+#include "soft/program/objects.h"
+#include "soft/vertex/arrays.h"
+#include "soft/vertex/conversion.h"
+#include "soft/vertex/immediate.h"
+#include "soft/vertex/raster_position.h"
+
+namespace glw::soft {
+namespace {
+
+using glsl::Stage;
+using Attributes = std::array<pipeline::Attribute, ir::kMaxAttributes>;
+
+bool has_adjacency(GLenum mode) { return mode >= GL_LINES_ADJACENCY && mode <= GL_TRIANGLE_STRIP_ADJACENCY; }
+
+bool suits_geometry_shader(GLenum mode, GLenum input) {
+  if (mode >= GL_QUADS && mode <= GL_POLYGON) return false;
+  return base_primitive(mode) == base_primitive(input) && has_adjacency(mode) == has_adjacency(input);
+}
+
+GLenum rasterized_primitive(const Context& ctx, GLenum mode) {
+  return base_primitive(
+      uses_shader(ctx, Stage::kGeometry) ? stage_executable(ctx, Stage::kGeometry)->geometry_output : mode);
+}
+
+DrawKind kind_of_draw(const Context& ctx, GLenum mode, AttributeSet carried) {
+  DrawKind kind;
+  if (ctx.draw.render.mode != GL_RENDER) kind.destination = Destination::kSink;
+  if (ctx.enabled(GL_POINT_SPRITE)) {
+    const GLenum primitive = rasterized_primitive(ctx, mode);
+    kind.sprites =
+        primitive == GL_POINTS || (primitive == GL_TRIANGLES && ctx.raster.polygon.modes[0] == GL_POINT);
+  }
+  kind.carried_materials = carried >> attribute::kMaterial << attribute::kMaterial;
+  kind.has_specular = has_specular_term(ctx, carried);
+  return kind;
+}
+
+pipeline::Attribute constant_attribute(const Vec4& value) { return {std::as_bytes(std::span(value))}; }
+
+// One more than the largest vertex number of the draw.
+std::size_t vertices_reached(const pipeline::Draw& draw) {
+  if (draw.index_type == GL_NONE) return std::size_t{draw.first} + draw.count;
+  std::int64_t largest = -1;
+  const std::size_t count = draw.indices.size() / index_bytes(draw.index_type);
+  for (std::size_t position = 0; position < count; ++position) {
+    const std::uint32_t index = read_index(draw, position);
+    if (index != draw.restart_index) largest = std::max(largest, std::int64_t{index} + draw.base_vertex);
+  }
+  return largest + 1;
+}
+
+void describe_arrays(const Context& ctx, std::uint32_t wanted, const pipeline::Draw& draw,
+                     Attributes& attributes) {
+  const VertexArrayObject& arrays = *ctx.vertex.array_object;
+  std::optional<std::size_t> vertices;
+  for_each_attribute(wanted, [&](int index) {
+    const int slot = (attribute_bit(index) & kPositionAliases) != 0 ? position_array(arrays) : index;
+    if ((arrays.enabled & attribute_bit(slot)) == 0) {
+      attributes[index] =
+          constant_attribute(ctx.vertex.current[index == attribute::kPosition ? attribute::kGeneric : index]);
+      return;
+    }
+    const VertexFormat& format = arrays.arrays[slot].format;
+    const VertexBinding& binding = arrays.binding_of(slot);
+    if (binding.in_client_memory && !vertices) vertices = vertices_reached(draw);
+    const std::size_t elements =
+        binding.divisor == 0 ? vertices.value_or(0) : (draw.instances - 1) / binding.divisor + 1;
+    attributes[index] = {array_bytes(arrays, slot, elements),
+                         static_cast<std::uint32_t>(binding.stride),
+                         binding.divisor,
+                         format.type,
+                         static_cast<std::uint8_t>(component_count(format)),
+                         format.normalized,
+                         format.integer,
+                         format.size == GL_BGRA};
+  });
+}
+
+void describe_batch(const Context& ctx, std::uint32_t wanted, const ImmediateBatch& batch,
+                    Attributes& attributes) {
+  for_each_attribute(wanted,
+                     [&](int index) { attributes[index] = constant_attribute(ctx.vertex.current[index]); });
+  const bool is_fixed = !uses_shader(ctx, Stage::kVertex);
+  pipeline::Attribute carried{std::as_bytes(std::span(batch.values)),
+                              static_cast<std::uint32_t>(std::popcount(batch.carried) * sizeof(Vec4))};
+  attributes[attribute::kGeneric] = carried;
+  for_each_attribute(batch.carried, [&](int slot) {
+    if (slot < attribute::kMaterial || is_fixed) attributes[pipeline_attribute(slot)] = carried;
+    carried.data = carried.data.subspan(sizeof(Vec4));
+  });
+}
+
+// Returns the attributes that the draw needs.
+std::uint32_t prepare(Context& ctx, AttributeSet carried, pipeline::Draw& draw) {
+  DrawCache& cache = *ctx.draw.cache;
+  draw.state = cache.state(ctx);
+  return cache.bind_stages(ctx, kind_of_draw(ctx, draw.mode, carried), draw);
+}
+
+void run(Context& ctx, pipeline::Draw& draw) {
+  RenderModeSink sink(ctx);
+  draw.sink = ctx.draw.render.mode == GL_RENDER ? nullptr : &sink;
+  draw.samples_passed = ctx.draw.queries->sample_counter();
+  FeedbackObject& feedback = *ctx.draw.transform_feedback->bound;
+  const std::vector<pipeline::FeedbackBuffer> buffers =
+      feedback.is_recording() ? feedback_space(ctx) : std::vector<pipeline::FeedbackBuffer>();
+  draw.feedback = buffers;
+  const pipeline::DrawResult result = ctx.renderer().draw(draw);
+  feedback.vertices_written += result.vertices_written;
+  ctx.draw.queries->count_primitives(result);
+}
+
+// Primitives of one mode become one draw, with a restart index between them.
+void draw_primitives(Context& ctx, const ImmediateBatch& batch,
+                     std::span<const ImmediateBatch::Primitive> primitives) {
+  pipeline::Draw draw{.mode = primitives[0].mode, .first = primitives[0].first, .count = primitives[0].count};
+  std::vector<std::uint32_t> indices;
+  if (primitives.size() > 1) {
+    draw.restart_index = ~0U;
+    indices.reserve(primitives.back().first + primitives.back().count - draw.first + primitives.size());
+    for (const ImmediateBatch::Primitive& primitive : primitives) {
+      for (std::uint32_t vertex = 0; vertex < primitive.count; ++vertex)
+        indices.push_back(primitive.first + vertex);
+      indices.push_back(*draw.restart_index);
+    }
+    draw.first = 0;
+    draw.count = indices.size();
+    draw.index_type = GL_UNSIGNED_INT;
+    draw.indices = std::as_bytes(std::span(indices));
+  }
+  Attributes attributes;
+  describe_batch(ctx, prepare(ctx, batch.carried, draw), batch, attributes);
+  draw.attributes = attributes;
+  run(ctx, draw);
+}
+
+}  // namespace
+
+GLenum base_primitive(GLenum mode) {
+  if (mode == GL_POINTS) return GL_POINTS;
+  return mode <= GL_LINE_STRIP || mode == GL_LINES_ADJACENCY || mode == GL_LINE_STRIP_ADJACENCY
+             ? GL_LINES
+             : GL_TRIANGLES;
+}
+
+int index_bytes(GLenum type) { return type == GL_UNSIGNED_BYTE ? 1 : type == GL_UNSIGNED_SHORT ? 2 : 4; }
+
+std::uint32_t read_index(const pipeline::Draw& draw, std::size_t position) {
+  const auto read = [&](auto index) -> std::uint32_t {
+    std::memcpy(&index, &draw.indices[position * sizeof index], sizeof index);
+    return index;
+  };
+  return draw.index_type == GL_UNSIGNED_BYTE    ? read(GLubyte())
+         : draw.index_type == GL_UNSIGNED_SHORT ? read(GLushort())
+                                                : read(GLuint());
+}
+
+void validate_mode(const Context& ctx, GLenum mode) {
+  const GLenum last = ctx.dialect.api == gl::Api::kCompatibility ? GL_POLYGON : GL_TRIANGLE_FAN;
+  require(mode <= last || (has_adjacency(mode) && ctx.dialect.is_desktop()), GL_INVALID_ENUM);
+}
+
+void validate_draw(Context& ctx, GLenum mode) {
+  validate_mode(ctx, mode);
+  ctx.draw.cache->state(ctx);
+  if (uses_shader(ctx, Stage::kGeometry))
+    require_operation(suits_geometry_shader(mode, stage_executable(ctx, Stage::kGeometry)->geometry_input));
+  const FeedbackObject& feedback = *ctx.draw.transform_feedback->bound;
+  if (feedback.is_recording()) require_operation(feedback.primitive == rasterized_primitive(ctx, mode));
+}
+
+void draw_from_arrays(Context& ctx, pipeline::Draw& draw) {
+  if (draw.count == 0 || draw.instances == 0 || !rendering_allowed(ctx)) return;
+  const bool has_positions =
+      ctx.dialect.has_fixed_function() && (ctx.vertex.array_object->enabled & kPositionAliases) != 0;
+  if (!has_positions && !uses_shader(ctx, Stage::kVertex)) return;
+  Attributes attributes;
+  describe_arrays(ctx, prepare(ctx, 0, draw), draw, attributes);
+  draw.attributes = attributes;
+  run(ctx, draw);
+}
+
+void draw_batch(Context& ctx, const ImmediateBatch& batch) {
+  if (batch.vertex_count == 0 || !rendering_allowed(ctx)) return;
+  for (std::span<const ImmediateBatch::Primitive> rest = batch.primitives; !rest.empty();) {
+    std::size_t alike = 1;
+    while (alike < rest.size() && rest[alike].mode == rest[0].mode) ++alike;
+    draw_primitives(ctx, batch, rest.first(alike));
+    rest = rest.subspan(alike);
+  }
+}
+
+void process_point(Context& ctx, const Vec4& position, pipeline::PrimitiveSink& sink) {
+  DrawCache& cache = *ctx.draw.cache;
+  pipeline::Draw draw{
+      .state = cache.raster_position_state(ctx), .mode = GL_POINTS, .count = 1, .sink = &sink};
+  const DrawKind kind{.destination = Destination::kRasterPosition, .has_specular = has_specular_term(ctx, 0)};
+  const ImmediateBatch point{.values = {position}, .vertex_count = 1};
+  Attributes attributes;
+  describe_batch(ctx, cache.bind_stages(ctx, kind, draw), point, attributes);
+  draw.attributes = attributes;
+  ctx.renderer().draw(draw);
+}
+
+void draw_pixel_rectangle(Context& ctx, pipeline::PixelRectangle& rectangle) {
+  pipeline::Draw draw;
+  prepare(ctx, 0, draw);
+  const pipeline::WindowVertex vertex = raster_vertex(ctx.vertex.raster);
+  rectangle.state = draw.state;
+  rectangle.fragment = draw.fragment;
+  rectangle.samples_passed = ctx.draw.queries->sample_counter();
+  rectangle.slots = vertex.slots;
+  rectangle.z = vertex.position[2];
+  rectangle.color_slot = shader::slot::kColor;
+  ctx.renderer().draw(rectangle);
+}
+
+}  // namespace glw::soft

@@ -1,0 +1,359 @@
+// Lowers a stage's SPIR-V to IR. Calls are inlined, and SPIR-V's merge instructions give back the structure
+// of ifs, loops and switches. storage.h has the variables, and operations.h the arithmetic.
+#include <spirv/unified1/GLSL.std.450.h>
+
+#include <algorithm>
+
+#include <utility>
+
+#include "soft/glsl/linker.h"
+#include "soft/glsl/storage.h"
+
+namespace glw::soft::glsl {
+namespace {
+
+// Inlining can make a short shader exponentially long.
+constexpr std::size_t kMaxWork = 1 << 21;
+constexpr int kMaxNesting = 256;
+constexpr Id kNoBlock = 0;
+
+bool is_lookup(spv::Op op) {
+  return (op >= spv::OpImageSampleImplicitLod && op <= spv::OpImageFetch) || op == spv::OpImageQuerySizeLod ||
+         op == spv::OpImageQuerySize;
+}
+
+bool holds_floats(const Type& type) {
+  return type.scalar == Scalar::kFloat && type.without_arrays().kind < Type::kArray;
+}
+
+Scalars with_precision(Scalars values, bool is_half) {
+  for (shader::Real& value : values)
+    value = is_half ? value.narrowed() : shader::Real{value.builder, value.value};
+  return values;
+}
+
+class Translator {
+ public:
+  Translator(const Executable& executable, Stage stage, const shader::InputKey& input,
+             const shader::OutputKey& output)
+      : module_(*executable.stage(stage).module),
+        stage_(stage),
+        output_(output),
+        has_vector_shadows_(executable.stage(stage).calls_vector_shadows),
+        honours_precision_(executable.is_es && module_.rounds_relaxed_values()),
+        builder_(static_cast<ir::Stage>(stage)),
+        storage_(builder_, executable, stage, input) {}
+
+  shader::CompiledStage run() {
+    for (const Variable& variable : module_.globals()) {
+      if (!variable.is_used()) continue;
+      const Pointer& pointer = pointers_[variable.id] = storage_.declare_global(variable);
+      if (variable.initializer != 0 && pointer.space == Pointer::kVariable)
+        storage_.store(pointer, scalars(variable.initializer));
+    }
+    call(module_.main(), nullptr);
+    if (stage_ == Stage::kVertex) builder_.write_vertex(storage_.outputs(), output_);
+    if (stage_ == Stage::kFragment) write_fragment();
+    shader::CompiledStage compiled = builder_.finish();
+    if (!compiled.program) too_large();
+    return compiled;
+  }
+
+ private:
+  struct Frame {
+    ir::Label end;
+    std::optional<Pointer> result;
+  };
+
+  [[noreturn]] void too_large() const {
+    lack(std::string("a ") + stage_name(stage_) + " shader of this size");
+  }
+
+  const Scalars& scalars(Id id) {
+    const auto [entry, is_new] = values_.try_emplace(id);
+    if (!is_new) return entry->second;
+    const Type& type = module_.type_of_value(id);
+    const std::vector<std::uint32_t>* words = module_.constant(id);
+    entry->second.resize(type.components, builder_.number(0));
+    if (words == nullptr) return entry->second;
+    for (const Leaf& leaf : leaves_of("", type)) {
+      for (int index = leaf.component; index < leaf.component + leaf.elements() * leaf.type->components;
+           ++index) {
+        const std::uint32_t word = words->at(index);
+        entry->second[index].value =
+            leaf.type->scalar == Scalar::kBool ? builder_.boolean(word != 0) : builder_.bits(word);
+      }
+    }
+    return entry->second;
+  }
+
+  [[nodiscard]] bool computes_in_half(Id id) const { return honours_precision_ && module_.is_relaxed(id); }
+
+  void write_fragment() {
+    const shader::SlotValues results = storage_.outputs();
+    for (int index = 0; index < ir::result::kCount; ++index) {
+      if (results[index]) builder_.output(index, results[index]);
+    }
+  }
+
+  Scalars call(const Function& function, const Type* result_type) {
+    Frame frame{builder_.begin_block()};
+    if (result_type != nullptr && result_type->kind != Type::kVoid)
+      frame.result = storage_.declare_local(*result_type);
+    const Frame* caller = std::exchange(frame_, &frame);
+    lower_region(function.first_block, kNoBlock);
+    frame_ = caller;
+    builder_.end();
+    return frame.result ? storage_.load(*frame.result) : Scalars();
+  }
+
+  // Lowers blocks from `label` on, until control reaches `until` or leaves an enclosing construct.
+  void lower_region(Id label, Id until) {
+    if (++depth_ > kMaxNesting) too_large();
+    while (label != until && label != kNoBlock) {
+      if (const auto exit = exits_.find(label); exit != exits_.end()) {
+        builder_.leave(exit->second);
+        break;
+      }
+      const Instruction* merge = merge_of(module_.block(label));
+      label = merge != nullptr && merge->op == spv::OpLoopMerge ? lower_loop(label, *merge)
+                                                                : lower_block(label, until);
+    }
+    --depth_;
+  }
+
+  static const Instruction* merge_of(const Block& block) {
+    if (block.size() < 2) return nullptr;
+    const Instruction& candidate = block[block.size() - 2];
+    return candidate.op == spv::OpLoopMerge || candidate.op == spv::OpSelectionMerge ? &candidate : nullptr;
+  }
+
+  // This and the functions below return the block at which control goes on, or kNoBlock.
+  Id lower_loop(Id header, const Instruction& merge) {
+    const Id after = merge.operands[0];
+    const Id continuation = merge.operands[1];
+    exits_[after] = builder_.begin_loop();
+    exits_[continuation] = builder_.begin_block();
+    lower_region(lower_block(header, continuation), continuation);
+    builder_.end();
+    exits_.erase(continuation);
+    lower_region(continuation, header);
+    builder_.end();
+    exits_.erase(after);
+    return after;
+  }
+
+  Id lower_block(Id label, Id until) {
+    const Block& block = module_.block(label);
+    for (const Instruction& instruction : std::span(block).first(block.size() - 1)) {
+      if (++work_ + builder_.size() > kMaxWork) too_large();
+      lower_instruction(instruction);
+    }
+    const Instruction& branch = block.back();
+    const Instruction* merge = merge_of(block);
+    switch (branch.op) {
+      case spv::OpBranch: pass_phi_values(label, branch.operands[0]); return branch.operands[0];
+      case spv::OpBranchConditional:
+        pass_phi_values(label, branch.operands[1]);
+        pass_phi_values(label, branch.operands[2]);
+        return merge != nullptr && merge->op == spv::OpSelectionMerge ? lower_if(branch, merge->operands[0])
+                                                                      : lower_loop_test(branch, until);
+      case spv::OpSwitch: return lower_switch(branch, merge->operands[0]);
+      case spv::OpKill: builder_.discard(); return kNoBlock;
+      case spv::OpReturnValue: storage_.store(*frame_->result, scalars(branch.operands[0])); [[fallthrough]];
+      case spv::OpReturn: builder_.leave(frame_->end); return kNoBlock;
+      default: return kNoBlock;
+    }
+  }
+
+  // glslang makes phis only for && and ||. Each becomes a variable that the blocks before it store to.
+  void pass_phi_values(Id from, Id to) {
+    for (const Instruction& phi : module_.block(to)) {
+      if (phi.op != spv::OpPhi) return;
+      if (!pointers_.contains(phi.result))
+        pointers_[phi.result] = storage_.declare_local(module_.type(phi.type));
+      for (std::size_t pair = 0; pair < phi.operands.size(); pair += 2) {
+        if (phi.operands[pair + 1] == from)
+          storage_.store(pointers_[phi.result], scalars(phi.operands[pair]));
+      }
+    }
+  }
+
+  Id lower_if(const Instruction& branch, Id after) {
+    builder_.begin_if(scalars(branch.operands[0])[0].value);
+    lower_region(branch.operands[1], after);
+    if (branch.operands[2] != after) {
+      builder_.begin_else();
+      lower_region(branch.operands[2], after);
+    }
+    builder_.end();
+    return after;
+  }
+
+  // A branch with no merge is a loop's condition, and leaves the loop when it is false.
+  Id lower_loop_test(const Instruction& branch, Id until) {
+    builder_.begin_if(builder_.invert(scalars(branch.operands[0])[0].value));
+    lower_region(branch.operands[2], until);
+    builder_.end();
+    return branch.operands[1];
+  }
+
+  // Each case runs if it or one above it matches, and `break` leaves a block around them all.
+  Id lower_switch(const Instruction& branch, Id after) {
+    const ir::Value selector = scalars(branch.operands[0])[0].value;
+    // glslang numbers the cases in the order of the source, which is the order of falling through.
+    std::map<Id, ir::Value> cases;
+    const auto add_case = [&](Id label, ir::Value match) {
+      if (label != after) cases[label] = cases[label] ? builder_.op(ir::Op::kOr, cases[label], match) : match;
+    };
+    ir::Value matches_none = builder_.boolean(true);
+    for (std::size_t pair = 2; pair < branch.operands.size(); pair += 2) {
+      const ir::Value match = builder_.op(ir::Op::kIntEqual, selector, builder_.bits(branch.operands[pair]));
+      add_case(branch.operands[pair + 1], match);
+      matches_none = builder_.op(ir::Op::kAndNot, matches_none, match);
+    }
+    add_case(branch.operands[1], matches_none);
+
+    exits_[after] = builder_.begin_block();
+    ir::Value entered = builder_.boolean(false);
+    for (auto entry = cases.begin(); entry != cases.end(); ++entry) {
+      entered = builder_.op(ir::Op::kOr, entered, entry->second);
+      builder_.begin_if(entered);
+      lower_region(entry->first, std::next(entry) == cases.end() ? after : std::next(entry)->first);
+      builder_.end();
+    }
+    builder_.end();
+    exits_.erase(after);
+    return after;
+  }
+
+  void lower_instruction(const Instruction& instruction) {
+    const auto operands = instruction.operands;
+    switch (instruction.op) {
+      case spv::OpVariable:
+        pointers_[instruction.result] = storage_.declare_local(module_.type(instruction.type));
+        pointers_[instruction.result].holds_halves =
+            computes_in_half(instruction.result) && holds_floats(module_.type(instruction.type));
+        if (operands.size() > 1) storage_.store(pointers_[instruction.result], scalars(operands[1]));
+        return;
+      case spv::OpAccessChain: pointers_[instruction.result] = follow_chain(operands); return;
+      case spv::OpStore: storage_.store(pointers_.at(operands[0]), scalars(operands[1])); return;
+      case spv::OpLoad:
+      case spv::OpImage:
+        // The value of a sampler is the place where it is kept.
+        if (module_.type(instruction.type).kind == Type::kSampler) {
+          pointers_[instruction.result] = pointers_.at(operands[0]);
+          return;
+        }
+        break;
+      case spv::OpEmitVertex:
+        builder_.write_vertex(storage_.outputs(), output_);
+        builder_.emit_vertex();
+        return;
+      case spv::OpEndPrimitive: builder_.end_primitive(); return;
+      default: break;
+    }
+    if (instruction.type != 0 && instruction.op != spv::OpUndef)
+      values_[instruction.result] = evaluate(instruction);
+  }
+
+  Pointer follow_chain(std::span<const Id> chain) {
+    Pointer pointer = pointers_.at(chain[0]);
+    for (const Id index : chain.subspan(1)) {
+      const std::vector<std::uint32_t>* constant = module_.constant(index);
+      pointer = constant != nullptr ? storage_.part_of(pointer, static_cast<int>(constant->at(0)))
+                                    : storage_.part_of(pointer, scalars(index)[0].value);
+    }
+    return pointer;
+  }
+
+  Scalars evaluate(const Instruction& instruction) {
+    const auto operands = instruction.operands;
+    std::unordered_map<Id, Scalars> converted;
+    const bool is_half = computes_in_half(instruction.result) && !is_lookup(instruction.op);
+    const ScalarsOf scalars_of = [&](Id id) -> const Scalars& {
+      if (!honours_precision_) return scalars(id);
+      Scalars& values = converted[id];
+      if (values.empty())
+        values = with_precision(scalars(id), is_half && holds_floats(module_.type_of_value(id)));
+      return values;
+    };
+    const Operation operation{builder_, module_, instruction, scalars_of};
+    switch (instruction.op) {
+      case spv::OpLoad: return storage_.load(pointers_.at(operands[0]));
+      case spv::OpPhi: return storage_.load(pointers_.at(instruction.result));
+      case spv::OpFunctionCall: return lower_call(instruction);
+      case spv::OpExtInst:
+        if (operands[1] == GLSLstd450Modf) store_whole_part(operands[2], operands[3]);
+        return apply_built_in(operation);
+      case spv::OpCompositeConstruct:
+        if (is_widened_shadow(operands)) return shadow_texels_[operands[0]];
+        break;
+      default: break;
+    }
+    return is_lookup(instruction.op) ? look_up(operation) : apply_operator(operation);
+  }
+
+  Scalars lower_call(const Instruction& instruction) {
+    const Function& function = module_.function(instruction.operands[0]);
+    for (std::size_t index = 0; index < function.parameters.size(); ++index) {
+      const Id argument = instruction.operands[index + 1];
+      if (pointers_.contains(argument)) {
+        pointers_[function.parameters[index]] = pointers_[argument];
+      } else {
+        values_[function.parameters[index]] = scalars(argument);
+      }
+    }
+    return call(function, &module_.type(instruction.type));
+  }
+
+  void store_whole_part(Id number, Id destination) {
+    Scalars whole = scalars(number);
+    for (shader::Real& component : whole) component = component.apply(ir::Op::kTrunc);
+    storage_.store(pointers_.at(destination), whole);
+  }
+
+  Scalars look_up(const Operation& operation) {
+    const Pointer& sampler = pointers_.at(operation.instruction.operands[0]);
+    const ir::TextureRequest request = texture_request(operation, sampler.type->sampler);
+    Scalars texel;
+    for (const ir::Value channel : storage_.sample(sampler, request)) texel.push_back(builder_.real(channel));
+    if (request.reference && has_vector_shadows_) shadow_texels_[operation.instruction.result] = texel;
+    texel.resize(operation.result_type().components);
+    return texel;
+  }
+
+  // shadow2D() and its kin return four channels, as GL_DEPTH_TEXTURE_MODE spreads them. glslang makes them
+  // a scalar lookup that is repeated four times.
+  bool is_widened_shadow(std::span<const Id> parts) const {
+    return shadow_texels_.contains(parts[0]) && std::ranges::count(parts, parts[0]) == 4;
+  }
+
+  const Module& module_;
+  Stage stage_;
+  const shader::OutputKey& output_;
+  bool has_vector_shadows_;
+  // Drivers with 16-bit arithmetic use it for mediump and lowp. Doing the same costs time, and shows only
+  // where such values are rounded: noise then comes out another way, and lookups land on other texels.
+  bool honours_precision_;
+  shader::StageBuilder builder_;
+  Storage storage_;
+
+  // By id. GLSL has no recursion, so each call of a function can overwrite the entries of the last.
+  std::unordered_map<Id, Scalars> values_;
+  std::unordered_map<Id, Pointer> pointers_;
+  std::unordered_map<Id, Scalars> shadow_texels_;
+  std::unordered_map<Id, ir::Label> exits_;  // The blocks that `break` and `continue` would go to now.
+  const Frame* frame_ = nullptr;
+  std::size_t work_ = 0;
+  int depth_ = 0;
+};
+
+}  // namespace
+
+shader::CompiledStage translate(const Executable& executable, Stage stage, const shader::InputKey& input,
+                                const shader::OutputKey& output) {
+  return Translator(executable, stage, input, output).run();
+}
+
+}  // namespace glw::soft::glsl

@@ -1,0 +1,100 @@
+#include "soft/ir/builder.h"
+
+#include <bit>
+
+#include "soft/ir/lower.h"
+#include "soft/ir/schedule.h"
+
+namespace glw::soft::ir {
+namespace {
+
+template <typename T>
+std::uint8_t detail_of(T value) {
+  return static_cast<std::uint8_t>(value);
+}
+
+std::uint32_t number(int value) { return static_cast<std::uint32_t>(value); }
+
+}  // namespace
+
+Value Builder::append(const Statement& statement) {
+  code_.statements.push_back(statement);
+  return {static_cast<std::uint32_t>(code_.statements.size() - 1)};
+}
+
+Value Builder::bits(std::uint32_t value) { return append({.kind = Kind::kConstant, .immediate = value}); }
+
+Value Builder::constant(float value) { return bits(std::bit_cast<std::uint32_t>(value)); }
+
+Value Builder::op(Op operation, Value a, Value b, Value c) {
+  return append({.kind = Kind::kOperation, .detail = detail_of(operation), .operands = {a, b, c}});
+}
+
+Value Builder::attribute(int index, int component) {
+  return append({.kind = Kind::kInput, .immediate = number(index * 4 + component)});
+}
+
+Value Builder::vertex_input(int vertex, int slot) {
+  return append({.kind = Kind::kInput, .detail = detail_of(vertex), .immediate = number(slot)});
+}
+
+Value Builder::varying(int slot, Interpolation interpolation, bool centroid) {
+  return append({.kind = Kind::kInput,
+                 .detail = detail_of(interpolation),
+                 .extra = centroid,
+                 .immediate = number(slot)});
+}
+
+Value Builder::system(System which) { return append({.kind = Kind::kSystem, .detail = detail_of(which)}); }
+
+Value Builder::uniform(int buffer, std::uint32_t byte_offset, Value more_bytes) {
+  return append(
+      {.kind = Kind::kUniform, .extra = number(buffer), .immediate = byte_offset, .operands = {more_bytes}});
+}
+
+void Builder::output(int slot, Value value) {
+  append({.kind = Kind::kOutput, .immediate = number(slot), .operands = {value}});
+}
+
+Variable Builder::variable(std::uint32_t size) {
+  code_.variable_sizes.push_back(size == 0 ? 1 : size);
+  return {static_cast<std::uint32_t>(code_.variable_sizes.size() - 1)};
+}
+
+Value Builder::load(Variable source, std::uint32_t element, Value more_elements) {
+  return append({.kind = Kind::kLoad, .extra = source.id, .immediate = element, .operands = {more_elements}});
+}
+
+void Builder::store(Variable destination, std::uint32_t element, Value value, Value more_elements) {
+  append({.kind = Kind::kStore,
+          .extra = destination.id,
+          .immediate = element,
+          .operands = {more_elements, value}});
+}
+
+std::array<Value, 4> Builder::texture(const TextureRequest& request) {
+  const auto index = static_cast<std::uint32_t>(code_.requests.size());
+  code_.requests.push_back(request);
+  std::array<Value, 4> components;
+  for (int i = 0; i < 4; ++i) {
+    components[i] = append({.kind = Kind::kTexture, .detail = detail_of(i), .immediate = index});
+  }
+  return components;
+}
+
+void Builder::begin_if(Value condition) { append({.kind = Kind::kIf, .operands = {condition}}); }
+void Builder::begin_else() { append({.kind = Kind::kElse}); }
+Label Builder::begin_block() { return {append({.kind = Kind::kBlock}).id}; }
+Label Builder::begin_loop() { return {append({.kind = Kind::kLoop}).id}; }
+void Builder::end() { append({.kind = Kind::kEnd}); }
+void Builder::leave(Label label) { append({.kind = Kind::kLeave, .immediate = label.position}); }
+void Builder::discard() { append({.kind = Kind::kDiscard}); }
+void Builder::emit_vertex() { append({.kind = Kind::kEmitVertex}); }
+void Builder::end_primitive() { append({.kind = Kind::kEndPrimitive}); }
+
+std::shared_ptr<const Program> Builder::compile() const {
+  std::optional<Graph> graph = lower(code_);
+  return graph ? schedule(std::move(*graph)) : nullptr;
+}
+
+}  // namespace glw::soft::ir

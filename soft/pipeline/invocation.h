@@ -1,0 +1,65 @@
+// What a program needs in order to run on one batch of lanes.
+#pragma once
+
+#include <cstring>
+
+#include "soft/ir/program.h"
+#include "soft/pipeline/draw.h"
+#include "soft/pipeline/texture_unit.h"
+
+namespace glw::soft::pipeline {
+
+using ir::kLanes;
+inline constexpr int kHalfLanes = kLanes / 2;
+inline constexpr int kFewLanes = 16;
+
+// One thread's registers. They are typed as floats, and hold any bits.
+class RegisterFile {
+ public:
+  // Invalidates what an earlier call returned.
+  float* reserve(const ir::Program& program) {
+    if (registers_.size() * kLanes <= program.register_words)
+      registers_.resize(program.register_words / kLanes + 1);
+    return registers_[0].lanes;
+  }
+
+ private:
+  struct alignas(64) Register {
+    float lanes[kLanes];
+  };
+  std::vector<Register> registers_;
+};
+
+// Receives a geometry program's calls, each with the mask of the lanes that make it.
+class GeometryOutput {
+ public:
+  virtual ~GeometryOutput() = default;
+  virtual void emit_vertex(const float* mask) = 0;
+  virtual void end_primitive(const float* mask) = 0;
+};
+
+struct Invocation {
+  const ir::Program* program = nullptr;
+  float* registers = nullptr;
+  float* scalars = nullptr;  // only the prologue writes them
+  std::span<const Bytes> buffers;
+  std::span<const TextureUnit> textures;
+  GeometryOutput* geometry = nullptr;
+  int lanes = kFewLanes;  // that are computed: kFewLanes, kHalfLanes or kLanes
+
+  // The lanes from `count` on do not run.
+  void use_lanes(int count) {
+    lanes = count <= kFewLanes ? kFewLanes : count <= kHalfLanes ? kHalfLanes : kLanes;
+    if (program->active == ir::kNoRegister || count == lanes) return;
+    std::memset(registers + program->active + count, 0, (lanes - count) * sizeof(float));
+  }
+
+  // Exactly the lanes below `count` run.
+  void activate_lanes(int count) {
+    use_lanes(count);
+    if (program->active != ir::kNoRegister)
+      std::memset(registers + program->active, 0xff, count * sizeof(float));
+  }
+};
+
+}  // namespace glw::soft::pipeline

@@ -1,0 +1,117 @@
+#include "soft/pipeline/scene.h"
+
+namespace glw::soft::pipeline {
+namespace {
+
+// Small enough to stay in the caches, and to let the next scene be built while this one is drawn.
+constexpr std::size_t kFullBytes = 2 << 20;
+constexpr std::size_t kMaxRetained = 1024;
+constexpr std::size_t kMaxTextures = 128;
+constexpr std::size_t kBinCapacityKept = 2048;
+
+Bytes memory_of(const Image& image, const gl::Layout& layout, int layers) {
+  return {image.data, (image.samples - 1) * image.sample_stride + (layers - 1) * image.layer_stride +
+                          (image.height - 1) * image.row_stride + std::size_t{layout.bytes} * image.width};
+}
+
+bool overlap(Bytes a, Bytes b) {
+  const auto start = [](Bytes memory) { return reinterpret_cast<std::uintptr_t>(memory.data()); };
+  return start(a) < start(b) + b.size() && start(b) < start(a) + a.size();
+}
+
+bool overlap(const Texture& texture, Bytes memory) {
+  return std::any_of(texture.images.begin(), texture.images.end(), [&](const Image& image) {
+    return overlap(memory_of(image, texture.layout, image.depth), memory);
+  });
+}
+
+}  // namespace
+
+void Scene::begin(const RenderTarget& target) {
+  open_ = true;
+  target_ = target;
+  const Box whole = bounds_of(target, std::nullopt);
+  columns_ = tile_of(whole.right + kTileSize - 1);
+  bins_.resize(
+      std::max<std::size_t>(bins_.size(), std::size_t{columns_} * tile_of(whole.top + kTileSize - 1)));
+
+  const auto note = [this](const Attachment& attachment) {
+    if (!attachment) return;
+    Image image = attachment.image;
+    if (attachment.faces[0] == nullptr)
+      return written_.push_back(memory_of(image, attachment.layout, target_.layers));
+    for (std::byte* face : attachment.faces) {
+      image.data = face;
+      written_.push_back(memory_of(image, attachment.layout, 1));
+    }
+  };
+  for (const Attachment& color : target.colors) note(color);
+  note(target.depth);
+  note(target.stencil);
+}
+
+void Scene::reset() {
+  for (const unsigned tile : used_tiles_) {
+    bins_[tile].clear();
+    if (bins_[tile].capacity() > kBinCapacityKept) bins_[tile].shrink_to_fit();
+  }
+  open_ = samples_its_target = false;
+  entries_ = 0;
+  used_tiles_.clear();
+  textures_.clear();
+  written_.clear();
+  retained_.clear();
+  programs_.clear();
+  arena_.reset();
+}
+
+bool Scene::is_full() const {
+  return arena_.bytes_used() + entries_ * sizeof(void*) > kFullBytes || retained_.size() > kMaxRetained ||
+         textures_.size() > kMaxTextures;
+}
+
+void Scene::retain(const std::shared_ptr<const ir::Program>& program) {
+  if (std::find(programs_.rbegin(), programs_.rend(), program) == programs_.rend())
+    programs_.push_back(program);
+}
+
+bool Scene::has_endless_program() const {
+  return std::any_of(programs_.begin(), programs_.end(),
+                     [](const auto& program) { return program->endless.load(); });
+}
+
+void Scene::note_reads(const std::vector<Texture>& textures) {
+  for (const Texture& texture : textures) {
+    const auto is_same = [&](const Texture* known) { return known->images == texture.images; };
+    if (!texture.images.empty() && std::none_of(textures_.rbegin(), textures_.rend(), is_same)) {
+      textures_.push_back(&texture);
+    }
+  }
+}
+
+bool Scene::reads(Bytes memory) const {
+  return std::any_of(textures_.begin(), textures_.end(),
+                     [memory](const Texture* texture) { return overlap(*texture, memory); });
+}
+
+bool Scene::writes(Bytes memory) const {
+  return std::any_of(written_.begin(), written_.end(),
+                     [memory](Bytes written) { return overlap(written, memory); });
+}
+
+bool Scene::writes(const std::vector<Texture>& textures) const {
+  for (const Texture& texture : textures) {
+    for (const Bytes written : written_) {
+      if (overlap(texture, written)) return true;
+    }
+  }
+  return false;
+}
+
+Box Scene::box(std::size_t tile) const {
+  const auto left = static_cast<int>(used_tiles_[tile] % columns_ * kTileSize);
+  const auto bottom = static_cast<int>(used_tiles_[tile] / columns_ * kTileSize);
+  return {left, bottom, left + kTileSize, bottom + kTileSize};
+}
+
+}  // namespace glw::soft::pipeline

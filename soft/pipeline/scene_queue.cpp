@@ -1,0 +1,116 @@
+#include "soft/pipeline/scene_queue.h"
+
+#include <cstring>
+
+#include "soft/pipeline/fragment_job.h"
+
+namespace glw::soft::pipeline {
+
+void BoundShader::bind(const Shader& source, const Kernels& kernels, RegisterFile& registers) {
+  shader = &source;
+  if (!source.program) return scalars.clear();
+  const ir::Program& program = *source.program;
+  scalars.resize(program.scalar_count);
+  float* scalar = scalars.data();
+  for (const std::uint32_t constant : program.constants) *scalar++ = std::bit_cast<float>(constant);
+  for (const ir::UniformLoad& load : program.loads) {
+    const Bytes buffer = load.buffer < source.uniforms.size() ? source.uniforms[load.buffer] : Bytes();
+    float value = 0;
+    if (load.byte_offset + sizeof value <= buffer.size())
+      std::memcpy(&value, &buffer[load.byte_offset], sizeof value);
+    *scalar++ = value;
+  }
+  if (program.prologue.empty()) return;
+  kernels.execute({&program, registers.reserve(program), scalars.data(), source.uniforms},
+                  program.prologue.data());
+}
+
+Invocation BoundShader::invocation(const PreparedState& state, RegisterFile& registers) {
+  const ir::Program& program = *shader->program;
+  return {&program, registers.reserve(program), scalars.data(), shader->uniforms, state.textures};
+}
+
+Scene& SceneQueue::open(const RenderTarget& target) {
+  if (building_->is_open() &&
+      (building_->is_full() || building_->samples_its_target || building_->target() != target)) {
+    flush();
+  }
+  if (!building_->is_open()) building_->begin(target);
+  return *building_;
+}
+
+const PreparedState& SceneQueue::open(const std::shared_ptr<const RenderState>& state) {
+  if (state_ != nullptr && state_->source == state.get() && !building_->is_full() &&
+      !building_->samples_its_target) {
+    return *state_;
+  }
+  if (open(state->target).writes(state->textures)) {
+    flush();
+    open(state->target).samples_its_target = true;
+  }
+  building_->retain(state);
+  building_->note_reads(state->textures);
+  job_ = nullptr;
+  state_ = prepare(*state, building_->arena());
+  return *state_;
+}
+
+bool SceneQueue::job_suits(const BoundShader& fragment, const ir::Program* producer,
+                           const SampleCounter* samples_passed) const {
+  const ir::Program* program = fragment.shader->program.get();
+  if (job_ == nullptr || job_program_ != program || job_producer_ != producer ||
+      job_->samples_passed != samples_passed) {
+    return false;
+  }
+  if (job_->invocation.program == nullptr) return true;
+  return program->indexed_buffers == 0 &&
+         (fragment.scalars.empty() || std::memcmp(fragment.scalars.data(), job_->invocation.scalars,
+                                                  fragment.scalars.size() * sizeof(float)) == 0);
+}
+
+const FragmentJob& SceneQueue::job(BoundShader& fragment, const std::shared_ptr<const ir::Program>& producer,
+                                   const std::shared_ptr<SampleCounter>& samples_passed) {
+  if (job_suits(fragment, producer.get(), samples_passed.get())) return *job_;
+  if (fragment.shader->program) building_->retain(fragment.shader->program);
+  if (producer) building_->retain(producer);
+  if (samples_passed) building_->retain(samples_passed);
+  job_program_ = fragment.shader->program.get();
+  job_producer_ = producer.get();
+  FragmentJob job =
+      make_fragment_job(*state_, *fragment.shader, fragment.scalars, job_producer_, building_->arena());
+  job.samples_passed = samples_passed.get();
+  job_ = building_->arena().make(job);
+  return *job_;
+}
+
+void SceneQueue::retire() {
+  workers_.wait();
+  hung |= drawing_->has_endless_program();
+  drawing_->reset();
+}
+
+void SceneQueue::flush() {
+  state_ = nullptr;
+  job_ = nullptr;
+  if (building_->tile_count() == 0) return building_->reset();
+  retire();
+  std::swap(building_, drawing_);
+  workers_.start(*drawing_);
+}
+
+void SceneQueue::finish() {
+  flush();
+  retire();
+}
+
+void SceneQueue::settle(Bytes memory) {
+  if (building_->writes(memory) || building_->reads(memory)) return finish();
+  if (drawing_->writes(memory) || drawing_->reads(memory)) retire();
+}
+
+void SceneQueue::settle_writes(const std::vector<Texture>& textures) {
+  if (building_->writes(textures)) return finish();
+  if (drawing_->writes(textures)) retire();
+}
+
+}  // namespace glw::soft::pipeline

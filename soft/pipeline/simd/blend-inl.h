@@ -1,0 +1,77 @@
+// The blend equations and factors (OpenGL 3.3, 4.1.7).
+#if defined(GLW_SIMD_BLEND) == defined(HWY_TARGET_TOGGLE)
+#ifdef GLW_SIMD_BLEND
+#undef GLW_SIMD_BLEND
+#else
+#define GLW_SIMD_BLEND
+#endif
+
+#include "soft/pipeline/prepared_state.h"
+#include "soft/pipeline/simd/vectors-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace glw::soft::pipeline::HWY_NAMESPACE {
+
+struct BlendInputs {
+  Color source;
+  Color second_source;
+  Color destination;
+};
+
+HWY_INLINE Color clamp_for(const ColorOutput& output, Color color) {
+  for (int i = 0; i < 4 && output.clamps; ++i) color[i] = clamp(color[i], output.lowest, 1);
+  return color;
+}
+
+// `value` times a factor. GL_ZERO gives 0 even for infinity.
+inline Floats weigh(Floats value, GLenum factor, int i, const ColorOutput& output,
+                    const BlendInputs& inputs) {
+  constexpr int kAlpha = gl::kAlpha;
+  switch (factor) {
+    case GL_ZERO: return floats(0);
+    case GL_SRC_COLOR: return value * inputs.source[i];
+    case GL_ONE_MINUS_SRC_COLOR: return value * (1 - inputs.source[i]);
+    case GL_SRC_ALPHA: return value * inputs.source[kAlpha];
+    case GL_ONE_MINUS_SRC_ALPHA: return value * (1 - inputs.source[kAlpha]);
+    case GL_DST_COLOR: return value * inputs.destination[i];
+    case GL_ONE_MINUS_DST_COLOR: return value * (1 - inputs.destination[i]);
+    case GL_DST_ALPHA: return value * inputs.destination[kAlpha];
+    case GL_ONE_MINUS_DST_ALPHA: return value * (1 - inputs.destination[kAlpha]);
+    case GL_CONSTANT_COLOR: return value * output.blend_color[i];
+    case GL_ONE_MINUS_CONSTANT_COLOR: return value * (1 - output.blend_color[i]);
+    case GL_CONSTANT_ALPHA: return value * output.blend_color[kAlpha];
+    case GL_ONE_MINUS_CONSTANT_ALPHA: return value * (1 - output.blend_color[kAlpha]);
+    case GL_SRC1_COLOR: return value * inputs.second_source[i];
+    case GL_ONE_MINUS_SRC1_COLOR: return value * (1 - inputs.second_source[i]);
+    case GL_SRC1_ALPHA: return value * inputs.second_source[kAlpha];
+    case GL_ONE_MINUS_SRC1_ALPHA: return value * (1 - inputs.second_source[kAlpha]);
+    case GL_SRC_ALPHA_SATURATE:
+      return i == kAlpha ? value : value * minimum(inputs.source[kAlpha], 1 - inputs.destination[kAlpha]);
+    default: return value;
+  }
+}
+
+inline Color blend(const ColorOutput& output, const BlendInputs& inputs) {
+  const Blend& state = output.blend;
+  Color result;
+  for (int i = 0; i < 4; ++i) {
+    const bool is_alpha = i == gl::kAlpha;
+    const Floats source =
+        weigh(inputs.source[i], is_alpha ? state.source_alpha : state.source_rgb, i, output, inputs);
+    const Floats destination = weigh(
+        inputs.destination[i], is_alpha ? state.destination_alpha : state.destination_rgb, i, output, inputs);
+    switch (is_alpha ? state.equation_alpha : state.equation_rgb) {
+      case GL_FUNC_SUBTRACT: result[i] = source - destination; break;
+      case GL_FUNC_REVERSE_SUBTRACT: result[i] = destination - source; break;
+      case GL_MIN: result[i] = minimum(inputs.source[i], inputs.destination[i]); break;
+      case GL_MAX: result[i] = maximum(inputs.source[i], inputs.destination[i]); break;
+      default: result[i] = source + destination;
+    }
+  }
+  return result;
+}
+
+}  // namespace glw::soft::pipeline::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,318 @@
+// The per-fragment operations (OpenGL 3.3, 4.1).
+#include "soft/pipeline/kernels.h"
+
+#define HWY_TARGET_INCLUDE "soft/pipeline/simd/fragments.cpp"
+#include <hwy/foreach_target.h>
+
+#include "soft/pipeline/simd/blend-inl.h"
+#include "soft/pipeline/simd/blend_bytes-inl.h"
+#include "soft/pipeline/simd/block-inl.h"
+#include "soft/pipeline/simd/entries-inl.h"
+#include "soft/pipeline/simd/texel-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace glw::soft::pipeline::HWY_NAMESPACE {
+namespace {
+
+// Each component's lanes.
+using ColorLanes = std::array<const float*, 4>;
+
+HWY_INLINE Color load_color(const ColorLanes& lanes, int lane) {
+  return {{load(lanes[0] + lane), load(lanes[1] + lane), load(lanes[2] + lane), load(lanes[3] + lane)}};
+}
+
+HWY_INLINE Ints apply_stencil_operation(GLenum operation, Ints value, int reference, std::uint32_t largest) {
+  switch (operation) {
+    case GL_ZERO: return ints(0);
+    case GL_REPLACE: return ints(reference);
+    case GL_INCR: return hn::Min(value + 1, ints(largest));
+    case GL_DECR: return hn::Max(value - 1, ints(0));
+    case GL_INVERT: return hn::Not(value);
+    case GL_INCR_WRAP: return value + 1;
+    case GL_DECR_WRAP: return value - 1;
+    default: return value;
+  }
+}
+
+unsigned test_stencil(const StencilTest& test, const Block& block, int sample) {
+  const StencilFace& face = test.faces[block.front ? 0 : 1];
+  const FieldCodec& field = test.surface.codec.fields[gl::kStencil];
+  BlockAccess access(test.surface, block.place, sample);
+  const BlockWords memory = access.word(field.word);
+  unsigned passed = 0;
+  for (int lane = 0; lane < kBlockLanes; lane += kWidth) {
+    const Ints stored = (memory.load(lane) >> field.shift) & face.value_mask;
+    passed |= compare_unsigned(Comparison(face.function), ints(face.reference) & face.value_mask, stored)
+              << lane;
+  }
+  return passed;
+}
+
+// `outcomes` has the pixels that failed the stencil test, those that failed the depth test, and the rest.
+void update_stencil(const StencilTest& test, const Block& block, int sample,
+                    const std::array<unsigned, 3>& outcomes) {
+  const StencilFace& face = test.faces[block.front ? 0 : 1];
+  const std::array operations = {face.fail, face.depth_fail, face.pass};
+  const FieldCodec& field = test.surface.codec.fields[gl::kStencil];
+  for (int i = 0; i < 3; ++i) {
+    if (operations[i] == GL_KEEP || outcomes[i] == 0 || face.write_mask == 0) continue;
+    BlockAccess access(test.surface, block.place, sample);
+    const BlockWords memory = access.word(field.word);
+    for (int lane = 0; lane < kBlockLanes; lane += kWidth) {
+      const Ints word = memory.load(lane);
+      const Ints value = apply_stencil_operation(operations[i], (word >> field.shift) & field.largest(),
+                                                 face.reference, field.largest());
+      const Ints changed = merge_bits(ints(face.write_mask << field.shift), value << field.shift, word);
+      memory.store(select(mask_of(outcomes[i] >> lane), changed, word), lane);
+    }
+    access.commit();
+  }
+}
+
+// The low four bits of GL_CLEAR...GL_SET are the operation's truth table.
+HWY_INLINE Ints apply_logic_op(GLenum operation, Ints source, Ints destination) {
+  const auto entry = [operation](int bit) HWY_ATTR { return ints((operation >> bit & 1) != 0 ? -1 : 0); };
+  return merge_bits(source, merge_bits(destination, entry(0), entry(1)),
+                    merge_bits(destination, entry(2), entry(3)));
+}
+
+template <typename Visit>
+HWY_INLINE void for_each_sample(const Block& block, Visit visit) {
+  int sample = 0;
+  for (Coverage rest = block.coverage; rest != 0; rest >>= kBlockLanes, ++sample) {
+    if (const unsigned pixels = rest & kWholeBlock; pixels != 0) visit(sample, pixels);
+  }
+}
+
+// Writes 8-bit components, with no blending or Blending::kInBytes. It copies what it needs of the output, so
+// that this can stay in the processor's registers from block to block.
+template <bool kBlends>
+class ByteWriter {
+ public:
+  HWY_INLINE ByteWriter(const ColorOutput& output, const ColorLanes& source)
+      : source_{source[0], source[1], source[2], source[3]},
+        output_(output),
+        write_mask_(ints(output.write_masks[0])) {
+#pragma GCC unroll 4
+    for (int i = 0; i < 4; ++i) {
+      const FieldCodec& field = output.surface.codec.fields[i];
+      shifts_[i] = as_uints(ints(field.shift));
+      byte_masks_[i] = ints(field.mask());
+    }
+  }
+
+  HWY_INLINE void write(const BlockWords& memory, unsigned pixels, int first) const {
+    for (int lane = 0; lane < kBlockLanes; lane += kWidth) {
+      const Ints stored = memory.load(lane);
+      const auto rounded = [&](int i) HWY_ATTR {
+        return as_ints(saturate(load(source_[i] + first + lane)) * 255 + kRounder);
+      };
+      Ints texels = ints(0);
+#pragma GCC unroll 4
+      for (int i = 0; i < 4; ++i)
+        texels = texels | (as_ints(hn::Shl(as_uints(rounded(i)), shifts_[i])) & byte_masks_[i]);
+      if (kBlends) texels = blend_bytes(output_, {texels, (rounded(gl::kAlpha) & 0xff) * 0x01010101, stored});
+      memory.store(select(mask_of(pixels >> lane), merge_bits(write_mask_, texels, stored), stored), lane);
+    }
+  }
+
+ private:
+  const ColorLanes source_;
+  const ColorOutput& output_;
+  const Ints write_mask_;
+  hn::Vec<UintTag> shifts_[4];
+  Ints byte_masks_[4];
+};
+
+template <bool kBlends>
+HWY_NOINLINE void write_bytes(const ColorOutput& output, const ColorLanes& source, const Batch& batch) {
+  const ByteWriter<kBlends> writer(output, source);
+  const std::span<const Block> blocks(batch.blocks.data(), batch.count);
+  int first = 0;
+  if (batch.all_direct && output.surface.codec.bytes == 4) {
+    const DirectSurface surface(output.surface);
+    for (const Block& block : blocks) {
+      writer.write(surface.at(block.place.x, block.place.y), static_cast<unsigned>(block.coverage), first);
+      first += kBlockLanes;
+    }
+    return;
+  }
+  for (const Block& block : blocks) {
+    for_each_sample(block, [&](int sample, unsigned pixels) HWY_ATTR {
+      BlockAccess access(output.surface, block.place, sample);
+      writer.write(access.word(0), pixels, first);
+      access.commit();
+    });
+    first += kBlockLanes;
+  }
+}
+
+HWY_NOINLINE void write_any(const ColorOutput& output, const BlockPlace& place, int sample, unsigned pixels,
+                            const std::array<ColorLanes, 2>& sources, int first) {
+  const TexelCodec& codec = output.surface.codec;
+  BlockAccess access(output.surface, place, sample);
+  for (int lane = 0; lane < kBlockLanes; lane += kWidth) {
+    Words stored;
+    for (int i = 0; i < 4; ++i) stored[i] = i < codec.words ? access.word(i).load(lane) : ints(0);
+    Color color = clamp_for(output, load_color(sources[0], first + lane));
+    if (output.blending != Blending::kNone) {
+      Color destination = decode(codec, stored);
+      destination[gl::kAlpha] = output.alpha_field < 0 ? floats(1) : destination[output.alpha_field];
+      color = blend(output, {color, clamp_for(output, load_color(sources[1], first + lane)), destination});
+    }
+    const Words texels = encode(codec, color);
+    for (int i = 0; i < codec.words; ++i) {
+      const Ints word =
+          output.logic_op == GL_NONE ? texels[i] : apply_logic_op(output.logic_op, texels[i], stored[i]);
+      const Ints changed = merge_bits(ints(output.write_masks[i]), word, stored[i]);
+      access.word(i).store(select(mask_of(pixels >> lane), changed, stored[i]), lane);
+    }
+  }
+  access.commit();
+}
+
+class BatchWriter {
+ public:
+  explicit BatchWriter(Batch& batch)
+      : batch_(batch),
+        state_(*batch.job->state),
+        fragment_(state_.source->fragment),
+        program_(*batch.invocation.program) {}
+
+  void run() {
+    if (!batch_.job->tests_early) run_tests();
+    for (const ColorOutput& output : state_.colors) {
+      const int slot = ir::result::kColor + (fragment_.broadcast_color ? 0 : 4 * output.buffer);
+      const std::int16_t* written = &program_.output_index[slot];
+      if (std::max({written[0], written[1], written[2], written[3]}) >= 0) write(output, slot);
+    }
+  }
+
+ private:
+  [[nodiscard]] const float* result(int slot) const {
+    alignas(64) static constexpr std::array<float, kLanes> kZeros{};
+    const ir::Register source = program_.output_register(slot);
+    return source == ir::kNoRegister ? kZeros.data() : batch_.invocation.registers + source;
+  }
+
+  // The alpha of the colour at `slot`, after antialiasing and GL_SAMPLE_ALPHA_TO_ONE.
+  const float* alpha_of(int slot, bool to_one) {
+    const float* alpha = result(slot + gl::kAlpha);
+    const bool is_one = to_one || program_.output_index[slot + gl::kAlpha] < 0;
+    if (!is_one && batch_.smooth_blocks == 0) return alpha;
+    for (int lane = 0; lane < batch_.count * kBlockLanes; lane += kWidth) {
+      Floats value = is_one ? floats(1) : load(alpha + lane);
+      if (batch_.smooth_blocks >> (lane / kBlockLanes) & 1)
+        value = saturate(value) * load(batch_.smoothing + lane);
+      store(value, alpha_ + lane);
+    }
+    return alpha_;
+  }
+
+  [[nodiscard]] unsigned test_alpha(Floats alpha) const {
+    Floats reference = floats(fragment_.alpha_reference);
+    if (fragment_.clamp_color || state_.alpha_test_in_bytes) {
+      alpha = saturate(alpha);
+      reference = saturate(reference);
+    }
+    if (state_.alpha_test_in_bytes) {
+      alpha = alpha * 255 + kRounder;
+      reference = reference * 255 + kRounder;
+    }
+    const Comparison& test = state_.alpha_test;
+    return (test.less ? bits_of(less(alpha, reference)) : 0) |
+           (test.equal ? bits_of(equal(alpha, reference)) : 0) |
+           (test.greater ? bits_of(less(reference, alpha)) : 0);
+  }
+
+  // The samples that discarding and the operations on alpha leave.
+  [[nodiscard]] Coverage survivors(const float* alphas, int first) const {
+    Coverage coverage = 0;
+    for (int lane = 0; lane < kBlockLanes; lane += kWidth) {
+      const Floats alpha = load(alphas + first + lane);
+      unsigned pixels = kAllLanes;
+      if (program_.discarded != ir::kNoRegister) {
+        pixels &=
+            ~bits_of(negative(load_ints(batch_.invocation.registers + program_.discarded + first + lane)));
+      }
+      if (!state_.alpha_test.always()) pixels &= test_alpha(state_.alpha_to_one ? floats(1) : alpha);
+      for (int sample = 0; sample < state_.samples; ++sample) {
+        if (state_.alpha_to_coverage)
+          pixels &= bits_of(less((static_cast<float>(sample) + 0.5F) / kSampleCount, alpha));
+        coverage |= Coverage{pixels} << (sample * kBlockLanes + lane);
+      }
+    }
+    return coverage;
+  }
+
+  void run_tests() {
+    const float* alphas = alpha_of(ir::result::kColor, false);
+    const bool has_own_depth = program_.output_index[ir::result::kDepth] >= 0;
+    for (int i = 0; i < batch_.count; ++i) {
+      Block& block = batch_.blocks[i];
+      block.coverage &= survivors(alphas, i * kBlockLanes);
+      for (int lane = 0; has_own_depth && lane < state_.samples * kBlockLanes; lane += kWidth) {
+        const Floats depth = load(result(ir::result::kDepth) + i * kBlockLanes + lane % kBlockLanes);
+        store(clamp(depth, state_.lowest_depth, state_.highest_depth), batch_.depths[i] + lane);
+      }
+      block.coverage = test_depth_and_stencil(state_, block, batch_.depths[i]);
+      batch_.samples_passed += std::popcount(block.coverage);
+    }
+  }
+
+  void write(const ColorOutput& output, int slot) {
+    const TexelCodec& codec = output.surface.codec;
+    const ColorLanes color = {result(slot), result(slot + 1), result(slot + 2),
+                              codec.is_integer() ? result(slot + 3) : alpha_of(slot, state_.alpha_to_one)};
+    if (codec.plain_bytes && output.logic_op == GL_NONE) {
+      if (output.blending == Blending::kNone) return write_bytes<false>(output, color, batch_);
+      if (output.blending == Blending::kInBytes) return write_bytes<true>(output, color, batch_);
+    }
+    constexpr int kSecond = ir::result::kSecondColor;
+    const std::array<ColorLanes, 2> sources = {
+        color,
+        {result(kSecond), result(kSecond + 1), result(kSecond + 2),
+         state_.alpha_to_one ? color[gl::kAlpha] : result(kSecond + 3)}};
+    for (int i = 0; i < batch_.count; ++i) {
+      const Block& block = batch_.blocks[i];
+      for_each_sample(block, [&](int sample, unsigned pixels) HWY_ATTR {
+        write_any(output, block.place, sample, pixels, sources, i * kBlockLanes);
+      });
+    }
+  }
+
+  Batch& batch_;
+  const PreparedState& state_;
+  const FragmentState& fragment_;
+  const ir::Program& program_;
+  alignas(64) float alpha_[kLanes];
+};
+
+}  // namespace
+
+Coverage test_depth_and_stencil(const PreparedState& state, const Block& block, const float* depths) {
+  Coverage passed = 0;
+  for (int sample = 0; sample < state.samples; ++sample) {
+    const int first = sample * kBlockLanes;
+    const unsigned pixels = block.coverage >> first & kWholeBlock;
+    if (pixels == 0) continue;
+    const unsigned stencil_passed =
+        state.stencil.enabled ? pixels & test_stencil(state.stencil, block, sample) : pixels;
+    unsigned both_passed = stencil_passed;
+    if (state.depth.enabled && stencil_passed != 0) {
+      both_passed =
+          test_depth(state.depth, block.place, sample, depths + first, stencil_passed, state.depth.writes);
+    }
+    if (state.stencil.enabled) {
+      update_stencil(state.stencil, block, sample,
+                     {pixels & ~stencil_passed, stencil_passed & ~both_passed, both_passed});
+    }
+    passed |= Coverage{both_passed} << first;
+  }
+  return passed;
+}
+
+void write_fragments(Batch& batch) { BatchWriter(batch).run(); }
+
+}  // namespace glw::soft::pipeline::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

@@ -1,0 +1,92 @@
+// Converts between the words of texels and their values. Integers keep their bits.
+#if defined(GLW_SIMD_TEXEL) == defined(HWY_TARGET_TOGGLE)
+#ifdef GLW_SIMD_TEXEL
+#undef GLW_SIMD_TEXEL
+#else
+#define GLW_SIMD_TEXEL
+#endif
+
+#include "soft/pipeline/codec.h"
+#include "soft/pipeline/simd/maths-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace glw::soft::pipeline::HWY_NAMESPACE {
+
+struct Words {
+  Ints words[4];
+
+  Ints& operator[](int i) { return words[i]; }
+  const Ints& operator[](int i) const { return words[i]; }
+};
+
+HWY_INLINE Floats byte_to_float(Ints word, int shift) {
+  return to_floats((word >> shift) & 0xff) * (1.0F / 255);
+}
+
+// The value must lie between 0 and 1.
+HWY_INLINE Ints float_to_byte(Floats value, int shift) {
+  return (as_ints(value * 255 + kRounder) & 0xff) << shift;
+}
+
+HWY_INLINE Floats decode_field(const FieldCodec& field, Ints word) {
+  const Ints topmost = word << (32 - field.shift - field.bits);
+  const int spare = 32 - field.bits;
+  switch (field.encoding) {
+    case gl::Encoding::kUnorm: return to_floats(topmost >> (32 - field.depth_bits())) / field.depth_scale();
+    case gl::Encoding::kSnorm:
+      return maximum(to_floats(shift_right_signed(topmost, spare)) / static_cast<float>(field.largest() >> 1),
+                     floats(-1));
+    case gl::Encoding::kFloat:
+      return field.bits == 32 ? as_floats(word) : from_small_float(topmost >> spare, field.bits);
+    case gl::Encoding::kInt: return as_floats(shift_right_signed(topmost, spare));
+    default: return as_floats(topmost >> spare);
+  }
+}
+
+// By field; absent ones are 0.
+inline Color decode(const TexelCodec& codec, const Words& words) {
+  Color color;
+  for (int i = 0; i < 4; ++i) {
+    const FieldCodec& field = codec.fields[i];
+    if (field.bits == 0) {
+      color[i] = floats(0);
+    } else if (codec.srgb && i != gl::kAlpha) {
+      color[i] = as_floats(gather(srgb_table(), ((words[0] >> field.shift) & 0xff) << 2));
+    } else if (codec.shared_exponent) {
+      const Floats scale = as_floats(((words[0] >> 27) + (kExponentBias - 15 - field.bits)) << kMantissaBits);
+      color[i] = to_floats((words[0] >> field.shift) & field.largest()) * scale;
+    } else if (codec.plain_bytes) {
+      color[i] = byte_to_float(words[0], field.shift);
+    } else {
+      color[i] = decode_field(field, words[field.word]);
+    }
+  }
+  return color;
+}
+
+HWY_INLINE Ints encode_field(const FieldCodec& field, Floats value) {
+  const auto largest_signed = static_cast<int>(field.largest() / 2);
+  switch (field.encoding) {
+    case gl::Encoding::kUnorm: return round_small(saturate(value) * static_cast<float>(field.largest()));
+    case gl::Encoding::kSnorm: return round_small(clamp(value, -1, 1) * static_cast<float>(largest_signed));
+    case gl::Encoding::kFloat: return field.bits == 32 ? as_ints(value) : to_small_float(value, field.bits);
+    case gl::Encoding::kInt: return clamp(as_ints(value), -largest_signed - 1, largest_signed);
+    default: return as_ints(hn::Min(as_uints(as_ints(value)), as_uints(ints(field.largest()))));
+  }
+}
+
+inline Words encode(const TexelCodec& codec, const Color& color) {
+  Words words = {{ints(0), ints(0), ints(0), ints(0)}};
+  for (int i = 0; i < 4; ++i) {
+    const FieldCodec& field = codec.fields[i];
+    if (field.bits == 0) continue;
+    const Floats value = codec.srgb && i != gl::kAlpha ? linear_to_srgb(saturate(color[i])) : color[i];
+    words[field.word] = words[field.word] | ((encode_field(field, value) & field.largest()) << field.shift);
+  }
+  return words;
+}
+
+}  // namespace glw::soft::pipeline::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
