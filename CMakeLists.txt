@@ -13,13 +13,14 @@ add_subdirectory(format)
 add_subdirectory(evidence)
 add_subdirectory(capture)
 add_subdirectory(replay)
+add_subdirectory(analysis)
 add_subdirectory(inspector)
 add_subdirectory(cli)
 add_subdirectory(examples)
 
 include(cmake/PrecompiledHeaders.cmake)
 glw_use_header(glw_header glw_gl glw_format glw_evidence glw_capture glw_channel glw_engine glw_worker glw_replay
-               glw_inspector glw_web glwitness glw_soft)
+               glw_analysis glw_inspector glw_web glwitness glw_soft)
 
 include(cmake/Packaging.cmake)
 

@@ -1,4 +1,4 @@
-#include "replay/diff/bisect.h"
+#include "analysis/diff/bisect.h"
 
 #include "cli/driver_options.h"
 #include "cli/subcommands.h"

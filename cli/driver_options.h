@@ -1,9 +1,9 @@
 // The options of the subcommands that run drivers.
 #pragma once
 
+#include "analysis/diff/driver_pair.h"
 #include "cli/command_line.h"
 #include "cli/terminal.h"
-#include "replay/diff/driver_pair.h"
 
 namespace glw::cli {
 

@@ -1,15 +1,15 @@
-#include "replay/reduce/reduce.h"
+#include "analysis/reduce/reduce.h"
 
 #include <fmt/core.h>
 
 #include <csignal>
 #include <utility>
 
+#include "analysis/reduce/rewriter.h"
 #include "cli/driver_options.h"
 #include "cli/subcommands.h"
 #include "inspector/text.h"
 #include "inspector/verdict_text.h"
-#include "replay/reduce/rewriter.h"
 #include "replay/replay.h"
 
 namespace glw::cli {

@@ -1,11 +1,11 @@
-#include "replay/reduce/trim.h"
+#include "analysis/reduce/trim.h"
 
 #include <fmt/core.h>
 
+#include "analysis/reduce/rewriter.h"
 #include "cli/driver_options.h"
 #include "cli/subcommands.h"
 #include "inspector/text.h"
-#include "replay/reduce/rewriter.h"
 
 namespace glw::cli {
 namespace {

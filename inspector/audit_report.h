@@ -1,7 +1,7 @@
 // An audit, for a person and for scripts.
 #pragma once
 
-#include "replay/audit.h"
+#include "analysis/audit.h"
 
 namespace glw::inspector {
 

@@ -1,7 +1,7 @@
 // Shows how the calls of two captures differ. Both forms are safe on a terminal.
 #pragma once
 
-#include "replay/diff/captures.h"
+#include "analysis/diff/captures.h"
 
 namespace glw::inspector {
 

@@ -6,12 +6,12 @@
 #include <cmath>
 #include <utility>
 
+#include "analysis/diff/state.h"
 #include "gl/api/enum_names.h"
 #include "inspector/json.h"
 #include "inspector/png.h"
 #include "inspector/text.h"
 #include "replay/compare/images.h"
-#include "replay/diff/state.h"
 
 namespace glw::inspector {
 namespace {

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "analysis/audit.h"
+#include "analysis/diff/bisect.h"
 #include "evidence/copies.h"
 #include "gl/copy/rules.h"
 #include "inspector/text.h"
@@ -11,8 +13,6 @@
 #include "inspector/verdict_text.h"
 #include "inspector/web/picture_json.h"
 #include "inspector/web/trace_json.h"
-#include "replay/audit.h"
-#include "replay/diff/bisect.h"
 
 namespace glw::inspector {
 namespace {

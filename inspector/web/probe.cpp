@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
+#include "analysis/diff/state.h"
 #include "gl/api/enum_names.h"
 #include "inspector/web/picture_json.h"
 #include "inspector/web/trace_json.h"
-#include "replay/diff/state.h"
 
 namespace glw::inspector {
 namespace {

@@ -15,7 +15,7 @@ endif()
 # The rest of inspector/ would add minutes to a sanitized build.
 target_sources(reader_fuzzer PRIVATE ../../inspector/call_text.cpp ../../inspector/text.cpp)
 target_sources(replay_fuzzer PRIVATE call_mutator.cpp)
-target_link_libraries(reader_fuzzer PRIVATE glw_replay)
+target_link_libraries(reader_fuzzer PRIVATE glw_analysis)
 target_link_libraries(replay_fuzzer PRIVATE glw_engine glw_soft)
 
 add_executable(fuzz-seeds EXCLUDE_FROM_ALL seeds.cpp)

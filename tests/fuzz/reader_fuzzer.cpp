@@ -3,7 +3,7 @@
 #include "format/journal/merger.h"
 #include "inspector/call_text.h"
 
-#include "replay/audit.h"
+#include "analysis/audit.h"
 #include "tests/fuzz/inputs.h"
 
 namespace {

@@ -1,4 +1,4 @@
-#include "replay/diff/state.h"
+#include "analysis/diff/state.h"
 
 #include <fmt/core.h>
 

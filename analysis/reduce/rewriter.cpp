@@ -1,4 +1,4 @@
-#include "replay/reduce/rewriter.h"
+#include "analysis/reduce/rewriter.h"
 
 #include <fcntl.h>
 #include <sys/stat.h>

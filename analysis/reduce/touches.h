@@ -4,8 +4,8 @@
 #include <initializer_list>
 #include <unordered_map>
 
-#include "replay/reduce/effects.h"
-#include "replay/reduce/shadow_context.h"
+#include "analysis/reduce/effects.h"
+#include "analysis/reduce/shadow_context.h"
 
 namespace glw::replay {
 

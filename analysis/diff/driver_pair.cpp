@@ -1,4 +1,4 @@
-#include "replay/diff/driver_pair.h"
+#include "analysis/diff/driver_pair.h"
 
 #include <fmt/core.h>
 

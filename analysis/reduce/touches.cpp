@@ -1,4 +1,4 @@
-#include "replay/reduce/touches.h"
+#include "analysis/reduce/touches.h"
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 // Goes backwards through the calls, as a compiler does to find dead stores: a call is needed if something
 // that is needed reads what it wrote before another call has replaced that.
-#include "replay/reduce/dependencies.h"
+#include "analysis/reduce/dependencies.h"
 
 #include <map>
 #include <set>

@@ -1,10 +1,10 @@
-#include "replay/reduce/trim.h"
+#include "analysis/reduce/trim.h"
 
 #include <fmt/core.h>
 
+#include "analysis/reduce/dependencies.h"
+#include "analysis/reduce/rewriter.h"
 #include "format/hash.h"
-#include "replay/reduce/dependencies.h"
-#include "replay/reduce/rewriter.h"
 
 namespace glw::replay {
 namespace {

@@ -1,12 +1,12 @@
-#include "replay/reduce/effects.h"
+#include "analysis/reduce/effects.h"
 
 #include <algorithm>
 #include <bit>
 #include <utility>
 
+#include "analysis/reduce/touches.h"
 #include "gl/api/effects.h"
 #include "gl/context/display_lists.h"
-#include "replay/reduce/touches.h"
 
 namespace glw::replay {
 namespace {

@@ -2,7 +2,7 @@
 // those before it; and looking at a driver flushes it, which hides some bugs. So the drivers run in step
 // several times, each time with more looks, and only as far as the earliest difference known. What only the
 // sparser runs can see is then narrowed down by runs that look just once.
-#include "replay/diff/bisect.h"
+#include "analysis/diff/bisect.h"
 
 #include <fmt/core.h>
 

@@ -2,8 +2,8 @@
 // all, hide some of it, so whatever is built on this must be checked by a replay.
 #pragma once
 
+#include "analysis/reduce/setters.h"
 #include "format/trace.h"
-#include "replay/reduce/setters.h"
 
 namespace glw::replay {
 

@@ -1,13 +1,13 @@
-#include "replay/reduce/trial.h"
+#include "analysis/reduce/trial.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <future>
 
+#include "analysis/diff/state_judge.h"
 #include "replay/compare/copy_check.h"
 #include "replay/compare/judge.h"
-#include "replay/diff/state_judge.h"
 
 namespace glw::replay {
 namespace {

@@ -1,16 +1,16 @@
 // The trace is cut after the first call that fails, and then to what that call depends on. Delta debugging
 // does the rest: it takes away ever smaller runs of calls, from the end, as users go before what they use.
-#include "replay/reduce/reduce.h"
+#include "analysis/reduce/reduce.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <bit>
 
-#include "replay/diff/bisect.h"
-#include "replay/reduce/dependencies.h"
-#include "replay/reduce/rewriter.h"
-#include "replay/reduce/trial.h"
+#include "analysis/diff/bisect.h"
+#include "analysis/reduce/dependencies.h"
+#include "analysis/reduce/rewriter.h"
+#include "analysis/reduce/trial.h"
 #include "replay/replay.h"
 
 namespace glw::replay {

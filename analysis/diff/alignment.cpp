@@ -1,4 +1,4 @@
-#include "replay/diff/alignment.h"
+#include "analysis/diff/alignment.h"
 
 #include <algorithm>
 #include <optional>

@@ -1,4 +1,4 @@
-#include "replay/reduce/setters.h"
+#include "analysis/reduce/setters.h"
 
 #include <algorithm>
 

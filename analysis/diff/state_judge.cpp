@@ -1,4 +1,4 @@
-#include "replay/diff/state_judge.h"
+#include "analysis/diff/state_judge.h"
 
 #include <fmt/core.h>
 

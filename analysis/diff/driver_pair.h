@@ -3,7 +3,7 @@
 
 #include <set>
 
-#include "replay/diff/state_judge.h"
+#include "analysis/diff/state_judge.h"
 
 namespace glw::replay {
 

@@ -1,4 +1,4 @@
-#include "replay/diff/captures.h"
+#include "analysis/diff/captures.h"
 
 #include <fmt/core.h>
 
@@ -7,13 +7,13 @@
 #include <map>
 #include <tuple>
 
+#include "analysis/diff/alignment.h"
+#include "analysis/diff/state_judge.h"
 #include "evidence/images.h"
 #include "format/cursor.h"
 #include "format/hash.h"
 #include "gl/api/enum_names.h"
 #include "replay/compare/judge.h"
-#include "replay/diff/alignment.h"
-#include "replay/diff/state_judge.h"
 #include "replay/replay.h"
 
 namespace glw::replay {

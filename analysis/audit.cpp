@@ -1,4 +1,4 @@
-#include "replay/audit.h"
+#include "analysis/audit.h"
 
 #include <fmt/core.h>
 

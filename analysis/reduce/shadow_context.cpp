@@ -1,4 +1,4 @@
-#include "replay/reduce/shadow_context.h"
+#include "analysis/reduce/shadow_context.h"
 
 #include <algorithm>
 #include <cstring>

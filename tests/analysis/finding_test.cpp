@@ -2,7 +2,7 @@
 #include <cstring>
 #include <random>
 
-#include "replay/diff/alignment.h"
+#include "analysis/diff/alignment.h"
 #include "tests/support/commands.h"
 
 namespace glw::test {

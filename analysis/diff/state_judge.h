@@ -1,9 +1,9 @@
 // Compares what two drivers hold after the same calls, leaving out what GL leaves undefined.
 #pragma once
 
+#include "analysis/diff/state.h"
 #include "replay/compare/undefined.h"
 #include "replay/compare/verdict.h"
-#include "replay/diff/state.h"
 
 namespace glw::replay {
 

@@ -1,8 +1,8 @@
 // Tells whether a trace fails at its last call on one driver and not on another, and records its evidence.
 #pragma once
 
+#include "analysis/diff/state.h"
 #include "replay/compare/verdict.h"
-#include "replay/diff/state.h"
 
 namespace glw::replay {
 

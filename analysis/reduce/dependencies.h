@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "replay/reduce/effects.h"
+#include "analysis/reduce/effects.h"
 
 namespace glw::replay {
 

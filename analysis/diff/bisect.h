@@ -1,7 +1,7 @@
 // Finds the first call after which two drivers differ.
 #pragma once
 
-#include "replay/diff/driver_pair.h"
+#include "analysis/diff/driver_pair.h"
 
 namespace glw::replay {
 

@@ -1,0 +1,1 @@
+glw_add_tests(analysis_tests test_support glw_analysis)

@@ -1,1 +1,0 @@
-glw_add_tests(culprit_tests test_support glw_replay)
