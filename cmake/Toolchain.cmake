@@ -26,6 +26,10 @@ if(GLWITNESS_SANITIZE)
   add_link_options(-fsanitize=${GLWITNESS_SANITIZE})
 endif()
 
+if(NOT GLWITNESS_TESTS)
+  add_compile_definitions(GLWITNESS_NO_ASSERTIONS)
+endif()
+
 # Contraction would make pixels depend on whether the processor has FMA.
 add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -ffp-contract=off)
 include_directories(${PROJECT_SOURCE_DIR})
