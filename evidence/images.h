@@ -3,6 +3,7 @@
 
 #include <format/trace.proto.h>
 
+#include "evidence/image_size.h"
 #include "format/call.h"
 #include "gl/context/pixel_state.h"
 
@@ -15,12 +16,6 @@ namespace glw::evidence {
 pb::Image to_image(gl::Pixels pixels);
 gl::Pixels to_pixels(pb::Image image);
 
-// 1 for plain bytes; 0 if the format and type are no valid pair.
-std::size_t texel_bytes(const pb::Image& image);
-// In bytes, whatever it holds now.
-std::uint64_t size_when_whole(const pb::Image& image);
-// Whether it holds exactly the texels that its size calls for.
-bool has_texels(const pb::Image& image);
 format::ImageShape shape_of(const pb::Image& image);
 
 // If each byte of the texels of `result` at (x, y) is a function of one byte of the texel of `source` there,

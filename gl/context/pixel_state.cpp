@@ -62,15 +62,6 @@ void set_pixel_transfer(const Functions& gl, const PixelTransfer& transfer) {
 
 }  // namespace
 
-Rect Rect::clipped_to(const Rect& bounds) const {
-  const GLint left = std::max(x, bounds.x);
-  const GLint bottom = std::max(y, bounds.y);
-  const std::int64_t right = std::min(std::int64_t{x} + width, std::int64_t{bounds.x} + bounds.width);
-  const std::int64_t top = std::min(std::int64_t{y} + height, std::int64_t{bounds.y} + bounds.height);
-  if (right <= left || top <= bottom) return {};
-  return {left, bottom, static_cast<GLsizei>(right - left), static_cast<GLsizei>(top - bottom)};
-}
-
 Pixels Pixels::blank(GLsizei width, GLsizei height, ClientFormat format) {
   return Landing{}.prepare(width, height, format);
 }

@@ -5,23 +5,12 @@
 
 #include "gl/context/context.h"
 #include "gl/pixels/client.h"
+#include "gl/pixels/rect.h"
 #include "gl/pixels/transfer.h"
 
 namespace glw::gl {
 
 enum class Direction : std::uint8_t { kPack, kUnpack };
-
-struct Rect {
-  GLint x = 0;
-  GLint y = 0;
-  GLsizei width = 0;
-  GLsizei height = 0;
-
-  [[nodiscard]] bool empty() const { return width <= 0 || height <= 0; }
-  // Cannot overflow, whatever the two hold.
-  [[nodiscard]] Rect clipped_to(const Rect& bounds) const;
-  bool operator==(const Rect&) const = default;
-};
 
 // Rows of pixels with no padding, bottom row first.
 struct Pixels {
