@@ -19,8 +19,8 @@ add_subdirectory(cli)
 add_subdirectory(examples)
 
 include(cmake/PrecompiledHeaders.cmake)
-glw_use_header(glw_header glw_gl glw_format glw_evidence glw_capture glw_channel glw_engine glw_worker glw_replay
-               glw_analysis glw_inspector glw_web glwitness glw_soft)
+glw_use_header(glw_header glw_gl glw_format glw_attachment glw_evidence glw_capture glw_channel glw_engine
+               glw_worker glw_replay glw_analysis glw_inspector glw_web glwitness glw_soft)
 
 include(cmake/Packaging.cmake)
 

@@ -8,13 +8,22 @@ find_package(Protobuf REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(glfw3 REQUIRED)
-find_package(zstd REQUIRED)
+find_package(LibArchive REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(SPIRV-Tools-opt REQUIRED)
 find_package(SPIRV-Tools-link REQUIRED)
 find_package(glslang REQUIRED)
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
+pkg_check_modules(brotli REQUIRED IMPORTED_TARGET libbrotlidec)
+
+# The static zstd is better, since the capture library then brings no other library into the traced program.
+# Many systems have only the shared one, or lack zstd's CMake files.
+find_path(ZSTD_INCLUDE_DIR zstd.h REQUIRED)
+find_library(ZSTD_LIBRARY NAMES libzstd.a zstd REQUIRED)
+add_library(glw_zstd UNKNOWN IMPORTED)
+set_target_properties(glw_zstd PROPERTIES IMPORTED_LOCATION ${ZSTD_LIBRARY}
+                      INTERFACE_INCLUDE_DIRECTORIES ${ZSTD_INCLUDE_DIR})
 
 # The first python3 on PATH may be a private one that cannot see the system's glad.
 function(python_has_glad result candidate)

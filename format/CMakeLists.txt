@@ -15,8 +15,15 @@ function(glw_add_messages target proto)
 endfunction()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/format/attachment/")
 add_library(glw_format STATIC ${sources})
 glw_add_messages(glw_format format/trace.proto)
 target_compile_definitions(glw_format PUBLIC GLWITNESS_VERSION="${PROJECT_VERSION}")
-# Static, so that the capture library adds no symbols of theirs to the traced program.
-target_link_libraries(glw_format PUBLIC glw_gl Threads::Threads PRIVATE zstd::libzstd_static)
+target_link_libraries(glw_format PUBLIC glw_gl Threads::Threads PRIVATE glw_zstd)
+
+# Opening a trace by its path, in whatever it was sent. The capture library and the worker never do that.
+if(NOT GLWITNESS_CAPTURE_ONLY)
+  file(GLOB sources CONFIGURE_DEPENDS attachment/*.cpp)
+  add_library(glw_attachment STATIC ${sources})
+  target_link_libraries(glw_attachment PUBLIC glw_format PRIVATE LibArchive::LibArchive PkgConfig::brotli)
+endif()

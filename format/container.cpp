@@ -7,16 +7,15 @@
 
 #include "format/byte_stream.h"
 #include "format/hash.h"
+#include "format/magic.h"
 
 namespace glw::format {
 namespace {
 
-constexpr std::uint32_t kSignatureMagic = 0x184D2A57;
 constexpr std::uint32_t kEntryMagic = 0x184D2A58;
 constexpr std::uint32_t kIndexMagic = 0x184D2A59;
-constexpr Bytes kName{"glwitness\0\0\0", 12};
 constexpr std::size_t kFramePrefix = 8;
-constexpr std::size_t kSignatureBytes = kFramePrefix + kName.size() + sizeof kFormatVersion;
+constexpr std::size_t kSignatureBytes = kFramePrefix + kSignatureName.size() + sizeof kFormatVersion;
 constexpr std::size_t kTrailerBytes = 8;  // a checksum, and the size of the whole frame
 constexpr std::size_t kLargestEntry = 1024;
 constexpr int kWindowLog = 23;
@@ -51,11 +50,9 @@ bool unseal(Bytes frame, std::uint32_t magic, Message& message) {
 void check_signature(const File& file, std::uint64_t size) {
   if (size == 0) throw Error(file.path() + " is empty, so it is not a glwitness trace");
   const std::string start = file.read(0, std::min<std::uint64_t>(size, kSignatureBytes));
-  const std::string expected = skippable_frame(kSignatureMagic, std::string(kName).append(4, '\0'));
+  const std::string expected = skippable_frame(kSignatureMagic, std::string(kSignatureName).append(4, '\0'));
   if (start.size() < kSignatureBytes || !start.starts_with(Bytes(expected).substr(0, kSignatureBytes - 4))) {
-    const bool apitrace = start.starts_with("at");
-    throw Error(file.path() + " is not a glwitness trace" +
-                (apitrace ? "; to convert an apitrace file, run glwitness capture -- glretrace FILE" : ""));
+    throw Error(file.path() + " is not a glwitness trace");
   }
   const auto version = ByteStream(Bytes(start).substr(kSignatureBytes - 4)).take<std::uint32_t>();
   if (version > kFormatVersion) {
@@ -185,7 +182,7 @@ FrameWriter::FrameWriter(const File& file, int level, Contents existing)
   ZSTD_CCtx_setParameter(compressor_.get(), ZSTD_c_checksumFlag, 1);
   ZSTD_CCtx_setParameter(compressor_.get(), ZSTD_c_windowLog, kWindowLog);
   if (contents_.sound_bytes == 0) {
-    append(skippable_frame(kSignatureMagic, std::string(kName).append(bytes_of(kFormatVersion))));
+    append(skippable_frame(kSignatureMagic, std::string(kSignatureName).append(bytes_of(kFormatVersion))));
   }
 }
 

@@ -7,8 +7,6 @@
 
 namespace glw::format {
 
-Trace Trace::open(const std::string& path) { return Trace(open_with_journal(path)); }
-
 Trace::Trace(File file) : file_(std::move(file)) {
   Contents contents = read_contents(file_);
   ending_ = contents.ending;

@@ -7,7 +7,7 @@ namespace glw::format {
 
 class Trace {
  public:
-  // Folds in the journal of a program that did not exit cleanly. Throws Error if nothing can be read.
+  // Unpacks it if need be, and folds in its journal. Throws Error if nothing can be read. In glw_attachment.
   static Trace open(const std::string& path);
   explicit Trace(File file);
 

@@ -27,6 +27,12 @@ std::vector<std::uint64_t> load_journal(const File& file, const File& trace) {
   return head.trace_id == read_header(trace, contents).id ? words : std::vector<std::uint64_t>{};
 }
 
+// How much of the trace was safely written when the journal was last touched.
+std::uint64_t committed_bytes(const std::vector<std::uint64_t>& words) {
+  const auto& head = *reinterpret_cast<const journal::Head*>(words.data());
+  return head.commits[head.current_commit.load() % 2].trace_bytes;
+}
+
 // Starts again from the commit each time, so that an interrupted fold loses nothing.
 void fold(const File& file, std::vector<std::uint64_t>& words, std::uint64_t committed, const File& trace) {
   trace.truncate(committed);
@@ -63,8 +69,7 @@ File open_with_journal(const std::string& path) {
 
   std::vector<std::uint64_t> words = load_journal(file, trace);
   if (words.empty()) return trace;
-  const auto& head = *reinterpret_cast<const journal::Head*>(words.data());
-  const std::uint64_t committed = head.commits[head.current_commit.load() % 2].trace_bytes;
+  const std::uint64_t committed = committed_bytes(words);
   if (committed > trace.size()) return trace;
   try {
     fold(file, words, committed, File::open(path, O_RDWR));
@@ -74,12 +79,19 @@ File open_with_journal(const std::string& path) {
     // The disk is read-only or full, or the journal is damaged. Both files stay for another try.
   }
   File copy = copy_in_memory(trace, committed);
+  fold_into_copy(file, copy);
+  return copy;
+}
+
+bool fold_into_copy(const File& journal, const File& copy) {
+  std::vector<std::uint64_t> words = load_journal(journal, copy);
+  if (words.empty() || committed_bytes(words) > copy.size()) return false;
   try {
-    fold(file, words, committed, copy);
+    fold(journal, words, committed_bytes(words), copy);
   } catch (const Error&) {
     // What was folded reads as a trace that is cut short.
   }
-  return copy;
+  return true;
 }
 
 }  // namespace glw::format

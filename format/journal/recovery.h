@@ -10,6 +10,9 @@ namespace glw::format {
 // still running is left alone.
 File open_with_journal(const std::string& path);
 
+// Folds a journal into a private, writable copy of a trace. False if it is the journal of another trace.
+bool fold_into_copy(const File& journal, const File& copy);
+
 // A running program holds its trace's lock.
 bool is_being_written(const std::string& path);
 

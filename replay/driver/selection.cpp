@@ -102,10 +102,14 @@ DriverChoice prefix(const std::string& name) {
 std::vector<std::string> driver_names() { return {"native", "soft", "llvmpipe", "softpipe", "zink"}; }
 
 DriverChoice choose_driver(const std::string& name) {
-  if (name == "native") return {.name = name};
-  if (name == "soft") return {.name = name, .core_library = core_library_path()};
-  if (name == "llvmpipe" || name == "softpipe" || name == "zink") return mesa_driver(name);
+  std::string lower = name;
+  for (char& letter : lower) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
   std::error_code ignored;
+  // A folder called Zink is still a prefix.
+  const std::string& word = fs::exists(name, ignored) ? name : lower;
+  if (word == "native") return {.name = word};
+  if (word == "soft") return {.name = word, .core_library = core_library_path()};
+  if (word == "llvmpipe" || word == "softpipe" || word == "zink") return mesa_driver(word);
   if (fs::is_directory(name, ignored)) return prefix(name);
   if (fs::exists(name, ignored)) return vendor_file(name);
   throw UsageError(

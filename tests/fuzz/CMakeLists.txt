@@ -19,4 +19,4 @@ target_link_libraries(reader_fuzzer PRIVATE glw_analysis)
 target_link_libraries(replay_fuzzer PRIVATE glw_engine glw_soft)
 
 add_executable(fuzz-seeds EXCLUDE_FROM_ALL seeds.cpp)
-target_link_libraries(fuzz-seeds PRIVATE glw_format)
+target_link_libraries(fuzz-seeds PRIVATE glw_attachment)
