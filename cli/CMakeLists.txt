@@ -1,5 +1,5 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(glwitness ${sources})
-target_link_libraries(glwitness PRIVATE glw_inspector glw_export glw_web CLI11::CLI11)
+target_link_libraries(glwitness PRIVATE glw_inspector glw_export glw_web CLI11::CLI11 ZLIB::ZLIB)
 add_dependencies(glwitness glw_capture)
 set_source_files_properties(command_line.cpp PROPERTIES COMPILE_OPTIONS -O1 SKIP_PRECOMPILE_HEADERS ON)
