@@ -70,21 +70,66 @@ std::string quoted_after(const std::string& text, std::string_view opening) {
   return text.substr(start, text.find('"', start) - start);
 }
 
-// Newer versions of apitrace can write zstd, which older ones cannot read. All of them read gzip.
-File readable_by_every_version(File file) {
+// A file that was unpacked has no other path.
+std::string path_for_children(const File& file) {
+  return fmt::format("/proc/{}/fd/{}", ::getpid(), file.descriptor());
+}
+
+// A function is described once, at its first call: its name, the number of its parameters and their names,
+// each name after its length. Nothing in the file is an offset, so a name may change in length.
+void rename_swaps_with_damage(std::string& calls) {
+  const auto described = [](std::string_view name) {
+    return fmt::format("{}{}\4\3dpy", static_cast<char>(name.size()), name);
+  };
+  for (const char* name : {"eglSwapBuffersWithDamageKHR", "eglSwapBuffersWithDamageEXT"}) {
+    const std::string description = described(name);
+    if (const std::size_t at = calls.find(description); at != std::string::npos)
+      calls.replace(at, description.size(), described("eglSwapBuffers"));
+  }
+}
+
+// From gzip or zstd to gzip, which every version of apitrace reads, and with plain swaps only.
+File rewritten(const File& file) {
   constexpr std::size_t kStep = std::size_t{1} << 20U;
-  const int filter = attachment::filter_for(attachment::start_of(file));
-  if (filter == ARCHIVE_FILTER_NONE || filter == ARCHIVE_FILTER_GZIP) return file;
+  constexpr std::size_t kOverlap = 64;  // held back, since a description may lie across two steps
   attachment::Allowance allowance(file);
-  attachment::Archive calls(file, allowance);
-  calls.next_member();
+  attachment::Archive source(file, allowance);
+  source.next_member();
   File copy = attachment::temporary_file(file.path());
   std::unique_ptr<gzFile_s, int (*)(gzFile)> gzip(gzdopen(::dup(copy.descriptor()), "wb1"), gzclose);
-  for (std::string bytes = calls.read(kStep); !bytes.empty(); bytes = calls.read(kStep)) {
-    if (gzwrite(gzip.get(), bytes.data(), bytes.size()) <= 0) copy.fail("unpack");
+  std::string calls;
+  for (bool at_end = false; !at_end;) {
+    const std::string more = source.read(kStep);
+    at_end = more.size() < kStep;
+    calls += more;
+    rename_swaps_with_damage(calls);
+    const std::size_t ready = calls.size() - (at_end ? 0 : kOverlap);
+    if (gzwrite(gzip.get(), calls.data(), ready) != static_cast<int>(ready)) copy.fail("unpack");
+    calls.erase(0, ready);
   }
   if (gzclose(gzip.release()) != Z_OK) copy.fail("unpack");
   return copy;
+}
+
+// Newer versions of apitrace can write zstd, which older ones cannot read.
+File readable_by_every_version(File file) {
+  const int filter = attachment::filter_for(attachment::start_of(file));
+  return filter == ARCHIVE_FILTER_NONE || filter == ARCHIVE_FILTER_GZIP ? std::move(file) : rewritten(file);
+}
+
+// Without a display, eglretrace does nothing for eglSwapBuffersWithDamage*, so those frames would never end.
+File with_plain_swaps(File file) {
+  const std::string swaps = ask_apitrace({"dump", "--grep=SwapBuffersWithDamage", path_for_children(file)});
+  if (swaps.find("eglSwapBuffersWithDamage") == std::string::npos) return file;
+  const File gzip = attachment::temporary_file(file.path());
+  ask_apitrace({"repack", "--zlib", path_for_children(file), path_for_children(gzip)});
+  return rewritten(gzip);
+}
+
+// eglretrace makes its own windows, so it does no harm that it skips some calls of the window system.
+bool is_harmless(const std::string& line) {
+  return std::ranges::any_of(std::array{"unsupported egl", "unsupported glX", "unsupported wgl"},
+                             [&](const char* words) { return line.find(words) != std::string::npos; });
 }
 
 // apitrace's lines look like "812: warning: unsupported glFooEXT call", and come again at each such call.
@@ -94,6 +139,7 @@ Retraced read_log(const std::string& log, int status) {
   std::string last_error;
   std::istringstream lines(log);
   for (std::string line; std::getline(lines, line);) {
+    if (is_harmless(line)) continue;
     if (line.starts_with("glwitness: ")) {
       line.erase(0, line.find(' ') + 1);
     } else if (const std::size_t at = line.find("warning: "); at != std::string::npos) {
@@ -119,8 +165,9 @@ Retraced read_log(const std::string& log, int status) {
 }  // namespace
 
 ApitraceFile::ApitraceFile(File file) : file_(readable_by_every_version(std::move(file))) {
-  const std::string answer = ask_apitrace({"info", path_for_children()});
+  const std::string answer = ask_apitrace({"info", path_for_children(file_)});
   const std::string api = quoted_after(answer, R"("API": ")");
+  if (api.find("EGL") != std::string::npos) file_ = with_plain_swaps(std::move(file_));
   if (api.find("GL") != std::string::npos) return;
   if (api.starts_with("Direct") || api.starts_with("D3D") || api.starts_with("DX")) {
     throw UsageError(name() +
@@ -137,7 +184,7 @@ ApitraceFile::ApitraceFile(File file) : file_(readable_by_every_version(std::mov
 
 std::string ApitraceFile::program() const {
   const std::string path = quoted_after(
-      ask_apitrace({"dump", "--color=never", "--calls=0", path_for_children()}), "// process.name = \"");
+      ask_apitrace({"dump", "--color=never", "--calls=0", path_for_children(file_)}), "// process.name = \"");
   return path.substr(path.find_last_of("/\\") + 1);
 }
 
@@ -146,13 +193,8 @@ Retraced ApitraceFile::retrace(std::map<std::string, std::string> variables) con
   variables["WAFFLE_PLATFORM"] = "surfaceless_egl";
   const CollectedOutput output;
   const int status =
-      run_under_capture({"eglretrace", "--benchmark", path_for_children()}, std::move(variables));
+      run_under_capture({"eglretrace", "--benchmark", path_for_children(file_)}, std::move(variables));
   return read_log(output.text(), status);
-}
-
-// A file that was unpacked has no other.
-std::string ApitraceFile::path_for_children() const {
-  return fmt::format("/proc/{}/fd/{}", ::getpid(), file_.descriptor());
 }
 
 }  // namespace glw::cli

@@ -27,8 +27,6 @@ class ApitraceFile {
   [[nodiscard]] Retraced retrace(std::map<std::string, std::string> variables) const;
 
  private:
-  [[nodiscard]] std::string path_for_children() const;
-
   format::File file_;
 };
 

@@ -77,6 +77,14 @@ std::map<std::string, std::string> capture_variables(const Arguments& given, con
   return variables;
 }
 
+// Opening the draft also folds in its journal, if the driver crashed.
+bool reached_a_driver(const Draft& draft) {
+  if (fs::file_size(draft.path()) == 0) return false;
+  const format::Trace trace = format::Trace::open(draft.path());
+  if (trace.ending() != format::Ending::kWhole) throw format::Error(trace.ending_text());
+  return trace.header().driver.has_value();
+}
+
 // A header may come again, and its fields then replace the earlier ones.
 void add_to_header(const std::string& path, const pb::Header& header) {
   const format::File file = format::File::open(path, O_RDWR);
@@ -91,13 +99,11 @@ int import_trace(const Arguments& given) {
   const Retraced retraced = input.retrace(capture_variables(given, draft));
   for (const std::string& warning : retraced.warnings) warn(warning);
 
-  if (fs::file_size(draft.path()) == 0) {
-    throw replay::UsageError(fmt::format("cannot import {}: {}", input.name(),
-                                         retraced.failure.empty() ? "it draws nothing" : retraced.failure));
+  if (!reached_a_driver(draft)) {
+    throw replay::UsageError(
+        fmt::format("cannot import {}: {}", input.name(),
+                    retraced.failure.empty() ? "it never uses a context" : retraced.failure));
   }
-  // Opening it folds in the journal, if the driver crashed.
-  if (const format::Trace trace = format::Trace::open(draft.path()); trace.ending() != format::Ending::kWhole)
-    throw replay::UsageError(fmt::format("cannot write all of {}", given.output));
   add_to_header(draft.path(),
                 {.program = input.program(),
                  .derivation = "import of an apitrace file; the evidence is the importing driver's"});
