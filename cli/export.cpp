@@ -22,8 +22,7 @@ void refuse_to_overwrite(const std::string& folder) {
   std::string first_line;
   std::getline(std::ifstream(folder + "/main.cpp"), first_line);
   if (first_line.find("glwitness export") != std::string::npos) return;
-  for (const char* name : {"main.cpp", "CMakeLists.txt", "declarations.h", "data.bin", "runtime.h",
-                           "runtime.cpp", "checks.cpp"}) {
+  for (const char* name : {"main.cpp", "CMakeLists.txt", "declarations.h", "data.bin", "runtime"}) {
     if (std::filesystem::exists(folder + "/" + name))
       throw replay::UsageError(fmt::format("{} already has a {}; give -o a new folder", folder, name));
   }
@@ -40,15 +39,21 @@ int export_trace(const Arguments& given) {
                                      [&](format::CallNumber call) { bar.update(call, trace.calls()); });
   }();
   if (exported.unchecked != 0) {
-    warn(fmt::format("the program does not check {}: hashes, buffers, or readbacks in unusual formats",
-                     inspector::counted(exported.unchecked, "observation")));
+    warn(fmt::format("the program does not check {}, of which the trace has only a hash",
+                     inspector::counted(exported.unchecked, "image")));
   }
-  if (exported.checks == 0) warn("the program checks nothing, so it can only fail by crashing");
+  for (const std::string& name : exported.left_out)
+    warn(inspector::printable(name) + " is not supported, so its calls are left out");
+  if (exported.image_checks == 0) {
+    warn(fmt::format("the program checks {}, so it can only fail by {}crashing",
+                     exported.error_checks == 0 ? "nothing" : "no texels",
+                     exported.error_checks == 0 ? "" : "a GL error or by "));
+  }
   print(
       fmt::format("Wrote {0}: {1} and {2}.\nRun it with: cmake -S {0} -B {0}/build && cmake --build "
                   "{0}/build && {0}/build/reproduce\n",
                   inspector::printable(given.folder), inspector::counted(exported.calls, "call"),
-                  inspector::counted(exported.checks, "check")));
+                  inspector::counted(exported.image_checks + exported.error_checks, "check")));
   return 0;
 }
 

@@ -1,6 +1,7 @@
 #include "evidence/programs.h"
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
 namespace glw::evidence {
@@ -126,6 +127,24 @@ GLint locate(const gl::Context& context, GLuint program, GLenum interface, const
     return gl.GetProgramResourceLocation(program, interface, name.c_str());
   if (interface != GL_SHADER_STORAGE_BLOCK && !is_subroutine(interface)) return -1;
   return static_cast<GLint>(gl.GetProgramResourceIndex(program, interface, name.c_str()));
+}
+
+std::vector<pb::Resource> bindings_for(const pb::Program& recorded, std::set<std::string>& bound_outputs) {
+  std::vector<pb::Resource> bindings;
+  std::map<GLint, int> outputs_at;
+  for (const pb::Resource& resource : recorded.resources) {
+    if (resource.interface == GL_PROGRAM_INPUT) bindings.push_back(resource);
+    if (resource.interface == GL_PROGRAM_OUTPUT) ++outputs_at[resource.location];
+  }
+  // Binding an output also resets its index for dual-source blending, which only location 0 has and the trace
+  // does not give. So an output there is bound only to undo a binding of ours, and two there are left alone.
+  for (pb::Resource resource : recorded.resources) {
+    if (resource.interface != GL_PROGRAM_OUTPUT || outputs_at[resource.location] > 1) continue;
+    resource.name = resource.name.substr(0, resource.name.find('['));
+    if (resource.location != 0) bound_outputs.insert(resource.name);
+    if (bound_outputs.contains(resource.name)) bindings.push_back(std::move(resource));
+  }
+  return bindings;
 }
 
 pb::Recipe describe_recipe(const gl::Context& context, GLuint program) {

@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "format/file.h"
+#include "gl/pixels/client.h"
 #include "replay/compare/images.h"
 
 namespace glw::inspector {

@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 #include <glad/gl.h>
 
+#include <algorithm>
 #include <cmath>
 #include <cstring>
 
+#include "evidence/contexts.h"
 #include "gl/api/words.h"
 #include "inspector/call_text.h"
 #include "replay/driver/selection.h"
@@ -20,7 +22,7 @@ using gl::Role;
 
 constexpr std::size_t kMostInlineValues = 16;
 
-// Null for the kinds that the runtime cannot translate.
+// Null for what is no object, and for memory objects, which the program does without.
 const char* table_of(ObjectKind kind) {
   switch (kind) {
     case ObjectKind::kTexture: return "textures";
@@ -29,6 +31,7 @@ const char* table_of(ObjectKind kind) {
     case ObjectKind::kSampler: return "samplers";
     case ObjectKind::kProgram: return "programs";
     case ObjectKind::kSync: return "syncs";
+    case ObjectKind::kHandle: return "handles";
     case ObjectKind::kFramebuffer: return "framebuffers";
     case ObjectKind::kVertexArray: return "vertex_arrays";
     case ObjectKind::kQuery: return "queries";
@@ -38,35 +41,34 @@ const char* table_of(ObjectKind kind) {
   }
 }
 
-// The shortest literal that gives the same bits back, but for the payload of a NaN.
 template <typename Real>
-std::string real_literal(Real value) {
-  if (std::isnan(value)) return "NAN";
-  if (std::isinf(value)) return value > 0 ? "INFINITY" : "-INFINITY";
+std::string real_literal(gl::Word word) {
+  constexpr bool kIsFloat = std::is_same_v<Real, float>;
+  const Real value = gl::from_word<Real>(word);
+  if (std::isnan(value))
+    return kIsFloat ? fmt::format("float_bits({:#x})", word & UINT32_MAX)
+                    : fmt::format("double_bits({:#x})", word);
+  if (std::isinf(value)) return value > 0 ? "kInfinity" : "-kInfinity";
   std::string text = fmt::format("{}", value);
   const bool is_whole = text.find_first_of(".e") == std::string::npos;
   if (is_whole && text != "-0" && std::abs(value) < 1e6) return text;
-  return text + (is_whole ? ".0" : "") + (std::is_same_v<Real, float> ? "f" : "");
+  return text + (is_whole ? ".0" : "") + (kIsFloat ? "f" : "");
 }
 
-std::string number_literal(char code, gl::Word word) {
-  switch (code) {
-    case 'f': return real_literal(gl::from_word<float>(word));
-    case 'd': return real_literal(gl::from_word<double>(word));
-    case 'b': return std::to_string(gl::from_word<std::int8_t>(word));
-    case 'h': return std::to_string(gl::from_word<std::int16_t>(word));
-    case 'i': return std::to_string(gl::from_word<std::int32_t>(word));
-    case 'q':
-      return word == gl::to_word(INT64_MIN) ? "INT64_MIN" : std::to_string(gl::from_word<std::int64_t>(word));
-    case 'p': return "nullptr";
-    default: return std::to_string(word) + (word > INT64_MAX ? "u" : "");
-  }
+std::vector<gl::Word> words_of(const gl::Param& param, format::Bytes bytes) {
+  const std::size_t width = gl::size_of_code(param.code);
+  std::vector<gl::Word> words(bytes.size() / width);
+  for (std::size_t index = 0; index < words.size(); ++index)
+    std::memcpy(&words[index], &bytes[index * width], width);
+  return words;
 }
+
+bool is_window_buffer(gl::Word buffer) { return buffer >= GL_FRONT_LEFT && buffer <= GL_FRONT_AND_BACK; }
 
 class Statement {
  public:
-  Statement(Source& source, format::Cursor& cursor, const format::Call& call)
-      : source_(source), cursor_(cursor), call_(call), command_(*call.function->command) {}
+  Statement(Source& source, format::Cursor& cursor, const format::Call& call, const ExportedContext& context)
+      : source_(source), cursor_(cursor), call_(call), context_(context), command_(*call.function->command) {}
 
   std::string text() {
     std::vector<std::string> arguments;
@@ -76,17 +78,24 @@ class Statement {
     const ObjectKind made = command_.result().object;
     const bool names_result = made != ObjectKind::kNone && call_.result != 0;
     return fmt::format("{}{}({});", names_result ? name(made, call_.result) + " = " : "",
-                       source_.function(command_), fmt::join(arguments, ", "));
+                       source_.function(command_, is_needed()), fmt::join(arguments, ", "));
   }
 
  private:
-  [[nodiscard]] const char* table(ObjectKind kind) const {
-    if (table_of(kind) == nullptr) refuse_export(call_, "bindless handles, subroutines or external memory");
-    return table_of(kind);
+  // False for a function that changes no pixel, or that the recording driver lacked too.
+  [[nodiscard]] bool is_needed() const {
+    const pb::Context& recorded = context_.recorded;
+    return !command_.has(gl::trait::kQuery | gl::trait::kHint) &&
+           gl::provides(evidence::dialect_of(recorded), recorded.extensions, command_);
   }
 
   [[nodiscard]] std::string name(ObjectKind kind, gl::Word recorded) const {
-    return recorded == 0 ? "0" : fmt::format("{}[{}]", table(kind), number_literal('Q', recorded));
+    if (table_of(kind) == nullptr) refuse_export(call_, "this kind of object");
+    return name_expression(kind, recorded);
+  }
+
+  [[nodiscard]] bool selects_window_buffers() const {
+    return command_.hook == gl::Hook::kSelectBuffers && !context_.lists.in_primitive();
   }
 
   std::string value(std::size_t index) {
@@ -99,38 +108,46 @@ class Statement {
     }
     if (param.object >= ObjectKind::kLocation) return location(param.object, static_cast<GLint>(word));
     if (param.object != ObjectKind::kNone) return name(param.object, word);
-    if (command_.hook == gl::Hook::kSelectBuffers && word >= GL_FRONT_LEFT && word <= GL_FRONT_AND_BACK &&
-        param.display == Display::kEnum) {
+    if (selects_window_buffers() && param.display == Display::kEnum && is_window_buffer(word)) {
       return "window_buffer(" + plain(param, word) + ")";
-    }
-    // Where the program found a fence signalled, it went on to rely on that.
-    if (command_.is(gl::CommandId::glClientWaitSync) && param.key == Key::kTimeout &&
-        (call_.result == GL_ALREADY_SIGNALED || call_.result == GL_CONDITION_SATISFIED)) {
-      return "20000000000";
     }
     // The dump knows which plain numbers are enums.
     std::string shown;
     if (param.display == Display::kNumber) append_argument(shown, cursor_, call_, index);
     if (!shown.starts_with("GL_")) return plain(param, word);
-    const double number = param.code == 'f' ? gl::from_word<float>(word) : static_cast<double>(word);
-    return number == std::floor(number) ? source_.constant(static_cast<std::uint32_t>(number))
-                                        : plain(param, word);
+    return enum_or_number(param, word);
+  }
+
+  // The constant, if it converts to the very same bits.
+  std::string enum_or_number(const gl::Param& param, gl::Word word) {
+    constexpr double kLargestEnum = 1 << 24;
+    const double number = param.code == 'f'   ? gl::from_word<float>(word)
+                          : param.code == 'd' ? gl::from_word<double>(word)
+                                              : static_cast<double>(word);
+    const bool is_enum = !std::signbit(number) && number <= kLargestEnum && number == std::floor(number);
+    return is_enum ? source_.constant(static_cast<std::uint32_t>(number)) : plain(param, word);
   }
 
   std::string plain(const gl::Param& param, gl::Word word) {
-    if (param.display == Display::kEnum) return source_.constant(word, param.group);
-    if (param.display == Display::kBitmask) return source_.bitmask(word, param.group);
+    const bool fits = word <= (param.code == 'I' ? UINT32_MAX : INT32_MAX) &&
+                      gl::size_of_code(param.code) >= 4 && param.code != 'f' && param.code != 'd';
+    if (param.display == Display::kEnum && fits) return source_.constant(word, param.group);
+    if (param.display == Display::kBitmask && fits) return source_.bitmask(word, param.group);
     if (param.display == Display::kBoolean && word <= 1) return word != 0 ? "true" : "false";
     return number_literal(param.code, word);
   }
 
   std::string location(ObjectKind kind, GLint recorded) {
     const gl::Arguments arguments = call_.arguments();
-    if (!arguments.has(Key::kProgram)) return fmt::format("uniform({})", recorded);
+    // A display list takes the program that it has put in use, and nothing can be asked inside a primitive.
+    const bool can_ask =
+        !context_.lists.in_primitive() && (!context_.lists.compiling() || context_.used_program == 0);
+    if (!arguments.has(Key::kProgram) && can_ask) return fmt::format("uniform({})", recorded);
+    const gl::Word program = arguments.name(Key::kProgram, context_.used_program);
     const GLenum interface = kind == ObjectKind::kLocation       ? GL_UNIFORM
                              : kind == ObjectKind::kUniformBlock ? GL_UNIFORM_BLOCK
                                                                  : GL_SHADER_STORAGE_BLOCK;
-    return fmt::format("location({}, {}, {})", name(ObjectKind::kProgram, arguments.name(Key::kProgram)),
+    return fmt::format("location({}, {}, {})", name(ObjectKind::kProgram, program),
                        source_.constant(interface), recorded);
   }
 
@@ -141,63 +158,74 @@ class Statement {
     if (param.role == Role::kOpaque) return "nullptr";
     if (param.role == Role::kArray)
       return fmt::format("array({})", word < 4096 ? std::to_string(word) : fmt::format("{:#x}", word));
-    if (param.object != ObjectKind::kNone && has_data) {
-      return fmt::format("{}.{}({{{}}})", table(param.object), param.role == Role::kOutput ? "made" : "of",
-                         elements(param, cursor_.load(index)));
-    }
-    if (param.role == Role::kOutput || param.role == Role::kRetained)
-      return param.binding == gl::Binding::kPack ? fmt::format("pack_target({})", has_data ? 0 : word)
-                                                 : "scratch()";
+    if (param.object != ObjectKind::kNone && has_data) return names(index);
+    if (param.role == Role::kOutput || param.role == Role::kRetained) return output_expression(call_, index);
     if (!has_data) {
       if (word == 0) return "nullptr";
-      return param.binding != gl::Binding::kNone ? fmt::format("offset({})", word) : "scratch()";
+      return param.binding != gl::Binding::kNone ? fmt::format("offset({})", number_literal('Q', word))
+                                                 : "scratch()";
     }
     if (param.role == Role::kString) return string_literal(cursor_.load(index));
     if (param.role == Role::kStrings || param.role == Role::kIndexLists) return pointer_list(index);
     const format::Bytes bytes = cursor_.load(index);
+    if (selects_window_buffers() && bytes.size() <= kMostInlineValues * sizeof(GLenum)) {
+      const std::vector<gl::Word> buffers = words_of(param, bytes);
+      if (std::any_of(buffers.begin(), buffers.end(), is_window_buffer))
+        return fmt::format("window_buffers({{{}}})", elements(param, bytes));
+    }
     const bool is_small = param.code != 'v' && param.code != 'p' && !bytes.empty() &&
                           bytes.size() <= kMostInlineValues * gl::size_of_code(param.code);
     return is_small ? fmt::format("values<{}>({{{}}})", type_name(param.code), elements(param, bytes))
                     : source_.data(bytes);
   }
 
-  std::string elements(const gl::Param& param, format::Bytes bytes) {
-    const std::size_t width = gl::size_of_code(param.code);
-    std::vector<std::string> items;
-    for (std::size_t at = 0; at + width <= bytes.size(); at += width) {
-      gl::Word word = 0;
-      std::memcpy(&word, &bytes[at], width);
-      items.push_back(plain(param, word));
+  std::string names(std::size_t index) {
+    const gl::Param& param = command_.params()[index];
+    // An output has two pieces of data: an empty one from before the call, and the names that the call made.
+    format::Bytes bytes;
+    for (format::Data& data : call_.data) {
+      if (data.slot == index) bytes = cursor_.load(data);
     }
+    if (param.object == ObjectKind::kSubroutine) {
+      return fmt::format("subroutines({}, {{{}}})",
+                         source_.constant(call_.arguments().name(Key::kShadertype)), elements(param, bytes));
+    }
+    if (param.role == Role::kOutput && !command_.has(gl::trait::kCreates)) return "scratch()";
+    if (table_of(param.object) == nullptr) refuse_export(call_, "this kind of object");
+    if (param.object != ObjectKind::kHandle) {
+      return fmt::format("{}.{}({{{}}})", table_of(param.object), param.role == Role::kOutput ? "made" : "of",
+                         elements(param, bytes));
+    }
+    std::vector<std::string> items;
+    for (const gl::Word handle : words_of(param, bytes)) items.push_back(name(param.object, handle));
+    return fmt::format("values<std::uint64_t>({{{}}})", fmt::join(items, ", "));
+  }
+
+  std::string elements(const gl::Param& param, format::Bytes bytes) {
+    std::vector<std::string> items;
+    for (const gl::Word word : words_of(param, bytes)) items.push_back(plain(param, word));
     return fmt::format("{}", fmt::join(items, ", "));
   }
 
   std::string pointer_list(std::size_t index) {
     const bool of_strings = command_.params()[index].role == Role::kStrings;
-    std::vector<format::Bytes> parts;
-    for (format::Data& data : call_.data) {
-      if (data.slot == index) parts.push_back(cursor_.load(data));
-    }
-    if (!of_strings && parts.size() == 1 && holds_offsets(parts.front())) return source_.data(parts.front());
     std::vector<std::string> items;
-    for (const format::Bytes part : parts)
+    for (format::Data& data : call_.data) {
+      if (data.slot != index) continue;
+      const format::Bytes part = cursor_.load(data);
       items.push_back(of_strings ? "\n      " + string_literal(part) : source_.data(part));
-    return fmt::format("values<const void*>({{{}}})", fmt::join(items, ","));
-  }
-
-  // With an element buffer, the one piece of data is the array of offsets itself.
-  bool holds_offsets(format::Bytes bytes) {
-    GLsizei first_count = 0;
-    const format::Bytes counts = cursor_.load(command_.index_of(Key::kCount));
-    std::memcpy(&first_count, counts.data(), std::min(counts.size(), sizeof first_count));
-    const GLenum type = call_.arguments().name(Key::kType);
-    const std::size_t width = type == GL_UNSIGNED_BYTE ? 1 : type == GL_UNSIGNED_SHORT ? 2 : 4;
-    return call_.arguments().integer(Key::kDrawcount) != 1 || bytes.size() != width * first_count;
+    }
+    // Capture stops at a null string, which the driver rejects.
+    const std::int64_t count = call_.arguments().at(command_.params()[index].operands[0]);
+    if (of_strings && std::ssize(items) < count) items.emplace_back("nullptr");
+    return fmt::format("{}({{{}}})", of_strings ? "values<const void*>" : "index_lists",
+                       fmt::join(items, ","));
   }
 
   Source& source_;
   format::Cursor& cursor_;
   const format::Call& call_;
+  const ExportedContext& context_;
   const gl::Command& command_;
 };
 
@@ -209,12 +237,34 @@ void refuse_export(const format::Call& call, std::string_view feature) {
                   call.number, call.function->name, feature));
 }
 
-std::string call_statement(Source& source, format::Cursor& cursor, const format::Call& call) {
-  return Statement(source, cursor, call).text();
+std::string call_statement(Source& source, format::Cursor& cursor, const format::Call& call,
+                           const ExportedContext& context) {
+  return Statement(source, cursor, call, context).text();
+}
+
+std::string number_literal(char code, gl::Word word) {
+  switch (code) {
+    case 'f': return real_literal<float>(word);
+    case 'd': return real_literal<double>(word);
+    case 'b': return std::to_string(gl::from_word<std::int8_t>(word));
+    case 'h': return std::to_string(gl::from_word<std::int16_t>(word));
+    case 'i': return std::to_string(gl::from_word<std::int32_t>(word));
+    case 'q':
+      return word == gl::to_word(INT64_MIN) ? "INT64_MIN" : std::to_string(gl::from_word<std::int64_t>(word));
+    case 'p': return "nullptr";
+    default: return std::to_string(word) + (word > INT64_MAX ? "u" : "");
+  }
+}
+
+std::string output_expression(const format::Call& call, std::size_t index) {
+  const gl::Param& param = call.function->command->params()[index];
+  if (param.binding == gl::Binding::kNone) return param.role == Role::kRetained ? "retained()" : "scratch()";
+  return fmt::format("{}_target({})", param.binding == gl::Binding::kQuery ? "query" : "pack",
+                     number_literal('Q', call.find(index) != nullptr ? 0 : call.words[index]));
 }
 
 std::string name_expression(ObjectKind kind, gl::Word recorded) {
-  return recorded == 0 ? "0" : fmt::format("{}[{}]", table_of(kind), recorded);
+  return recorded == 0 ? "0" : fmt::format("{}[{}]", table_of(kind), number_literal('Q', recorded));
 }
 
 }  // namespace glw::inspector

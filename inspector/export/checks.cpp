@@ -1,49 +1,50 @@
 #include "inspector/export/checks.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 
-#include "evidence/images.h"
+#include "evidence/copies.h"
+#include "evidence/image_size.h"
 #include "inspector/export/arguments.h"
 #include "replay/compare/copy_check.h"
 
 namespace glw::inspector {
 namespace {
 
+using gl::Hook;
+using gl::Key;
 using Seen = pb::Observation::Kind;
 
-// The runtime compares only a few formats. Of depth and stencil together, it takes the depth.
-gl::ClientFormat checked_format(const pb::Image& image) {
-  const gl::Layout layout = replay::layout_of(image);
-  if (layout.has_depth()) return {GL_DEPTH_COMPONENT, GL_FLOAT};
-  if (layout.has_stencil()) return {GL_STENCIL_INDEX, GL_UNSIGNED_BYTE};
-  if (layout.fields[0].encoding == gl::Encoding::kInt) return {GL_RGBA_INTEGER, GL_INT};
-  if (layout.fields[0].encoding == gl::Encoding::kUint) return {GL_RGBA_INTEGER, GL_UNSIGNED_INT};
-  return {GL_RGBA, static_cast<GLenum>(gl::is_unorm8(layout) ? GL_UNSIGNED_BYTE : GL_FLOAT)};
-}
-
-// A readback is made again, which gives the same only if nothing is lost in the change of format.
-bool can_repeat(const format::Call& call, const pb::Observation& readback) {
-  const pb::Image& image = *readback.image;
-  const gl::ClientFormat format = checked_format(image);
-  const bool is_flat = readback.target == GL_TEXTURE_2D && !call.arguments().has(gl::Key::kXoffset);
-  const bool is_like = image.format == format.format || image.format == GL_RGB || image.format == GL_BGRA;
-  return (call.function->command->hook == gl::Hook::kReadPixels || is_flat) && is_like &&
-         image.type == format.type;
-}
-
-// What the rules give, where the copy was at fault under capture. They allow a step of the format either way.
-std::optional<std::pair<pb::Observation, double>> corrected(const pb::Notes& notes,
-                                                            const pb::Observation& result) {
+std::optional<replay::CopyCheck> check_by_rules(const pb::Notes& notes, const pb::Observation& result) {
   const pb::Observation* source = replay::find_observation(notes.observations, Seen::kSource, result.copy);
   if (source == nullptr || result.copy >= notes.copies.size()) return std::nullopt;
-  std::optional<replay::CopyCheck> check = replay::check_copy(notes.copies[result.copy], *source, result);
-  if (!check || check->difference.texels == 0) return std::nullopt;
+  return replay::check_copy(notes.copies[result.copy], *source, result);
+}
+
+// The rules allow a step of the format either way.
+double step_of(const pb::Observation& result) {
   std::uint32_t coarsest = 8;
   for (const std::uint32_t bits : result.bits) coarsest = bits != 0 ? std::min(coarsest, bits) : coarsest;
-  return std::pair{std::move(check->predicted), 1.001 / ((1U << coarsest) - 1)};
+  return 1.001 / ((1U << coarsest) - 1);
+}
+
+// The texels that every driver must copy alike, but for rounding, when its source has the recorded bytes.
+std::optional<gl::Rect> plainly_copied(const pb::Notes& notes, const pb::Observation& result) {
+  const pb::Copy& copy = notes.copies[result.copy];
+  const pb::Observation& source = *replay::find_observation(notes.observations, Seen::kSource, result.copy);
+  if (copy.transfer || copy.read->samples != 0 || copy.source_unset) return std::nullopt;
+  if (source.image->type != GL_UNSIGNED_BYTE || result.image->type != GL_UNSIGNED_BYTE) return std::nullopt;
+  const gl::Copy input = *evidence::rule_input(copy);
+  const gl::Rect written = evidence::destination_of(copy, input).rect;
+  return gl::Rect{static_cast<GLint>(std::int64_t{written.x} + source.x - input.x),
+                  static_cast<GLint>(std::int64_t{written.y} + source.y - input.y),
+                  static_cast<GLsizei>(source.image->width), static_cast<GLsizei>(source.image->height)};
+}
+
+bool has_layers(GLenum target) {
+  return target == GL_TEXTURE_3D || target == GL_TEXTURE_2D_ARRAY || target == GL_TEXTURE_CUBE_MAP ||
+         target == GL_TEXTURE_CUBE_MAP_ARRAY;
 }
 
 }  // namespace
@@ -58,53 +59,99 @@ std::vector<std::string> CheckWriter::statements(const format::Call& call, const
   std::optional<std::vector<replay::TexelMask>> masks;
   for (std::size_t index = 0; index < notes.observations.size(); ++index) {
     const pb::Observation& seen = notes.observations[index];
-    // A wrong source shows in the result.
-    if (seen.kind == Seen::kSource) continue;
-    if (seen.image->format == GL_NONE || !evidence::has_texels(*seen.image) ||
-        (seen.kind == Seen::kReadback && (call.function->command == nullptr || !can_repeat(call, seen)))) {
+    const bool is_pixels = seen.image->format != GL_NONE;
+    if (!evidence::has_texels(*seen.image) || (!is_pixels && seen.kind != Seen::kReadback)) {
       ++left_out_;
       continue;
     }
     if (!masks) masks = undefined_.of_observations(call.number);
     replay::TexelMask mask = index < masks->size() ? (*masks)[index] : replay::TexelMask{};
+    if (mask.size() != std::size_t{seen.image->width} * seen.image->height) mask.clear();
     if (!mask.empty() && undefined_.renderer() != trace_.header().driver.value_or(pb::Driver{}).renderer)
       mask = replay::widened(mask, seen.image->width);
-    const auto right = seen.kind == Seen::kResult ? corrected(notes, seen) : std::nullopt;
-    if (right)
-      lines.emplace_back("// This copy went wrong under capture; these texels are what the rules give.");
-    const std::string expected = right ? texels(right->first, mask, right->second) : texels(seen, mask, 0);
-    if (seen.target != GL_NONE) {
-      lines.push_back(fmt::format("expect_texture({}, {}, {}, {}, {},\n                 {});", call.number,
-                                  source_.constant(seen.target),
-                                  name_expression(gl::ObjectKind::kTexture, seen.texture),
-                                  static_cast<GLint>(seen.level), static_cast<GLint>(seen.layer), expected));
-    } else {
-      lines.push_back(fmt::format("expect_{}({}, {});", seen.kind == Seen::kFrame ? "window" : "read_buffer",
-                                  call.number, expected));
-    }
+    // Nothing could fail such a check.
+    if (!mask.empty() && std::count(mask.begin(), mask.end(), 0) == 0) continue;
+    std::string line = statement(call, notes, seen, mask);
+    if (line.empty()) ++left_out_;
+    if (!line.empty()) lines.push_back(std::move(line));
   }
   return lines;
 }
 
+std::string CheckWriter::statement(const format::Call& call, const pb::Notes& notes,
+                                   const pb::Observation& seen, const replay::TexelMask& undefined) {
+  const gl::Command* command = call.function->command;
+  switch (seen.kind) {
+    case Seen::kSource:
+      return fmt::format(
+          "expect_source({}, {},\n      {});", call.number,
+          name_expression(gl::ObjectKind::kTexture,
+                          seen.copy < notes.copies.size() ? notes.copies[seen.copy].texture : 0),
+          texels(seen, undefined));
+    case Seen::kResult: return of_copy(call, notes, seen, undefined);
+    case Seen::kReadback: return command != nullptr ? of_readback(call, seen, undefined) : "";
+    case Seen::kFrame:
+      return fmt::format("expect_window({}, {}, {},\n      {});", call.number, notes.presented,
+                         command == nullptr || command->hook != Hook::kFlush, texels(seen, undefined));
+    default: return of_texture(call, seen, texels(seen, undefined));
+  }
+}
+
+std::string CheckWriter::of_texture(const format::Call& call, const pb::Observation& seen,
+                                    const std::string& expected) {
+  return fmt::format("expect_texture({}, {},\n      {});", call.number, texture_image(seen), expected);
+}
+
+std::string CheckWriter::of_copy(const format::Call& call, const pb::Notes& notes,
+                                 const pb::Observation& result, const replay::TexelMask& undefined) {
+  const std::optional<replay::CopyCheck> check = check_by_rules(notes, result);
+  const bool went_wrong = check && check->difference.texels != 0;
+  const std::string expected =
+      went_wrong ? texels(check->predicted, undefined, step_of(result)) : texels(result, undefined);
+  const std::string comment =
+      went_wrong ? "// This copy went wrong under capture; these texels are what the rules give.\n  " : "";
+  const std::optional<gl::Rect> copied = check ? plainly_copied(notes, result) : std::nullopt;
+  if (!copied) return comment + of_texture(call, result, expected);
+  return fmt::format("{}expect_copy({}, {}, {{{}, {}, {}, {}}},\n      {});", comment, call.number,
+                     texture_image(result), copied->x, copied->y, copied->width, copied->height, expected);
+}
+
+std::string CheckWriter::of_readback(const format::Call& call, const pb::Observation& seen,
+                                     const replay::TexelMask& undefined) {
+  const gl::Arguments arguments = call.arguments();
+  const Hook hook = arguments.command().hook;
+  if (hook == Hook::kMapBuffer || hook == Hook::kGetBufferData) {
+    return fmt::format("expect_bytes({}, {}, {});", call.number,
+                       hook == Hook::kMapBuffer ? "mapping" : "scratch()", texels(seen, undefined));
+  }
+  if (!arguments.has(Key::kPixels)) return "";
+  const std::string place = output_expression(call, arguments.command().index_of(Key::kPixels));
+  if (hook == Hook::kReadPixels) {
+    return fmt::format("expect_pixels({}, {}, {{{}, {}, {}, {}}},\n      {});", call.number, place,
+                       arguments.integer(Key::kX), arguments.integer(Key::kY), arguments.integer(Key::kWidth),
+                       arguments.integer(Key::kHeight), texels(seen, undefined));
+  }
+  return fmt::format("expect_texture_data({}, {}, {}, {}, {},\n      {});", call.number, place,
+                     texture_image(seen), has_layers(arguments.name(Key::kTarget, seen.target)),
+                     arguments.integer(Key::kHeight), texels(seen, undefined));
+}
+
+std::string CheckWriter::texture_image(const pb::Observation& seen) {
+  return fmt::format("{{{}, {}, {}, {}}}", source_.constant(seen.target),
+                     name_expression(gl::ObjectKind::kTexture, seen.texture), static_cast<GLint>(seen.level),
+                     static_cast<GLint>(seen.layer));
+}
+
 std::string CheckWriter::texels(const pb::Observation& seen, const replay::TexelMask& undefined,
                                 double slack) {
-  // A driver may round differently when it converts to floats.
-  constexpr double kConversionSlack = 1e-6;
-  const pb::Image& image = *seen.image;
-  const gl::ClientFormat format = checked_format(image);
-  const gl::Layout layout = *gl::client_layout(format);
-  const std::size_t count = std::size_t{image.width} * image.height;
-  std::string values(count * layout.bytes, '\0');
-  gl::convert_row(replay::layout_of(image), image.texels.data(), layout, values.data(), count);
-  if (format.type == GL_FLOAT && image.type != GL_FLOAT) slack += kConversionSlack;
-  const bool is_masked = undefined.size() == count;
-  // Nobody sees a window's alpha.
-  const bool lacks_alpha = image.format == GL_RGB || seen.kind == Seen::kFrame;
-  return fmt::format(
-      "{{{}, {}, {}, {}, {}, {}, {}, {}, {:g}{}}}", seen.x, seen.y, image.width, image.height,
-      source_.constant(format.format), source_.constant(format.type), source_.data(values),
-      is_masked ? source_.data({reinterpret_cast<const char*>(undefined.data()), count}) : "nullptr", slack,
-      lacks_alpha ? ", false" : "");
+  std::vector<std::uint32_t> bits = seen.bits;
+  bits.resize(4);
+  std::string text =
+      fmt::format("{{{}, {}, {}, {{{}}}", seen.x, seen.y, source_.image(*seen.image), fmt::join(bits, ", "));
+  const format::Bytes mask(reinterpret_cast<const char*>(undefined.data()), undefined.size());
+  if (!mask.empty() || slack != 0) text += ", " + (mask.empty() ? "nullptr" : source_.data(mask));
+  if (slack != 0) text += fmt::format(", {:g}", slack);
+  return text + "}";
 }
 
 }  // namespace glw::inspector

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <set>
 
 #include "format/trace.h"
 
@@ -9,8 +10,10 @@ namespace glw::inspector {
 
 struct Exported {
   std::uint64_t calls = 0;
-  std::uint64_t checks = 0;
-  std::uint64_t unchecked = 0;  // observations that the program cannot check
+  std::uint64_t image_checks = 0;
+  std::uint64_t error_checks = 0;
+  std::uint64_t unchecked = 0;     // observations that the program cannot check
+  std::set<std::string> left_out;  // unsupported functions
 };
 
 // Throws UsageError, before it writes anything, if the trace needs what such a program cannot do.

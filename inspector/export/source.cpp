@@ -6,6 +6,25 @@
 #include "gl/api/enum_names.h"
 
 namespace glw::inspector {
+namespace {
+
+// What provides the command under any of its names; empty for one that every context of its kind has.
+std::string needs_of(const gl::Command& command) {
+  constexpr int kEarliestInUse = 21;
+  const gl::Command& canonical = gl::command(command.canonical);
+  if ((canonical.desktop_version != 0 && canonical.desktop_version <= kEarliestInUse) ||
+      command.es1_version != 0)
+    return "";
+  std::string extensions;
+  for (const gl::Command& alias : gl::kCommands) {
+    if (alias.canonical != command.canonical || *alias.extensions == '\0') continue;
+    extensions += (extensions.empty() ? "" : " ") + std::string(alias.extensions);
+  }
+  return fmt::format(", {{{}, {}, \"{}\"}}", std::max(canonical.desktop_version, command.desktop_version),
+                     std::max(canonical.es_version, command.es_version), extensions);
+}
+
+}  // namespace
 
 std::string string_literal(std::string_view text) {
   std::string literal = "\"";
@@ -41,8 +60,8 @@ const char* type_name(char code) {
   }
 }
 
-std::string Source::function(const gl::Command& command) {
-  functions_.insert(&command);
+std::string Source::function(const gl::Command& command, bool is_needed) {
+  functions_[&command] |= is_needed;
   return command.name;
 }
 
@@ -50,8 +69,8 @@ std::string Source::constant(std::uint32_t value, std::uint16_t group) {
   const char* name = gl::find_enum_name(value, group);
   if (name == nullptr || !std::string_view(name).starts_with("GL_"))
     return value < 256 ? std::to_string(value) : fmt::format("{:#x}", value);
-  constants_[name] = value;
-  return name;
+  // A few names have one value in OpenGL and another in ES.
+  return constants_.try_emplace(name, value).first->second == value ? name : fmt::format("{:#x}", value);
 }
 
 std::string Source::bitmask(std::uint32_t value, std::uint16_t group) {
@@ -76,21 +95,28 @@ std::string Source::data(format::Bytes bytes) {
   return fmt::format("data({})", place->second);
 }
 
+std::string Source::image(const pb::Image& image) {
+  const auto name = [&](std::uint32_t value) { return value != 0 ? constant(value) : "0"; };
+  return fmt::format("{{{}, {}, {}, {}, {}}}", image.width, image.height, name(image.format),
+                     name(image.type), data(image.texels));
+}
+
 std::string Source::declarations() const {
   const auto type_of = [](const gl::Param& param) {
     return type_name(param.is_pointer() ? 'p' : param.code);
   };
   std::string text =
-      "// The GL constants and functions that main.cpp uses.\n#pragma once\n\n#include \"runtime.h\"\n\n";
+      "// The GL constants and functions that main.cpp uses.\n#pragma once\n\n#include "
+      "\"runtime/runtime.h\"\n\n";
   for (const auto& [name, value] : constants_)
     text += fmt::format("constexpr unsigned {} = {:#x};\n", name, value);
   text += '\n';
-  for (const gl::Command* command : functions_) {
+  for (const auto& [command, is_needed] : functions_) {
     std::string params;
     for (const gl::Param& param : command->params())
       params += (params.empty() ? "" : ", ") + std::string(type_of(param));
-    text += fmt::format("static Function<{}({})> {}{{\"{}\"}};\n", type_of(command->result()), params,
-                        command->name, command->name);
+    text += fmt::format("static Function<{}({})> {}{{\"{}\"{}}};\n", type_of(command->result()), params,
+                        command->name, command->name, is_needed ? needs_of(*command) : "");
   }
   return text;
 }

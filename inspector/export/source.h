@@ -1,6 +1,8 @@
 // The parts of an exported program that its statements refer to: declarations, and a file of data.
 #pragma once
 
+#include <format/trace.proto.h>
+
 #include <map>
 #include <set>
 
@@ -17,12 +19,15 @@ class Source {
   // The file must be empty, and must outlive this.
   explicit Source(const format::File& data_file) : data_file_(data_file) {}
 
-  std::string function(const gl::Command& command);
+  // A driver that lacks a function that `is_needed` cannot run the program.
+  std::string function(const gl::Command& command, bool is_needed = false);
   std::string function(gl::CommandId id) { return function(gl::command(id)); }
   // The number, where there is no name.
   std::string constant(std::uint32_t value, std::uint16_t group = 0);
   std::string bitmask(std::uint32_t value, std::uint16_t group);
   std::string data(format::Bytes bytes);
+  // It must hold its texels.
+  std::string image(const pb::Image& image);
 
   // The text of a header that declares all the functions and constants so far.
   [[nodiscard]] std::string declarations() const;
@@ -31,7 +36,7 @@ class Source {
   const format::File& data_file_;
   std::uint64_t data_size_ = 0;
   std::map<std::pair<std::uint64_t, std::uint64_t>, std::uint64_t> offsets_;  // by hash
-  std::set<const gl::Command*> functions_;
+  std::map<const gl::Command*, bool> functions_;                              // and whether each is needed
   std::map<std::string, std::uint32_t> constants_;
 };
 

@@ -6,6 +6,7 @@
 
 #include "analysis/diff/state.h"
 #include "gl/api/enum_names.h"
+#include "gl/pixels/format.h"
 #include "inspector/web/picture_json.h"
 #include "inspector/web/trace_json.h"
 

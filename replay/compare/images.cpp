@@ -4,7 +4,8 @@
 #include <cmath>
 #include <cstring>
 
-#include "evidence/images.h"
+#include "evidence/image_size.h"
+#include "gl/pixels/client.h"
 
 namespace glw::replay {
 namespace {

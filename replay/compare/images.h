@@ -3,8 +3,8 @@
 
 #include <format/trace.proto.h>
 
-#include "gl/context/pixel_state.h"
 #include "gl/pixels/convert.h"
+#include "gl/pixels/rect.h"
 
 namespace glw::replay {
 

@@ -7,30 +7,11 @@
 #include "replay/engine/driver.h"
 #include "replay/engine/names.h"
 #include "replay/engine/scratch.h"
+#include "replay/engine/surface.h"
 
 namespace glw::replay {
 
 inline constexpr std::size_t kObjectKinds = static_cast<std::size_t>(gl::ObjectKind::kProgramPipeline) + 1;
-
-// A window, backed by a pbuffer of its size. Where the trace uses both colour buffers of a window, a second
-// pbuffer holds the one that is not being drawn to.
-struct Surface {
-  explicit Surface(Driver& owner) : driver(owner) {}
-  ~Surface() { release(); }
-  Surface(const Surface&) = delete;
-  Surface& operator=(const Surface&) = delete;
-  void release();
-
-  Driver& driver;
-  pb::Surface recorded;
-  pb::Surface actual;
-  Driver::Handle main = nullptr;
-  Driver::Handle other = nullptr;
-  Driver::Handle spare = nullptr;  // for exchanging the two
-  bool main_is_front = false;
-  bool drawing_both = false;  // `other` is to get what `main` holds
-  std::vector<std::int16_t> accumulation;
-};
 
 struct Group {
   std::shared_ptr<gl::ShareGroup> shared = std::make_shared<gl::ShareGroup>();
@@ -38,6 +19,7 @@ struct Group {
   std::unordered_map<GLuint, Locations> locations;    // by the driver's name, for programs where any differ
   std::unordered_map<GLuint, GLuint> external_twins;  // the 2D texture behind an external one
   std::set<GLuint> external_textures;                 // by the driver's name
+  std::set<std::string> bound_outputs;                // see evidence::bindings_for
   bool lists_lack_calls = false;  // so that they may raise fewer errors than the program's did
   std::vector<Driver::Handle> members;
   // A context that has ended, kept so that the objects live on until the group ends too.

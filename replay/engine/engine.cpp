@@ -40,7 +40,7 @@ Engine::Engine(const format::Trace& trace, pb::Settings settings, Progress& prog
 
 void Engine::start() {
   progress_.starting = 1;
-  if (!driver_) driver_ = Driver::load(settings_.core_library);
+  if (!driver_) driver_ = Driver::load(settings_.core_library, {});
   // Reads and writes of our own need a clear error flag.
   polls_errors_ =
       settings_.check || settings_.inject || settings_.watch || settings_.filling != pb::Filling::kNone;

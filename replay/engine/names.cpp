@@ -1,8 +1,10 @@
 #include "replay/engine/names.h"
 
+#include <cstdlib>
+
 namespace glw::replay {
 
-gl::Word NameMap::find(gl::Word recorded) {
+std::uint64_t NameMap::find(std::uint64_t recorded) {
   if (forward_.empty()) return recorded;
   if (const auto found = forward_.find(recorded); found != forward_.end()) return found->second;
   if (!backward_.contains(recorded)) return recorded;
@@ -10,12 +12,12 @@ gl::Word NameMap::find(gl::Word recorded) {
   return next_spare_++;
 }
 
-gl::Word NameMap::recorded_name(gl::Word replayed) const {
+std::uint64_t NameMap::recorded_name(std::uint64_t replayed) const {
   const auto found = backward_.find(replayed);
   return found != backward_.end() ? found->second : replayed;
 }
 
-void NameMap::add(gl::Word recorded, gl::Word replayed) {
+void NameMap::add(std::uint64_t recorded, std::uint64_t replayed) {
   if (recorded == 0 || replayed == 0) return;
   remove(recorded);
   if (const auto stale = backward_.find(replayed); stale != backward_.end()) remove(stale->second);
@@ -24,16 +26,23 @@ void NameMap::add(gl::Word recorded, gl::Word replayed) {
   backward_[replayed] = recorded;
 }
 
-void NameMap::remove(gl::Word recorded) {
+void NameMap::remove(std::uint64_t recorded) {
   const auto found = forward_.find(recorded);
   if (found == forward_.end()) return;
   backward_.erase(found->second);
   forward_.erase(found);
 }
 
-gl::Word NameMap::find_opaque(gl::Word recorded) const {
+std::uint64_t NameMap::find_opaque(std::uint64_t recorded) const {
   const auto found = forward_.find(recorded);
   return found != forward_.end() ? found->second : 0;
+}
+
+std::string element_name(const std::string& first, std::uint32_t offset) {
+  const std::size_t bracket = first.rfind('[');
+  if (offset == 0 || bracket == std::string::npos) return first;
+  return first.substr(0, bracket + 1) +
+         std::to_string(std::strtoul(&first[bracket + 1], nullptr, 10) + offset) + "]";
 }
 
 }  // namespace glw::replay

@@ -3,10 +3,10 @@
 
 #include <glad/gl.h>
 
+#include <cstdint>
 #include <map>
+#include <string>
 #include <unordered_map>
-
-#include "gl/api/command.h"
 
 namespace glw::replay {
 
@@ -15,23 +15,26 @@ namespace glw::replay {
 class NameMap {
  public:
   // A name that was never generated stands for itself, unless the driver has given that to another object.
-  gl::Word find(gl::Word recorded);
+  std::uint64_t find(std::uint64_t recorded);
   // The name in the trace of one of the driver's objects.
-  [[nodiscard]] gl::Word recorded_name(gl::Word replayed) const;
-  void add(gl::Word recorded, gl::Word replayed);
-  void remove(gl::Word recorded);
+  [[nodiscard]] std::uint64_t recorded_name(std::uint64_t replayed) const;
+  void add(std::uint64_t recorded, std::uint64_t replayed);
+  void remove(std::uint64_t recorded);
 
   // For sync objects and handles, which a driver may follow like pointers: 0 unless it made them.
-  [[nodiscard]] gl::Word find_opaque(gl::Word recorded) const;
-  void add_opaque(gl::Word recorded, gl::Word replayed) { forward_[recorded] = replayed; }
+  [[nodiscard]] std::uint64_t find_opaque(std::uint64_t recorded) const;
+  void add_opaque(std::uint64_t recorded, std::uint64_t replayed) { forward_[recorded] = replayed; }
 
  private:
-  std::unordered_map<gl::Word, gl::Word> forward_;
-  std::unordered_map<gl::Word, gl::Word> backward_;
-  gl::Word next_spare_ = 0x7F000000;
+  std::unordered_map<std::uint64_t, std::uint64_t> forward_;
+  std::unordered_map<std::uint64_t, std::uint64_t> backward_;
+  std::uint64_t next_spare_ = 0x7F000000;
 };
 
 // The locations and indices of one program, by interface; absent for an interface where all are the same.
 using Locations = std::map<GLenum, std::unordered_map<GLint, GLint>>;
+
+// "light[2]" and 3 give "light[5]".
+std::string element_name(const std::string& first, std::uint32_t offset);
 
 }  // namespace glw::replay

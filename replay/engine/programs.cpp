@@ -2,8 +2,6 @@
 // rest is mapped by name.
 #include "evidence/programs.h"
 
-#include <algorithm>
-
 #include "replay/engine/step.h"
 
 namespace glw::replay {
@@ -13,33 +11,16 @@ using gl::Key;
 
 constexpr std::uint32_t kMostLocations = 1 << 20;
 
-void bind_locations(const gl::Context& context, GLuint program, const pb::Program& recorded) {
-  for (const pb::Resource& resource : recorded.resources) {
-    if (resource.interface == GL_PROGRAM_INPUT)
+void bind_locations(const Context& owner, GLuint program, const pb::Program& recorded) {
+  const gl::Context& context = *owner.gl;
+  for (const pb::Resource& resource : evidence::bindings_for(recorded, owner.group->bound_outputs)) {
+    if (resource.interface == GL_PROGRAM_INPUT) {
       context.gl.BindAttribLocation(program, resource.location, resource.name.c_str());
-  }
-  // Two outputs at one location are those of dual-source blending, which the program must have bound itself.
-  for (const pb::Resource& resource : recorded.resources) {
-    const auto shares_location = [&](const pb::Resource& other) {
-      return &other != &resource && other.interface == GL_PROGRAM_OUTPUT &&
-             other.location == resource.location;
-    };
-    if (resource.interface != GL_PROGRAM_OUTPUT || !context.dialect.at_least(30, 0) || resource.location == 0)
-      continue;
-    if (std::none_of(recorded.resources.begin(), recorded.resources.end(), shares_location)) {
-      const std::string name = resource.name.substr(0, resource.name.find('['));
-      context.gl.BindFragDataLocation(program, resource.location, name.c_str());
+    } else if (context.dialect.at_least(30, 0)) {
+      context.gl.BindFragDataLocation(program, resource.location, resource.name.c_str());
     }
   }
   context.take_error();
-}
-
-// "light[2]" and 3 give "light[5]".
-std::string element_name(const std::string& first, std::uint32_t offset) {
-  const std::size_t bracket = first.rfind('[');
-  if (offset == 0 || bracket == std::string::npos) return first;
-  return first.substr(0, bracket + 1) +
-         std::to_string(std::strtoul(&first[bracket + 1], nullptr, 10) + offset) + "]";
 }
 
 Locations map_locations(const gl::Context& context, GLuint program, const pb::Program& recorded) {
@@ -75,7 +56,8 @@ std::string link_log(const gl::Context& context, GLuint program) {
   return text[0] != '\0' ? text.data() : "the driver gave no reason";
 }
 
-void link_from_recipe(const gl::Context& context, GLuint program, const pb::Program& recorded) {
+void link_from_recipe(const Context& owner, GLuint program, const pb::Program& recorded) {
+  const gl::Context& context = *owner.gl;
   const gl::Functions& gl = context.gl;
   const pb::Recipe recipe = recorded.recipe.value_or(pb::Recipe{});
   std::array<GLuint, 64> attached{};
@@ -98,7 +80,7 @@ void link_from_recipe(const gl::Context& context, GLuint program, const pb::Prog
     gl.TransformFeedbackVaryings(program, static_cast<GLsizei>(varyings.size()), varyings.data(),
                                  recipe.feedback_mode);
   if (recipe.separable) gl.ProgramParameteri(program, GL_PROGRAM_SEPARABLE, GL_TRUE);
-  bind_locations(context, program, recorded);
+  bind_locations(owner, program, recorded);
   gl.LinkProgram(program);
   for (const GLuint shader : shaders) gl.DetachShader(program, shader);
   for (GLsizei index = 0; index < count; ++index) gl.AttachShader(program, attached[index]);
@@ -112,7 +94,7 @@ void before_link(Step& step) {
   if (step.askable() == nullptr || !step.notes.program || program == 0 ||
       step.gl().gl.IsProgram(program) == 0)
     return;
-  bind_locations(step.gl(), program, *step.notes.program);
+  bind_locations(step.context, program, *step.notes.program);
 }
 
 void build_program(Step& step) {
@@ -123,7 +105,7 @@ void build_program(Step& step) {
     step.cannot_run(
         "the program came as a binary, with no source; capture without GLWITNESS_KEEP_PROGRAM_BINARIES");
   }
-  link_from_recipe(step.gl(), step.arguments.name(Key::kProgram), *step.notes.program);
+  link_from_recipe(step.context, step.arguments.name(Key::kProgram), *step.notes.program);
   step.fate = Step::Fate::kDone;
 }
 

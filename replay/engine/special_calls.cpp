@@ -14,26 +14,19 @@ using gl::Key;
 
 constexpr gl::Word kPatienceNanoseconds = 20'000'000'000;
 
-void translate_color_buffers(Step& step) {
+void select_color_buffers(Step& step) {
   constexpr GLsizei kMostBuffers = 64;
   const int last = step.command.param_count - 1;
   if (step.command.params()[last].role == gl::Role::kValue) {
-    step.words[last] = translate_color_buffer(step.context, static_cast<GLenum>(step.words[last]), false);
+    step.words[last] = translate_color_buffer(step.context, static_cast<GLenum>(step.words[last]));
     return;
   }
   const GLsizei count = step.arguments.integer(Key::kN);
   if (count <= 0 || count > kMostBuffers || step.words[last] == 0) return;
   const auto* recorded = gl::from_word<const GLenum*>(step.words[last]);
   auto* buffers = reinterpret_cast<GLenum*>(step.allocate(count * sizeof(GLenum)));
-  for (GLsizei index = 0; index < count; ++index) {
-    // GL_BACK is allowed only on its own.
-    const bool invalid = recorded[index] == GL_BACK && count > 1;
-    buffers[index] = invalid ? GL_BACK : translate_color_buffer(step.context, recorded[index], true);
-    // Both buffers of the window are one here, and a buffer may be named only once.
-    if (buffers[index] != recorded[index] &&
-        std::find(buffers, buffers + index, buffers[index]) != buffers + index)
-      buffers[index] = GL_NONE;
-  }
+  std::copy_n(recorded, count, buffers);
+  translate_color_buffers(step.context, {buffers, buffers + count});
   step.words[last] = gl::to_word(buffers);
 }
 
@@ -76,7 +69,7 @@ void adapt_special_call(Step& step) {
     return wait_as_long_as_the_program_did(step);
   if (command.is(CommandId::glTextureView)) return size_format_of_view(step);
   switch (command.hook) {
-    case Hook::kSelectBuffers: return translate_color_buffers(step);
+    case Hook::kSelectBuffers: return select_color_buffers(step);
     case Hook::kLinkProgram: return before_link(step);
     case Hook::kProgramBinary: return build_program(step);
     case Hook::kExternalMemory: return replace_external_memory(step);

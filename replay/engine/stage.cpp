@@ -1,7 +1,5 @@
 #include "replay/engine/stage.h"
 
-#include <fmt/core.h>
-
 #include <utility>
 
 #include "evidence/contexts.h"
@@ -11,13 +9,6 @@ namespace {
 
 constexpr std::size_t kMostContexts = 1024;
 constexpr std::size_t kMostSurfaces = 4096;
-constexpr pb::Config kPlainConfig{.red = 8, .green = 8, .blue = 8, .alpha = 8};
-
-// Desktop OpenGL, which can read and clear every format, or else ES.
-Driver::Handle create_own_context(Driver& driver, Driver::Handle share) {
-  Driver::Handle handle = driver.create_context({gl::Api::kCompatibility, 10}, 0, share, kPlainConfig);
-  return handle != nullptr ? handle : driver.create_context({gl::Api::kEs, 32}, 0, share, kPlainConfig);
-}
 
 class PrivateContext final : public gl::Sidecar {
  public:
@@ -27,7 +18,7 @@ class PrivateContext final : public gl::Sidecar {
   }
 
   gl::Context* enter() override {
-    if (!std::exchange(tried_, true)) handle_ = create_own_context(stage_.driver, owner_.handle);
+    if (!std::exchange(tried_, true)) handle_ = stage_.driver.create_own_context(owner_.handle);
     if (handle_ == nullptr || !stage_.driver.make_current(handle_, nullptr, nullptr)) return nullptr;
     if (!context_) context_.emplace(stage_.driver.functions(), owner_.group->shared).is_sidecar = true;
     return &*context_;
@@ -43,30 +34,7 @@ class PrivateContext final : public gl::Sidecar {
   std::optional<gl::Context> context_;
 };
 
-// What a pbuffer can have of a configuration.
-pb::Config storage_of(pb::Config config) {
-  config.accumulation = 0;
-  config.double_buffered = config.preserved = false;
-  return config;
-}
-
-std::string describe(const pb::Config& config) {
-  return fmt::format("RGBA {}-{}-{}-{}{}, depth {}, stencil {}, {} samples", config.red, config.green,
-                     config.blue, config.alpha,
-                     config.srgb       ? " sRGB"
-                     : config.floating ? " float"
-                                       : "",
-                     config.depth, config.stencil, config.samples);
-}
-
 }  // namespace
-
-void Surface::release() {
-  for (Driver::Handle* pbuffer : {&main, &other, &spare}) {
-    if (*pbuffer != nullptr) driver.destroy_surface(std::exchange(*pbuffer, nullptr));
-  }
-  accumulation.clear();
-}
 
 Stage::Stage(Driver& used, bool uses_front_buffers, Events events)
     : driver(used), uses_front_buffers_(uses_front_buffers), events_(std::move(events)) {}
@@ -101,11 +69,7 @@ void Stage::restore() {
   if (current_ == nullptr) return;
   const Surface* draw = current_->draw.get();
   const Surface* read = draw != nullptr ? current_->read.get() : nullptr;
-  Driver::Handle source = read != nullptr ? read->main : nullptr;
-  if (read != nullptr && read->other != nullptr && !read->drawing_both &&
-      current_->window_buffers.read_front != read->main_is_front) {
-    source = read->other;
-  }
+  Driver::Handle source = read != nullptr ? read->holder_of(!current_->window_buffers.read_front) : nullptr;
   if (!driver.make_current(current_->handle, read != nullptr ? draw->main : nullptr, source)) {
     throw CannotRun(read != nullptr ? "the driver will not make a context current on a pbuffer"
                                     : "the driver will not make a context current without a surface");
@@ -171,31 +135,10 @@ std::shared_ptr<Surface> Stage::surface_for(const std::optional<pb::Surface>& fa
 
 void Stage::update_surface(const pb::Surface& facts) {
   Surface* surface = find_surface(facts.id);
-  if (surface == nullptr) return;
-  const pb::Surface before = std::exchange(surface->recorded, facts);
-  if (!facts.config) surface->recorded.config = kPlainConfig;
-  if (surface->main != nullptr && before.width == facts.width && before.height == facts.height &&
-      storage_of(*before.config) == storage_of(*surface->recorded.config)) {
-    return;
-  }
-  allocate(*surface);
+  if (surface == nullptr || !surface->update(facts, uses_front_buffers_)) return;
+  if (const std::string mismatch = surface->mismatch(); !mismatch.empty()) events_.warn(mismatch);
   restore();
   events_.surface_made(*surface);
-}
-
-void Stage::allocate(Surface& surface) {
-  const pb::Config& wanted = *surface.recorded.config;
-  surface.release();
-  surface.actual = surface.recorded;
-  pb::Config& got = *surface.actual.config;
-  surface.main = driver.create_surface(surface.actual.width, surface.actual.height, got);
-  if (uses_front_buffers_ && wanted.double_buffered) {
-    surface.other = driver.create_surface(surface.actual.width, surface.actual.height, got);
-  }
-  if (got != storage_of(wanted)) {
-    events_.warn(
-        fmt::format("the window had {}; the driver's nearest has {}", describe(wanted), describe(got)));
-  }
 }
 
 Surface* Stage::find_surface(std::uint32_t id) const {
@@ -230,7 +173,7 @@ void Stage::end_objects(const pb::Notes& notes) {
 void Stage::with_helper(Driver::Handle draw, Driver::Handle read,
                         const std::function<void(gl::Context&)>& work) {
   if (current_ != nullptr && current_->gl && !current_->gl->lists.in_primitive()) driver.functions().Finish();
-  if (helper_handle_ == nullptr) helper_handle_ = create_own_context(driver, nullptr);
+  if (helper_handle_ == nullptr) helper_handle_ = driver.create_own_context(nullptr);
   if (helper_handle_ == nullptr || !driver.make_current(helper_handle_, draw, read)) {
     throw CannotRun("the driver will not make a second context current on a pbuffer");
   }

@@ -46,7 +46,6 @@ class Stage {
   void create_context(Context& context, const pb::Binding& binding);
   void meet_context(Context& context);
   std::shared_ptr<Surface> surface_for(const std::optional<pb::Surface>& facts);
-  void allocate(Surface& surface);
   void end_context(std::uint32_t id);
 
   bool uses_front_buffers_;

@@ -10,10 +10,9 @@ namespace glw::replay {
 void select_window_buffers(Stage& stage, const pb::WindowBuffers& buffers);
 
 // Replaces the names of a window's colour buffers with the name of the pbuffer's one.
-GLenum translate_color_buffer(const Context& context, GLenum buffer, bool in_list_of_buffers);
+GLenum translate_color_buffer(const Context& context, GLenum buffer);
+void translate_color_buffers(const Context& context, std::span<GLenum> buffers);
 
-// Shows the back buffer. It keeps its contents, which serves every buffer age that a program may have been
-// told.
 void swap_buffers(Stage& stage, Surface& surface);
 
 // Takes a planned observation of the back buffer, or of the front one.

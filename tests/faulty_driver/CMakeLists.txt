@@ -4,7 +4,7 @@ target_link_libraries(faulty_driver PRIVATE ${CMAKE_DL_LIBS})
 
 set(folder ${PROJECT_BINARY_DIR}/tests/faulty)
 foreach(fault none offset face layer outside draw missing-draw crash hang error garbage names
-              parameter unflushed flaky primitive)
+              parameter unflushed flaky primitive inverted-reads)
   file(WRITE ${folder}/${fault}.json
        "{\"file_format_version\": \"1.0.0\", \"ICD\": {\"library_path\": \"${folder}/${fault}.so\"}}\n")
   file(CREATE_LINK ../libfaulty_driver.so ${folder}/${fault}.so SYMBOLIC)

@@ -108,6 +108,20 @@ void finish() {
   MESA(glFinish)();
 }
 
+// Every read of a framebuffer into the program's memory gets its first byte wrong.
+void spoil(void* pixels) {
+  GLint buffer = 0;
+  const std::string version = reinterpret_cast<const char*>(MESA(glGetString)(GL_VERSION));
+  if (!version.starts_with("OpenGL ES-CM")) MESA(glGetIntegerv)(GL_PIXEL_PACK_BUFFER_BINDING, &buffer);
+  if (buffer == 0 && pixels != nullptr) *static_cast<unsigned char*>(pixels) ^= 0xFFU;
+}
+
+void inverted_read(GLint x, GLint y, GLsizei width, GLsizei height, GLenum format, GLenum type,
+                   void* pixels) {
+  MESA(glReadPixels)(x, y, width, height, format, type, pixels);
+  if (width > 0 && height > 0) spoil(pixels);
+}
+
 // The last two are no faults: GL allows both.
 
 void image_with_garbage(GLenum target, GLint level, GLint internal, GLsizei width, GLsizei height,
@@ -168,6 +182,7 @@ void* get_proc_address(const char* name) {
   if (fault == "primitive" && is("glEnd")) return reinterpret_cast<void*>(end);
   if (fault == "unflushed" && is("glClear")) return reinterpret_cast<void*>(counted_clear);
   if (fault == "unflushed" && is("glFinish")) return reinterpret_cast<void*>(finish);
+  if (fault == "inverted-reads" && is("glReadPixels")) return reinterpret_cast<void*>(inverted_read);
   if (fault == "garbage" && is("glTexImage2D")) return reinterpret_cast<void*>(image_with_garbage);
   if (fault != "names") return mesa_function(name);
   if (is(kGenTextures)) return reinterpret_cast<void*>(other_names<kGenTextures>);

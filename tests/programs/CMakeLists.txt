@@ -4,7 +4,8 @@ find_package(X11 REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(gl-programs ${sources})
 target_compile_options(gl-programs PRIVATE -O0)
-target_link_libraries(gl-programs PRIVATE GL OpenGL::EGL X11::X11 glfw Threads::Threads ${CMAKE_DL_LIBS})
+target_link_libraries(gl-programs PRIVATE GL OpenGL::EGL X11::X11 glfw Threads::Threads ${CMAKE_DL_LIBS}
+                      SPIRV-Tools-opt)
 
 # These must not be linked to GL in the usual way.
 add_executable(gl-loader loading/loader.cpp)

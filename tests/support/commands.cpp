@@ -129,6 +129,29 @@ std::vector<long> CommandTest::calls_matching(const std::string& trace, const st
   return calls;
 }
 
+Words CommandTest::exported(const std::string& trace) {
+  const std::string folder = trace + ".export";
+  const Finished written = glwitness({"export", trace, "-o", folder});
+  EXPECT_EQ(written.status, 0) << written;
+  Words command{COMPILER,
+                "-std=c++20",
+                "-Wall",
+                "-Werror",
+                "-DTRACE_DATA=\"" + folder + "/data.bin\"",
+                "-include",
+                folder + "/runtime/data.cpp",
+                folder + "/main.cpp",
+                build_path("tests/libexport_runtime.so"),
+                "-Wl,-rpath," + build_path("tests"),
+                "-o",
+                folder + "/reproduce"};
+  if (const std::string sanitizers = SANITIZERS; !sanitizers.empty())
+    command.push_back("-fsanitize=" + sanitizers);
+  const Finished built = run(command);
+  EXPECT_EQ(built.status, 0) << built;
+  return {folder + "/reproduce"};
+}
+
 void CommandTest::open_display() {
   x_server_ =
       start({"Xvfb", "-displayfd", "1", "-screen", "0", "640x480x24", "-nolisten", "tcp", "-noreset"});

@@ -54,6 +54,10 @@ class CommandTest : public testing::Test {
   // The numbers of the calls whose line in the dump matches.
   std::vector<long> calls_matching(const std::string& trace, const std::string& pattern);
 
+  // Exports the trace, which must succeed, and gives the command line of the built program. It is linked to a
+  // runtime that was built beforehand, which is much quicker than the export's own project.
+  Words exported(const std::string& trace);
+
   // Starts an X server for this test, and names it in `variables`.
   void open_display();
 

@@ -1,252 +1,161 @@
-// Reads images back and holds them to the expected texels.
-#include "runtime.h"
-
-#define GL_GLEXT_PROTOTYPES
-#include <GL/gl.h>
-
+// Takes each image again as the trace took it, and holds it to the expected texels.
 #include <algorithm>
-#include <cmath>
-#include <cstdio>
 #include <cstring>
-#include <string>
+
+#include "evidence/image_size.h"
+#include "gl/pixels/client.h"
+#include "gl/pixels/convert.h"
+#include "live.h"
 
 namespace {
 
-// Another renderer may be this far off in a component, and further in a few scattered texels.
-constexpr double kTolerance = 0.05;
-constexpr double kScatteredShare = 0.02;
-constexpr int kMostReports = 10;
+using glw::pb::Observation;
 
-std::string recorded_renderer;
-int checks = 0;
-int failures = 0;
+// The last copy whose source was the recorded one to the bit.
+long call_with_same_source = -1;
 
-GLint integer(GLenum pname) {
-  GLint value = 0;
-  glGetIntegerv(pname, &value);
-  return value;
+void check(long call, const std::string& what, const Observation& actual, const Comparison& comparison) {
+  const Image& expected = comparison.expected.image;
+  // Bytes of unknown meaning cannot be nearly the same.
+  if (expected.format == GL_NONE && !is_recording_renderer() &&
+      std::memcmp(expected.texels, actual.image->texels.data(), actual.image->texels.size()) != 0) {
+    return report_unchecked(call, what + " is plain bytes from another renderer");
+  }
+  const std::string fault = fault_of(actual, comparison);
+  report(call, fault.empty() ? "" : what + " " + fault);
 }
 
-int components_of(const Texels& texels) {
-  return texels.format == GL_RGBA || texels.format == GL_RGBA_INTEGER ? 4 : 1;
+void check_texture(long call, const TextureImage& image, const Comparison& comparison) {
+  const std::string what =
+      "level " + std::to_string(image.level) + ", layer " + std::to_string(image.layer) + " of the texture";
+  Observation actual = plan_of(comparison.expected);
+  bool absent = false;
+  if (read_texture(image, actual, absent)) return check(call, what, actual, comparison);
+  if (absent) return report(call, what + " is missing, or too small.");
+  report_unchecked(call, what + " cannot be read back");
 }
 
-std::size_t texel_bytes(const Texels& texels) {
-  return components_of(texels) * (texels.type == GL_UNSIGNED_BYTE ? 1 : 4);
+glw::gl::PixelStore pack_modes() {
+  glw::gl::PixelStore store{.alignment = integer(GL_PACK_ALIGNMENT)};
+  if (current().has(10, 30, "GL_NV_pack_subimage")) {
+    store.row_length = integer(GL_PACK_ROW_LENGTH);
+    store.skip_pixels = integer(GL_PACK_SKIP_PIXELS);
+    store.skip_rows = integer(GL_PACK_SKIP_ROWS);
+  }
+  if (current().dialect.is_desktop()) {
+    store.image_height = integer(GL_PACK_IMAGE_HEIGHT);
+    store.skip_images = integer(GL_PACK_SKIP_IMAGES);
+    store.swap_bytes = integer(GL_PACK_SWAP_BYTES) != 0;
+  }
+  return store;
 }
 
-double component(const Texels& shape, const void* values, std::size_t index) {
-  switch (shape.type) {
-    case GL_FLOAT: return static_cast<const GLfloat*>(values)[index];
-    case GL_INT: return static_cast<const GLint*>(values)[index];
-    case GL_UNSIGNED_INT: return static_cast<const GLuint*>(values)[index];
-    default: return static_cast<const GLubyte*>(values)[index] / (shape.format == GL_RGBA ? 255.0 : 1.0);
-  }
+// Empty if they cannot be read.
+std::string bytes_at(const void* place, std::size_t size) {
+  if (place == scratch()) return {static_cast<const char*>(place), size};
+  return read_pack_buffer(reinterpret_cast<std::uintptr_t>(place), size);
 }
 
-// While it lives, pixels are read as they are, tightly packed, into client memory.
-class PlainPacking {
- public:
-  PlainPacking()
-      : legacy_(current_context().api == Api::kCompatibility),
-        buffer_(integer(GL_PIXEL_PACK_BUFFER_BINDING)) {
-    glBindBuffer(GL_PIXEL_PACK_BUFFER, 0);
-    for (const GLenum mode : {GL_PACK_ALIGNMENT, GL_PACK_ROW_LENGTH, GL_PACK_SKIP_ROWS, GL_PACK_SKIP_PIXELS,
-                              GL_PACK_IMAGE_HEIGHT, GL_PACK_SKIP_IMAGES, GL_PACK_SWAP_BYTES}) {
-      modes_.emplace_back(mode, integer(mode));
-      glPixelStorei(mode, mode == GL_PACK_ALIGNMENT ? 1 : 0);
-    }
-    if (legacy_) glPushAttrib(GL_PIXEL_MODE_BIT);
-    clear_errors();
-  }
-  ~PlainPacking() {
-    if (legacy_) glPopAttrib();
-    for (const auto& [mode, value] : modes_) glPixelStorei(mode, value);
-    glBindBuffer(GL_PIXEL_PACK_BUFFER, buffer_);
-    clear_errors();
-  }
-
-  void ignore_pixel_transfer() const {
-    if (!legacy_) return;
-    for (const GLenum scale : {GL_RED_SCALE, GL_GREEN_SCALE, GL_BLUE_SCALE, GL_ALPHA_SCALE, GL_DEPTH_SCALE})
-      glPixelTransferf(scale, 1);
-    for (const GLenum other :
-         {GL_RED_BIAS, GL_GREEN_BIAS, GL_BLUE_BIAS, GL_ALPHA_BIAS, GL_DEPTH_BIAS, GL_MAP_COLOR})
-      glPixelTransferf(other, 0);
-  }
-
- private:
-  bool legacy_;
-  GLuint buffer_;
-  std::vector<std::pair<GLenum, GLint>> modes_;
+// What a call was asked to pack, and where in that the expected texels start.
+struct Packed {
+  const void* place;
+  glw::gl::Extent size;
+  int dimensions = 2;
+  int x = 0;
+  int y = 0;
 };
 
-bool fails(long call, const std::string& what) {
-  if (++failures <= kMostReports) std::printf("Call %ld: %s", call, what.c_str());
-  return failures <= kMostReports;
+bool unpack(const Packed& packed, glw::pb::Image& image) {
+  const glw::gl::PixelStore store = pack_modes();
+  const glw::gl::ClientFormat format{image.format, image.type};
+  const auto rows = glw::gl::address_pixels(store, format, packed.size, packed.dimensions);
+  if (!rows || packed.size.empty()) return false;
+  const std::size_t layer_rows = image.height / packed.size.depth;
+  const std::string bytes = bytes_at(packed.place, rows->end);
+  if (bytes.empty() || layer_rows * packed.size.depth != image.height) return false;
+  const std::size_t texel = glw::evidence::texel_bytes(image);
+  for (std::size_t row = 0; row < image.height; ++row) {
+    const std::size_t first = rows->row(packed.y + row % layer_rows, row / layer_rows) + texel * packed.x;
+    image.texels.append(bytes, std::min(first, bytes.size()), texel * image.width);
+  }
+  if (store.swap_bytes)
+    glw::gl::swap_bytes(*glw::gl::client_layout(format), image.texels.data(), image.texels.size() / texel);
+  return glw::evidence::has_texels(image);
 }
 
-bool has_solid_square(const std::vector<bool>& wrong, int width, int height) {
-  const int across = std::min(width, 3);
-  const int up = std::min(height, 3);
-  for (int y = 0; y + up <= height; ++y) {
-    for (int x = 0; x + across <= width; ++x) {
-      bool solid = true;
-      for (int at = 0; at < across * up; ++at)
-        solid = solid && wrong[(y + at / across) * width + x + at % across];
-      if (solid) return true;
-    }
-  }
-  return false;
+// The blocks of a compressed image lie end to end, unless the program has given their size.
+bool unpack_blocks(const void* place, glw::pb::Image& image) {
+  if (current().has(42, 0, "GL_ARB_compressed_texture_pixel_storage") &&
+      integer(GL_PACK_COMPRESSED_BLOCK_SIZE) != 0)
+    return false;
+  image.texels = bytes_at(place, glw::evidence::size_when_whole(image));
+  return !image.texels.empty();
 }
-
-void compare(long call, const std::string& what, const Texels& expected, const std::vector<char>& actual) {
-  ++checks;
-  const bool exact = recorded_renderer == reinterpret_cast<const char*>(glGetString(GL_RENDERER));
-  const int components = components_of(expected);
-  std::vector<bool> wrong(static_cast<std::size_t>(expected.width) * expected.height);
-  for (std::size_t texel = 0; texel < wrong.size(); ++texel) {
-    if (expected.undefined != nullptr && static_cast<const char*>(expected.undefined)[texel] != 0) continue;
-    for (int index = 0; index < std::min(components, expected.with_alpha ? 4 : 3); ++index) {
-      const double wanted = component(expected, expected.values, texel * components + index);
-      const double got = component(expected, actual.data(), texel * components + index);
-      const double scale = expected.type == GL_FLOAT ? std::max(1.0, std::abs(wanted)) : 1;
-      const bool same = wanted == got || (std::isnan(wanted) && std::isnan(got));
-      if (!same && !(std::abs(wanted - got) <= (expected.slack + (exact ? 0 : kTolerance)) * scale))
-        wrong[texel] = true;
-    }
-  }
-  const std::size_t count = std::count(wrong.begin(), wrong.end(), true);
-  const bool scattered = !exact &&
-                         static_cast<double>(count) <= kScatteredShare * static_cast<double>(wrong.size()) &&
-                         !has_solid_square(wrong, expected.width, expected.height);
-  if (count == 0 || scattered || !fails(call, what)) return;
-  const std::size_t first = std::find(wrong.begin(), wrong.end(), true) - wrong.begin();
-  std::printf(" has %zu wrong texels. At (%d, %d):", count,
-              expected.x + static_cast<int>(first % expected.width),
-              expected.y + static_cast<int>(first / expected.width));
-  for (const void* values : {expected.values, static_cast<const void*>(actual.data())}) {
-    std::printf(values == expected.values ? " expected" : ", got");
-    for (int index = 0; index < components; ++index)
-      std::printf(" %g", component(expected, values, first * components + index));
-  }
-  std::printf("\n");
-}
-
-void check_read_buffer(long call, const char* what, const Texels& expected) {
-  std::vector<char> actual(texel_bytes(expected) * expected.width * expected.height);
-  glReadPixels(expected.x, expected.y, expected.width, expected.height, expected.format, expected.type,
-               actual.data());
-  if (glGetError() == GL_NO_ERROR) return compare(call, what, expected, actual);
-  std::printf("Call %ld: %s cannot be read back, so it is not checked.\n", call, what);
-}
-
-GLenum binding_of(GLenum target) {
-  switch (target) {
-    case GL_TEXTURE_1D: return GL_TEXTURE_BINDING_1D;
-    case GL_TEXTURE_3D: return GL_TEXTURE_BINDING_3D;
-    case GL_TEXTURE_CUBE_MAP: return GL_TEXTURE_BINDING_CUBE_MAP;
-    case GL_TEXTURE_RECTANGLE: return GL_TEXTURE_BINDING_RECTANGLE;
-    case GL_TEXTURE_1D_ARRAY: return GL_TEXTURE_BINDING_1D_ARRAY;
-    case GL_TEXTURE_2D_ARRAY: return GL_TEXTURE_BINDING_2D_ARRAY;
-    case GL_TEXTURE_CUBE_MAP_ARRAY: return GL_TEXTURE_BINDING_CUBE_MAP_ARRAY;
-    default: return GL_TEXTURE_BINDING_2D;
-  }
-}
-
-struct TextureCheck {
-  long call;
-  GLenum target;
-  GLuint texture;
-  GLint level;
-  GLint layer;
-  const Texels& expected;
-
-  // Empty if the level is too small.
-  [[nodiscard]] std::vector<char> read() const {
-    const bool is_cube = target == GL_TEXTURE_CUBE_MAP;
-    const GLenum image = is_cube ? GL_TEXTURE_CUBE_MAP_POSITIVE_X + layer : target;
-    const auto get = [&](GLenum pname) {
-      GLint value = 0;
-      glGetTexLevelParameteriv(image, level, pname, &value);
-      return std::max(value, 0);
-    };
-    const std::size_t width = get(GL_TEXTURE_WIDTH);
-    const std::size_t height = get(GL_TEXTURE_HEIGHT);
-    const std::size_t depth = std::max(get(GL_TEXTURE_DEPTH), 1);
-    const int border = get(GL_TEXTURE_BORDER);
-    const std::size_t x = expected.x + border;
-    const std::size_t y =
-        expected.y + (target == GL_TEXTURE_1D || target == GL_TEXTURE_1D_ARRAY ? 0 : border);
-    const std::size_t z = is_cube ? 0 : layer;
-    if (x >= width || y >= height || x + expected.width > width || y + expected.height > height || z >= depth)
-      return {};
-    const std::size_t bytes = texel_bytes(expected);
-    std::vector<char> whole(bytes * width * height * depth);
-    glGetTexImage(image, level, expected.format, expected.type, whole.data());
-    std::vector<char> part;
-    for (int row = 0; row < expected.height; ++row) {
-      const char* first = &whole[((z * height + y + row) * width + x) * bytes];
-      part.insert(part.end(), first, first + bytes * expected.width);
-    }
-    return part;
-  }
-
-  void run() const {
-    const PlainPacking packing;
-    packing.ignore_pixel_transfer();
-    const GLuint before = integer(binding_of(target));
-    glBindTexture(target, texture);
-    const std::vector<char> actual = read();
-    glBindTexture(target, before);
-    const std::string what =
-        "level " + std::to_string(level) + ", layer " + std::to_string(layer) + " of the texture";
-    if (!actual.empty()) return compare(call, what, expected, actual);
-    ++checks;
-    fails(call, what + " is missing, or too small.\n");
-  }
-};
 
 }  // namespace
 
-void expect_texture(long call, unsigned target, unsigned texture, int level, int layer,
-                    const Texels& expected) {
-  TextureCheck check{call, target, texture, level, layer, expected};
-  with_texture_access([](void* argument) { static_cast<TextureCheck*>(argument)->run(); }, &check);
+void expect_window(long call, unsigned window, bool back_buffer, const Texels& expected) {
+  const glw::replay::Surface* surface = find_window(window);
+  Observation actual = plan_of(expected);
+  bool is_read = false;
+  if (surface != nullptr) {
+    void* pbuffer = surface->holder_of(back_buffer);
+    on_pbuffers(pbuffer, pbuffer, [&] { is_read = read_framebuffer(actual); });
+  }
+  if (!is_read) return report_unchecked(call, "the window cannot be read back");
+  const glw::pb::Config& config = *surface->actual.config;
+  actual.bits = {config.red, config.green, config.blue, config.alpha};
+  check(call, "the window", actual, {.expected = expected, .of_window = true});
 }
 
-void expect_window(long call, const Texels& expected) {
-  const PlainPacking packing;
-  packing.ignore_pixel_transfer();
-  const GLuint before = integer(GL_READ_FRAMEBUFFER_BINDING);
-  if (before != 0) glBindFramebuffer(GL_READ_FRAMEBUFFER, 0);
-  clear_errors();
-  check_read_buffer(call, "the window", expected);
-  if (before != 0) glBindFramebuffer(GL_READ_FRAMEBUFFER, before);
+void expect_texture(long call, const TextureImage& image, const Texels& expected) {
+  check_texture(call, image, {.expected = expected});
 }
 
-void expect_read_buffer(long call, const Texels& expected) {
-  const PlainPacking packing;
-  check_read_buffer(call, "the read buffer", expected);
+void expect_source(long call, unsigned texture, const Texels& expected) {
+  call_with_same_source = -1;
+  // The copy may have written over what it read.
+  if (is_read_from(texture)) return;
+  Observation actual = plan_of(expected);
+  if (!read_framebuffer(actual)) return report_unchecked(call, "the copy's source cannot be read back");
+  if (std::memcmp(expected.image.texels, actual.image->texels.data(), actual.image->texels.size()) == 0)
+    call_with_same_source = call;
+  check(call, "the copy's source", actual, {.expected = expected});
 }
 
-void clear_errors() {
-  for (int flags = 0; flags < 8 && glGetError() != GL_NO_ERROR;) ++flags;
+void expect_copy(long call, const TextureImage& image, const Area& copied, const Texels& expected) {
+  Comparison comparison{.expected = expected};
+  if (call == call_with_same_source) comparison.copied = copied;
+  check_texture(call, image, comparison);
 }
 
-void expect_error(long call, unsigned expected) {
-  ++checks;
-  const GLenum raised = glGetError();
-  if (raised != expected && fails(call, "the GL error is "))
-    std::printf("0x%04X, and not 0x%04X.\n", raised, expected);
+void expect_pixels(long call, const void* place, const Area& asked, const Texels& expected) {
+  Observation actual = plan_of(expected);
+  const Packed packed{.place = place,
+                      .size = {asked.width, asked.height},
+                      .x = expected.x - asked.x,
+                      .y = expected.y - asked.y};
+  if (!unpack(packed, *actual.image)) return report_unchecked(call, "the readback cannot be found");
+  actual.bits = framebuffer_bits(expected.image.format);
+  check(call, "the readback", actual, {.expected = expected});
 }
 
-void recorded_on(const char* renderer) { recorded_renderer = renderer; }
+void expect_texture_data(long call, const void* place, const TextureImage& image, bool layered, int rows,
+                         const Texels& expected) {
+  Observation actual = plan_of(expected);
+  const Image& shape = expected.image;
+  if (rows <= 0) rows = layered ? std::max(texture_height(image), 1) : shape.height;
+  const Packed packed{
+      .place = place, .size = {shape.width, rows, shape.height / rows}, .dimensions = layered ? 3 : 2};
+  if (!(shape.format == GL_NONE ? unpack_blocks(place, *actual.image) : unpack(packed, *actual.image)))
+    return report_unchecked(call, "the readback cannot be found");
+  actual.bits = texture_bits(image, shape.format);
+  check(call, "the readback", actual, {.expected = expected});
+}
 
-int conclude() {
-  if (current_context().id != 0) glFinish();
-  if (checks == 0) std::printf("The calls ran, and nothing was checked.\n");
-  if (checks != 0)
-    std::printf("%s: %d of %d checks failed.\n", failures == 0 ? "PASS" : "FAIL", failures, checks);
-  return failures == 0 ? 0 : 1;
+void expect_bytes(long call, const void* bytes, const Texels& expected) {
+  if (bytes == nullptr) return report(call, "the buffer was not mapped.");
+  Observation actual = plan_of(expected);
+  actual.image->texels.assign(static_cast<const char*>(bytes), glw::evidence::size_when_whole(*actual.image));
+  check(call, "the buffer", actual, {.expected = expected});
 }
