@@ -9,6 +9,11 @@ target_link_libraries(glw_pipeline PUBLIC glw_pixels PRIVATE hwy::hwy Threads::T
 target_compile_options(glw_pipeline PRIVATE -fno-math-errno -fno-strict-aliasing)
 target_compile_definitions(glw_pipeline PRIVATE
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+# Highway's NEON is declared with the crypto extension, and GCC will not inline it into the constructors that it
+# writes itself unless all the code is. None of those instructions is used, so processors without them are fine.
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
+  target_compile_options(glw_pipeline PRIVATE -march=armv8-a+crypto)
+endif()
 # Under the fuzzer's sanitizers each SIMD width takes minutes to compile, and all come from the same source.
 if(GLWITNESS_SANITIZE MATCHES "fuzzer")
   target_compile_definitions(glw_pipeline PRIVATE HWY_COMPILE_ONLY_STATIC)
