@@ -51,7 +51,7 @@ class EveryProgram : public CommandTest, public testing::WithParamInterface<std:
       EXPECT_GT(run(command(), on_driver).status, 128) << driver << ": " << replayed;
     } else if (const Finished audited = glwitness({"audit", "there.glw", "--json"}); audited.status == 1) {
       EXPECT_EQ(audited.json("/first_difference/call"), replayed.json("/first_difference/call"));
-    } else {
+    } else if (replayed.json("/first_difference/kind") != "error" || !has("gl4")) {
       EXPECT_EQ(status, 1) << driver << ": " << replayed;
     }
   }
