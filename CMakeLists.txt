@@ -10,6 +10,7 @@ include(cmake/Dependencies.cmake)
 add_subdirectory(gl)
 add_subdirectory(soft)
 add_subdirectory(format)
+add_subdirectory(state)
 add_subdirectory(evidence)
 add_subdirectory(capture)
 add_subdirectory(replay)
@@ -19,7 +20,7 @@ add_subdirectory(cli)
 add_subdirectory(examples)
 
 include(cmake/PrecompiledHeaders.cmake)
-glw_use_header(glw_header glw_gl glw_format glw_attachment glw_evidence glw_capture glw_channel glw_engine
+glw_use_header(glw_header glw_gl glw_format glw_attachment glw_state glw_evidence glw_capture glw_channel glw_engine
                glw_worker glw_replay glw_analysis glw_inspector glw_web glwitness glw_soft)
 
 include(cmake/Packaging.cmake)

@@ -15,6 +15,7 @@
 #include "gl/copy/rules.h"
 #include "replay/compare/copy_check.h"
 #include "replay/replay.h"
+#include "state/follower.h"
 
 namespace glw::replay {
 namespace {
@@ -45,15 +46,11 @@ class Auditor {
     const bool may_bind = command == nullptr || command->family != gl::Family::kGl || call.number == 0;
     if (call.notes.empty() || !(may_bind || call.marked(format::mark::kCopy))) return;
     pb::Notes notes = cursor.notes();
-    if (notes.binding) {
-      if (notes.binding->first_use) contexts_[notes.binding->context] = *notes.binding->first_use;
-      current_[call.thread] = notes.binding->context;
-    }
-    for (const std::uint32_t ended : notes.ended_contexts) contexts_.erase(ended);
+    const state::TracedContext& context = follower_.enter(call, notes);
     if (notes.copies.empty()) return;
     evidence::load_texels(cursor, notes);
     for (std::uint32_t index = 0; index < notes.copies.size(); ++index) {
-      check({call.number, call.frame, call.function->name}, contexts_[current_[call.thread]], notes, index);
+      check({call.number, call.frame, call.function->name}, context.facts, notes, index);
     }
   }
 
@@ -152,8 +149,7 @@ class Auditor {
 
   std::optional<gl::Dialect> against_;
   Audit result_;
-  std::map<std::uint32_t, pb::Context> contexts_;
-  std::map<format::ThreadNumber, std::uint32_t> current_;
+  state::Follower follower_;
 };
 
 }  // namespace

@@ -1,7 +1,6 @@
 // Records the memory behind pointer arguments, by the rules of the API table.
 #include "capture/topics.h"
 #include "gl/api/words.h"
-#include "gl/context/buffers.h"
 #include "gl/context/memory.h"
 
 namespace glw::capture {
@@ -29,8 +28,8 @@ format::Bytes fetch(Call& call, gl::Word address, std::uint64_t size) {
 }
 
 bool is_offset(const Call& call, const gl::Param& param) {
-  return param.binding != gl::Binding::kNone && call.askable() != nullptr &&
-         gl::bound_buffer(*call.askable(), param.binding) != 0;
+  return param.binding != gl::Binding::kNone && call.context != nullptr &&
+         call.state().bound_buffer(param.binding);
 }
 
 format::Bytes text_at(Call& call, gl::Word address, std::int64_t length) {
@@ -50,11 +49,12 @@ void record_input(Call& call, int index, const gl::Param& param) {
   if (is_offset(call, param)) return;
   if (param.rule == SizeRule::kAttributes)
     return call.add_memory(index, attribute_list(call, call.words[index]));
-  // Between glBegin and glEnd, a transfer or a draw is an error, and we cannot ask whether this is an offset.
+  // Between glBegin and glEnd, a transfer or a draw is an error.
   const bool doomed = param.binding != gl::Binding::kNone && call.askable() == nullptr;
   // A program binary is of no use to another driver; its recipe is recorded instead.
   if (doomed || call.command.hook == gl::Hook::kProgramBinary) return call.add_memory(index, {});
-  const gl::MemorySpan span = gl::measure(call.askable(), call.arguments, param);
+  const gl::MemorySpan span = gl::measure_under(
+      call.context != nullptr ? call.state().client.unpack : gl::PixelStore{}, call.arguments, param);
   if (!span.exact) call.memory_is_whole = false;
   call.add_memory(index, fetch(call, call.words[index], span.exact ? span.bytes : 0),
                   {span.row_stride, span.texel_bytes});
@@ -77,7 +77,7 @@ void record_strings(Call& call, int index, const gl::Param& param) {
 void record_index_lists(Call& call, int index) {
   const std::uint64_t count = std::max(call.arguments.integer(Key::kDrawcount), 0);
   const format::Bytes pointers = fetch(call, call.words[index], count * sizeof(gl::Word));
-  if (call.askable() == nullptr || gl::bound_buffer(*call.askable(), gl::Binding::kElement) != 0) {
+  if (call.askable() == nullptr || call.state().vertex_array->elements) {
     return call.add_memory(index, pointers);
   }
   const format::Bytes counts = fetch(call, call.arguments.wide(Key::kCount), count * sizeof(GLsizei));

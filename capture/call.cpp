@@ -16,12 +16,13 @@ Call::Call(Recording& active, Thread& own, const gl::Command& called, gl::Word* 
       context(own.context.get()) {}
 
 pb::Notes& Call::notes() {
-  if (!notes_) notes_ = std::make_unique<pb::Notes>();
+  if (!notes_) notes_.emplace();
   return *notes_;
 }
 
 void Call::add_memory(int param, format::Bytes bytes, format::ImageShape shape) {
   if (param < static_cast<int>(gl::kMaxParams)) recorded_pointers_ |= 1U << static_cast<unsigned>(param);
+  if (!recording.is_running()) return;
   if (bytes.size() > format::kMaxDataBytes - data_bytes_) {
     say(std::string(command.name) + " uses more than 2 GB of memory, which is left out of the trace");
     bytes = {};
@@ -56,13 +57,14 @@ void Call::add_observation(pb::Observation observation) {
 std::optional<format::journal::Ticket> Call::promise_more() {
   const std::optional<format::journal::Ticket> ticket = recording.journal.open_mailbox();
   if (ticket) mailbox_ = ticket->mailbox;
+  is_numbered |= ticket.has_value();
   return ticket;
 }
 
 GLenum Call::set_errors_aside() {
   if (askable() == nullptr || (begun_ ? took_raised_ : watches_errors_)) return raised_;
-  const GLenum error = context->gl->take_error();
-  if (context->owed_error == GL_NO_ERROR) context->owed_error = error;
+  context->take_error();
+  const GLenum error = std::exchange(context->unnoted_error, GL_NO_ERROR);
   if (!notes().errors) notes().errors.emplace();
   if (begun_ && watches_errors_) {
     notes().errors->raised = raised_ = error;
@@ -71,6 +73,13 @@ GLenum Call::set_errors_aside() {
   }
   (begun_ ? took_raised_ : watches_errors_) = true;
   return raised_;
+}
+
+void Call::refuse(GLenum error) {
+  if (askable() != nullptr) context->take_error();
+  if (context->owed_error == GL_NO_ERROR) context->owed_error = error;
+  if (context->unnoted_error == GL_NO_ERROR) context->unnoted_error = error;
+  is_refused = true;
 }
 
 void Call::begin() {
@@ -98,10 +107,15 @@ void Call::end() {
 }
 
 void Call::write(Frame::Kind kind, format::Bytes row) {
-  std::string encoded;
-  if (notes_) encode(*std::exchange(notes_, nullptr), encoded);
-  const auto number = kind == Frame::Kind::kBegin ? static_cast<std::uint16_t>(command.id) : mailbox_;
-  thread.write_part(recording, kind, {.marks = marks, .number = number}, row, encoded);
+  std::string& encoded = thread.encoded_notes;
+  encoded.clear();
+  if (notes_) encode(*notes_, encoded);
+  notes_.reset();
+  const bool begins = kind == Frame::Kind::kBegin;
+  const format::journal::Part part{.sequence = !begins && is_numbered ? 1U : 0U,
+                                   .marks = marks,
+                                   .number = begins ? static_cast<std::uint16_t>(command.id) : mailbox_};
+  thread.write_part(recording, kind, part, row, encoded);
 }
 
 }  // namespace glw::capture

@@ -19,7 +19,11 @@ class Call {
   [[nodiscard]] gl::Context* executing() const {
     return askable() != nullptr && context->gl->lists.executing() ? askable() : nullptr;
   }
-  [[nodiscard]] bool wants_evidence() const { return recording.options.evidence != pb::Evidence::kOff; }
+  // Only if there is a context.
+  [[nodiscard]] state::Context& state() const { return *context->state; }
+  [[nodiscard]] bool wants_evidence() const {
+    return recording.options.evidence != pb::Evidence::kOff && recording.is_running();
+  }
   [[nodiscard]] bool has_begun() const { return begun_; }
 
   pb::Notes& notes();
@@ -47,6 +51,11 @@ class Call {
   GLenum set_errors_aside();
   [[nodiscard]] bool watches_errors() const { return watches_errors_; }
 
+  // The driver gets another value than the program gave, and the trace has.
+  void pass_instead(gl::Key key, gl::Word value) { substitute = {command.index_of(key), value}; }
+  // The driver does not get the call, and the program gets this error.
+  void refuse(GLenum error);
+
   // Puts all so far in the journal, before the driver is called.
   void begin();
   void end();
@@ -61,11 +70,15 @@ class Call {
   format::Marks marks = 0;
   // False if a pointer led to less memory than the call needs, so that it must not be followed.
   bool memory_is_whole = true;
+  // It has a place in the order of all threads' calls.
+  bool is_numbered = false;
+  bool is_refused = false;
+  std::optional<std::pair<int, gl::Word>> substitute;
 
  private:
   void write(format::journal::Frame::Kind kind, format::Bytes row);
 
-  std::unique_ptr<pb::Notes> notes_;
+  std::optional<pb::Notes> notes_;
   std::uint32_t recorded_pointers_ = 0;  // a bit for each parameter
   std::uint32_t next_slot_ = format::kFirstNoteSlot;
   std::uint64_t data_bytes_ = 0;

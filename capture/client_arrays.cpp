@@ -1,8 +1,9 @@
 // Vertex arrays in the program's memory. How much of one matters is known only when it is drawn.
 #include <algorithm>
+#include <bit>
 
+#include "capture/buffers/uses.h"
 #include "capture/topics.h"
-#include "gl/context/draw_range.h"
 
 namespace glw::capture {
 namespace {
@@ -15,7 +16,7 @@ struct Piece {
 };
 
 // Interleaved arrays overlap, and are recorded once.
-void record_pieces(Call& call, std::vector<Piece>& pieces) {
+void record_pieces(Call& call, std::span<Piece> pieces) {
   std::sort(pieces.begin(), pieces.end(), [](const Piece& a, const Piece& b) { return a.begin < b.begin; });
   for (auto first = pieces.begin(); first != pieces.end();) {
     std::uintptr_t end = first->end;
@@ -32,34 +33,22 @@ void record_pieces(Call& call, std::vector<Piece>& pieces) {
 
 }  // namespace
 
-void note_array_pointer(Call& call) {
-  const gl::Context& context = *call.context->gl;
-  const auto params = call.command.params();
-  if (params.empty() || params.back().role != gl::Role::kArray) return;
-  if (context.has.buffers && context.integer(GL_ARRAY_BUFFER_BINDING) != 0) return;
-  call.context->client_pointers |= gl::arrays_named_by(context, call.arguments);
-}
-
-void before_primitive(Call& call) {
-  Context& context = *call.context;
-  if (context.gl->lists.executing_primitive()) return;
-  context.primitive_arrays = gl::query_client_arrays(*context.gl, context.client_pointers);
-}
-
 void record_client_arrays(Call& call) {
-  Context& context = *call.context;
+  const state::VertexArray& arrays = *call.state().vertex_array;
   const bool one_element = call.command.hook == gl::Hook::kArrayElement;
-  if (context.client_pointers == 0 || !call.memory_is_whole || (call.askable() == nullptr && !one_element))
+  if (arrays.in_client_memory() == 0 || !call.memory_is_whole || (call.askable() == nullptr && !one_element))
     return;
-  before_primitive(call);
-  if (context.primitive_arrays.empty()) return;
+  if (call.context->gl->dialect.api == gl::Api::kCore || !call.recording.is_running()) return;
+  FollowedSources sources(call, true);
   const std::optional<gl::DrawRange> range = one_element
                                                  ? gl::element_range(call.arguments.integer(gl::Key::kI))
-                                                 : gl::draw_range(*context.gl, call.arguments);
+                                                 : gl::draw_range(sources, call.arguments);
   if (!range) return;
 
-  std::vector<Piece> pieces;
-  for (const gl::ClientArray& array : context.primitive_arrays) {
+  std::array<Piece, gl::kArrayCount> pieces;
+  std::size_t count = 0;
+  for (gl::ArraySet rest = arrays.in_client_memory(); rest != 0; rest &= rest - 1) {
+    const gl::ClientArray array = arrays.client_array(std::countr_zero(rest));
     const gl::Interval bytes = range->bytes_of(array);
     if (bytes.empty() || static_cast<std::uint64_t>(bytes.end - bytes.first) > format::kMaxDataBytes)
       continue;
@@ -68,9 +57,9 @@ void record_client_arrays(Call& call) {
     // An array that the shader does not use may point anywhere.
     const std::size_t size = piece.end - piece.begin;
     if (call.thread.memory.prefix(reinterpret_cast<const void*>(piece.begin), size).size() == size)
-      pieces.push_back(piece);
+      pieces[count++] = piece;
   }
-  record_pieces(call, pieces);
+  record_pieces(call, std::span(pieces).first(count));
 }
 
 }  // namespace glw::capture

@@ -9,9 +9,10 @@
 #include <set>
 #include <utility>
 
+#include "capture/buffers/watches.h"
 #include "capture/late_evidence.h"
-#include "gl/context/framebuffers.h"
-#include "gl/context/vertex_arrays.h"
+#include "capture/readable.h"
+#include "state/context.h"
 
 namespace glw::capture {
 
@@ -25,6 +26,7 @@ struct Surface {
   std::uintptr_t native = 0;              // GLX: the X drawable behind it
   GLenum texture_target = GL_TEXTURE_2D;  // when it is bound as a texture
   pb::Surface facts;
+  std::set<std::uint32_t> described_in;  // the contexts that have been asked for its configuration
   bool size_is_stale = true;
   // A frame has ended since the size was asked for, which is reason enough only now and then.
   bool size_is_aging = false;
@@ -33,15 +35,6 @@ struct Surface {
   bool resized_in_frame = false;
   bool has_contents = false;  // since it was made, or last swapped
   bool destroyed = false;
-};
-
-// Memory that the program may write at any time while GL uses it.
-struct WatchedMemory {
-  const char* pointer = nullptr;
-  std::uint64_t offset = 0;  // in the buffer
-  std::uint64_t length = 0;
-  std::string shadow;   // what the trace has so far; empty until the first look
-  bool pinned = false;  // the program's own memory, rather than a mapping
 };
 
 // A texture or renderbuffer whose contents can change without a call on it.
@@ -53,22 +46,21 @@ struct ExternalImage {
 struct Group {
   std::uint32_t id = 0;
   int contexts = 0;
-  std::shared_ptr<gl::ShareGroup> shared = std::make_shared<gl::ShareGroup>();
+  std::atomic<int> current_contexts{0};
+  std::shared_ptr<state::Group> shared = std::make_shared<state::Group>();
 
-  // Whether the maps below have entries, so that most calls need not take the lock.
+  // Whether the lists below have entries, so that most calls need not take a lock.
   std::atomic<bool> any_watched{false};
   std::atomic<bool> any_external{false};
-  std::atomic<bool> any_unset{false};
   std::atomic<bool> any_own_buffers{false};
 
-  std::mutex mutex;                         // guards all below
-  std::map<GLuint, WatchedMemory> watched;  // by buffer
-  std::set<GLuint> written_by_gpu;
+  Watches watches;
+  bool has_put_off = false;  // under the lock of `watches`
+
+  std::mutex mutex;                               // guards all below
   std::set<GLuint> own_buffers;                   // those of late evidence
   std::map<gl::Texture, ExternalImage> external;  // a renderbuffer has the target GL_RENDERBUFFER
   std::map<GLuint, pb::Recipe> recipes;           // by program
-  // Allocated without contents and not written since: (GL_TEXTURE or GL_RENDERBUFFER, name).
-  std::set<std::pair<GLenum, GLuint>> unset;
 };
 
 // Used by the thread where it is current.
@@ -81,29 +73,40 @@ struct Context {
   bool announced = false;
   bool current = false;
   bool destroyed = false;
-  std::optional<gl::Context> gl;  // from when it is first current
+  // Both from when it is first current.
+  std::shared_ptr<state::Context> state;
+  std::optional<gl::Context> gl;
+  ReadableMemory* memory = nullptr;  // that of its thread
   std::unique_ptr<gl::Sidecar> sidecar;
   std::shared_ptr<Surface> draw;
   std::shared_ptr<Surface> read;
 
-  // An error that we took from the flag, and owe to the program's next glGetError.
+  // Clears the error flag, keeping the error for the program, and gives it.
+  GLenum take_error() {
+    const GLenum error = gl->take_error();
+    if (owed_error == GL_NO_ERROR) owed_error = error;
+    if (unnoted_error == GL_NO_ERROR) unnoted_error = error;
+    return error;
+  }
+  // The first error that we took from the flag, and owe to the program's next glGetError.
   GLenum owed_error = GL_NO_ERROR;
+  // The first that the trace has not been told of.
+  GLenum unnoted_error = GL_NO_ERROR;
 
-  gl::ArraySet client_pointers = 0;               // the arrays that have ever pointed to the program's memory
-  std::vector<gl::ClientArray> primitive_arrays;  // those in use between glBegin and glEnd
-  GLuint pinned_buffer = 0;
+  // Watched memory that the draw in progress may write.
+  std::vector<std::pair<std::shared_ptr<WatchedMemory>, ByteRange>> shader_writes;
 
   bool has_ended_a_frame = false;
   std::unique_ptr<LateEvidence> late;  // from then on, if evidence is read that way
 
   bool targets_are_stale = true;
   bool externals_are_stale = true;
-  bool draws_to_window = true;
+  // Another draw would find the same targets as the last, and nothing to note.
+  bool draws_are_routine = false;
   bool front_was_drawn = false;
   pb::WindowBuffers window_buffers{.draw_back = true};
   std::array<GLint, 2> viewport_size{};
-  std::set<gl::TextureImage> written;        // since the last checkpoint
-  std::set<gl::TextureImage> shader_images;  // which any draw may write
+  std::set<gl::TextureImage> written;  // since the last checkpoint
 };
 
 }  // namespace glw::capture

@@ -61,33 +61,33 @@ CopyWitness::CopyWitness(Call& call) : call_(call) {
 }
 
 void CopyWitness::find_copies_in_lists() {
-  gl::Context& context = *call_.context->gl;
-  GLenum unit = GL_NONE;
-  std::map<std::pair<GLenum, GLenum>, GLuint> bound;  // by unit and target, as the list has changed them
-  std::vector<gl::ListStep> steps;
-  context.lists.preview(*context.group, call_.arguments, [&](const gl::ListStep& step) {
-    if (step.command != nullptr || (!steps.empty() && steps.back().command != nullptr)) steps.push_back(step);
-  });
-  for (const gl::ListStep& step : steps) {
-    if (!pending_.empty() && (step.command == nullptr || step.command->hook == gl::Hook::kCopy))
-      pending_.back().overtaken = true;
-    if (step.command == nullptr) continue;
-    if (unit == GL_NONE) unit = context.integer(GL_ACTIVE_TEXTURE);
-    const gl::Arguments arguments(*step.command, step.words.data());
+  const state::Context& state = call_.state();
+  if (!state.group->lists_copy) return;
+  GLuint unit = state.attributes.active_unit;
+  std::map<std::pair<GLuint, GLenum>, GLuint> bound;  // by unit and target, as the list has changed them
+  state.preview_lists(call_.arguments, [&](const state::ListStep& step) {
+    const bool is_command = step.kind == state::ListStep::Kind::kCommand;
+    const bool copies = is_command && step.command->hook == gl::Hook::kCopy;
+    const bool draws = !is_command && step.kind != state::ListStep::Kind::kCall;
+    if (!pending_.empty() && (draws || copies)) pending_.back().overtaken = true;
+    if (!is_command) return;
+    const gl::Arguments arguments = step.arguments();
     const GLenum target = gl::binding_target(arguments.name(Key::kTarget));
-    if (step.command->hook == gl::Hook::kActiveTexture) {
-      unit = arguments.name(Key::kTexture);
-    } else if (step.command->hook == gl::Hook::kBindTexture) {
-      bound[{unit, target}] = arguments.name(Key::kTexture);
-    } else if (pending_.size() < kMostCopiesInList) {
-      const GLenum own_unit = arguments.name(Key::kTexunit, unit);
+    const GLuint own_unit = arguments.name(Key::kTexunit, GL_TEXTURE0 + unit) - GL_TEXTURE0;
+    if (step.command->change == gl::Change::kActiveTexture) {
+      unit = arguments.name(Key::kTexture) - GL_TEXTURE0;
+    } else if (step.command->change == gl::Change::kBindTexture) {
+      bound[{own_unit, target}] = arguments.name(Key::kTexture);
+    } else if (copies && pending_.size() < kMostCopiesInList) {
       const auto rebound = bound.find({own_unit, target});
-      const gl::Texture texture = arguments.has(Key::kTexture) ? gl::addressed_texture(context, arguments)
-                                  : rebound != bound.end()     ? gl::Texture{rebound->second, target}
-                                                               : gl::bound_texture(context, target, own_unit);
-      pending_.push_back({step.command, step.words, texture});
+      const GLuint name =
+          rebound != bound.end() ? rebound->second : state.bound_texture(own_unit, target).name;
+      const bool has_target = gl::has_texture_target(*call_.context->gl, target);
+      pending_.push_back(
+          {step.command, step.words,
+           has_target ? gl::Texture{arguments.name(Key::kTexture, name), target} : gl::Texture{}});
     }
-  }
+  });
 }
 
 void CopyWitness::after_driver() {

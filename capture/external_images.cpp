@@ -55,7 +55,10 @@ void record_if_changed(Call& call, gl::Texture object, ExternalImage& known) {
 void watch(Call& call, gl::Texture object, GLuint readable_twin = 0) {
   Group& group = *call.context->group;
   const std::lock_guard lock(group.mutex);
-  group.unset.erase({object.target == GL_RENDERBUFFER ? GL_RENDERBUFFER : GL_TEXTURE, object.name});
+  const state::Context& state = call.state();
+  if (state::Image* image =
+          (object.target == GL_RENDERBUFFER ? state.renderbuffers : state.textures).find(object.name))
+    image->is_blank = false;
   group.any_external = true;
   record_if_changed(call, object, group.external[object] = {readable_twin});
 }
@@ -75,7 +78,7 @@ GLuint make_readable_twin(Call& call) {
 }  // namespace
 
 void refresh_external_images(Call& call) {
-  if (!std::exchange(call.context->externals_are_stale, false)) return;
+  if (!std::exchange(call.context->externals_are_stale, false) || !call.recording.is_running()) return;
   Group& group = *call.context->group;
   const std::lock_guard lock(group.mutex);
   for (auto& [object, known] : group.external) record_if_changed(call, object, known);
@@ -93,7 +96,7 @@ void after_external_storage(Call& call) {
     return watch(call,
                  {static_cast<GLuint>(call.askable()->integer(GL_RENDERBUFFER_BINDING)), GL_RENDERBUFFER});
   }
-  if (!call.command.name_has("Tex")) return;
+  if (!call.command.has(gl::trait::kOnTextures)) return;
   const gl::Texture texture = gl::addressed_texture(*call.askable(), call.arguments);
   watch(call, texture, texture.target == GL_TEXTURE_EXTERNAL_OES ? make_readable_twin(call) : 0);
 }

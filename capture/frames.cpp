@@ -28,7 +28,8 @@ void checkpoint_window(Call& call, const Surface& surface, bool from_back_buffer
 
 void checkpoint_textures(Call& call) {
   Context& context = *call.context;
-  std::set<gl::TextureImage> written = std::exchange(context.written, context.shader_images);
+  std::set<gl::TextureImage> written = std::exchange(context.written, {});
+  mark_shader_images(context);
   context.targets_are_stale = true;
   if (written.empty()) return;
   const gl::TextureAccess access(*context.gl);
@@ -85,15 +86,14 @@ void refresh_window_size(Call& call) {
   }
 }
 
-void note_viewport(Call& call) {
-  Context& context = *call.context;
-  const std::array size{call.arguments.integer(gl::Key::kWidth), call.arguments.integer(gl::Key::kHeight)};
-  if (!context.draw || call.askable() == nullptr ||
-      gl::bound_framebuffer(*context.gl, GL_DRAW_FRAMEBUFFER) != 0)
-    return;
+void note_viewport(Context& context, GLint width, GLint height) {
+  const std::array size{width, height};
+  if (!context.draw || context.state->draw_framebuffer != nullptr) return;
   const pb::Surface& known = context.draw->facts;
   const bool fits = size[0] == static_cast<GLint>(known.width) && size[1] == static_cast<GLint>(known.height);
-  if (std::exchange(context.viewport_size, size) != size && !fits) context.draw->size_is_stale = true;
+  if (std::exchange(context.viewport_size, size) == size || fits) return;
+  context.draw->size_is_stale = true;
+  context.draws_are_routine = false;
 }
 
 void note_window_buffers(Call& call) {
@@ -102,11 +102,11 @@ void note_window_buffers(Call& call) {
   if (current == nullptr || current->dialect.is_es() || !context.draw ||
       !context.draw->facts.config->double_buffered)
     return;
-  const gl::FramebufferBinding draw_window(*current, GL_DRAW_FRAMEBUFFER, 0);
-  const gl::FramebufferBinding read_window(*current, GL_READ_FRAMEBUFFER, 0);
-  const GLenum draw = current->integer(GL_DRAW_BUFFER);
-  const pb::WindowBuffers buffers{is_front(draw), draw != GL_FRONT && draw != GL_FRONT_LEFT,
-                                  is_front(current->integer(GL_READ_BUFFER))};
+  const state::Attributes& attributes = call.state().attributes;
+  const GLenum draw = attributes.window_draw_buffer;
+  const pb::WindowBuffers buffers{.draw_front = is_front(draw),
+                                  .draw_back = draw != GL_FRONT && draw != GL_FRONT_LEFT,
+                                  .read_front = is_front(attributes.window_read_buffer)};
   if (std::exchange(context.window_buffers, buffers) == buffers) return;
   call.notes().window_buffers = buffers;
   if (buffers.draw_front || buffers.read_front) call.marks |= format::mark::kFrontBuffer;
@@ -123,7 +123,8 @@ void end_frame(Call& call, Surface* surface, bool from_back_buffer) {
   if (call.askable() != nullptr) end_frame_of_late_evidence(call);
   if (surface == nullptr || !surface->facts.config) return;
   call.notes().presented = surface->facts.id;
-  if (call.askable() != nullptr && call.recording.options.is_checkpoint(call.recording.frame())) {
+  if (call.askable() != nullptr && call.wants_evidence() &&
+      call.recording.options.is_checkpoint(call.recording.frame())) {
     call.set_errors_aside();
     // A driver may learn of a new size only at the next swap, and draw this frame at the old one.
     if (!surface->resized_in_frame) checkpoint_window(call, *surface, from_back_buffer);

@@ -1,10 +1,13 @@
-// The path of every call that is more than its arguments.
+// The general path: that of every call which needs more than its arguments and the follower. See wrapper.h.
 #include <cerrno>
+#include <cstdlib>
 
 #include "capture/loader/real_functions.h"
 #include "capture/topics.h"
 #include "capture/window/registry.h"
 #include "capture/wrapper.h"
+#include "gl/api/effects.h"
+#include "state/check.h"
 
 namespace glw::capture {
 namespace {
@@ -16,9 +19,11 @@ namespace trait = gl::trait;
 class Busy {
  public:
   Busy() { pen.state = Pen::State::kBusy; }
-  ~Busy() { pen.state = pen.chunk != nullptr ? Pen::State::kOpen : Pen::State::kClosed; }
+  ~Busy() { pen.state = pen.chunk != nullptr && !keeps_pen_closed ? Pen::State::kOpen : Pen::State::kClosed; }
   Busy(const Busy&) = delete;
   Busy& operator=(const Busy&) = delete;
+
+  bool keeps_pen_closed = false;
 };
 
 bool is_readback(Hook hook) {
@@ -27,42 +32,36 @@ bool is_readback(Hook hook) {
 }
 
 bool uses_framebuffer(const gl::Command& command) {
-  return command.has(trait::kDraws) || command.hook == Hook::kCallList || command.hook == Hook::kCopy ||
-         command.hook == Hook::kReadPixels;
+  return command.has(trait::kDraws) || command.hook == Hook::kCallList || gl::reads_framebuffer(command);
 }
 
-bool has_binding(const gl::Command& command, gl::Binding binding) {
-  return command.param_count > 0 && command.params().back().binding == binding;
-}
-
-bool may_use_buffers(const gl::Command& command) {
-  return command.has(trait::kDraws | trait::kSynchronises) || command.hook == Hook::kCallList ||
-         command.hook == Hook::kFlush || command.hook == Hook::kUnmapBuffer || is_readback(command.hook) ||
-         has_binding(command, gl::Binding::kUnpack);
-}
-
-bool may_write_buffers(const gl::Command& command) {
-  return command.hook == Hook::kDrawArrays || command.hook == Hook::kEnd || command.name_has("Dispatch") ||
-         has_binding(command, gl::Binding::kPack) || has_binding(command, gl::Binding::kQuery);
+bool may_use_window(const Call& call) {
+  const gl::Command& command = call.command;
+  const state::Context& state = call.state();
+  if (command.param_count > 0 && command.params()[0].object == gl::ObjectKind::kFramebuffer) return true;
+  if (state.read_framebuffer == nullptr &&
+      (gl::reads_framebuffer(command) || (command.hook == Hook::kCallList && state.group->lists_copy)))
+    return true;
+  return state.draw_framebuffer == nullptr;
 }
 
 void before_gl_call(Call& call) {
   const gl::Command& command = call.command;
   Context& context = *call.context;
-  if (context.group->any_watched && may_use_buffers(command)) record_watched_memory(call);
+  if (context.group->any_watched) before_watched_memory(call);
   if (uses_framebuffer(command) && call.executing() != nullptr) {
-    refresh_window_size(call);
+    if (may_use_window(call)) refresh_window_size(call);
     if (context.group->any_external) refresh_external_images(call);
   }
   switch (command.hook) {
-    case Hook::kBegin: before_primitive(call); break;
     case Hook::kDrawArrays:
     case Hook::kArrayElement: record_client_arrays(call); break;
     case Hook::kFlush: before_flush(call); break;
-    case Hook::kViewport: note_viewport(call); break;
-    case Hook::kFlushMapped:
-    case Hook::kUnmapBuffer:
-    case Hook::kDeleteBuffers: before_buffer_call(call); break;
+    case Hook::kViewport:
+      note_viewport(context, call.arguments.integer(gl::Key::kWidth),
+                    call.arguments.integer(gl::Key::kHeight));
+      break;
+    case Hook::kDeleteTextures: forget_textures(call); break;
     case Hook::kProgramBinary: before_program_binary(call); break;
     case Hook::kExternalImage:
     case Hook::kExternalMemory: call.set_errors_aside(); break;
@@ -71,30 +70,33 @@ void before_gl_call(Call& call) {
   if (is_readback(command.hook)) before_readback(call);
 }
 
+// Whether the next draw might have something to note, though the last had not.
+bool upsets_routine(const gl::Command& command) {
+  switch (command.hook) {
+    case Hook::kFlush:
+    case Hook::kSelectBuffers:
+    case Hook::kPopAttributes:
+    case Hook::kAllocateTexture:
+    case Hook::kAllocateRenderbuffer: return true;
+    default: return command.has(trait::kChangesTargets);
+  }
+}
+
 void after_gl_call(Call& call) {
   const gl::Command& command = call.command;
   Context& context = *call.context;
   if (command.has(trait::kChangesTargets)) context.targets_are_stale = true;
+  if (upsets_routine(command)) context.draws_are_routine = false;
   if (command.has(trait::kChangesTargets | trait::kSynchronises) || command.hook == Hook::kBindTexture ||
       command.hook == Hook::kFlush) {
     context.externals_are_stale = true;
   }
-  if (command.has(trait::kChangesArrays) && !context.gl->lists.executing_primitive())
-    note_array_pointer(call);
   if (call.askable() == nullptr) return;
-  if (command.has(trait::kSynchronises) && command.name_has("GetQuery")) record_timely_result(call);
-  if (context.group->any_unset && has_binding(command, gl::Binding::kUnpack)) note_upload(call);
+  if (command.transfers(gl::Binding::kUnpack)) note_upload(call);
   switch (command.hook) {
-    case Hook::kBindTexture:
-      if (call.memory_is_whole) context.gl->follow_textures(call.arguments);
-      break;
-    case Hook::kDeleteTextures: forget_textures(call); break;
     case Hook::kWriteTexture: note_texture_write(call); break;
     case Hook::kAllocateTexture:
     case Hook::kAllocateRenderbuffer: note_allocation(call); break;
-    case Hook::kBindBuffer:
-    case Hook::kMapBuffer:
-    case Hook::kAllocateBuffer: after_buffer_call(call); break;
     case Hook::kLinkProgram: after_link(call); break;
     case Hook::kGetProgramBinary: after_get_program_binary(call); break;
     case Hook::kProgramBinary: after_program_binary(call); break;
@@ -105,7 +107,7 @@ void after_gl_call(Call& call) {
     default: break;
   }
   if (is_readback(command.hook)) after_readback(call);
-  if (context.group->any_watched && may_write_buffers(command)) absorb_gpu_writes(call);
+  if (context.group->any_watched) after_watched_memory(call);
 }
 
 // The call itself, as the program would have seen it without us.
@@ -114,14 +116,23 @@ class Driver {
   Driver(const gl::Command& command, void* real, const gl::Word* words)
       : command_(command), real_(real), words_(words) {}
 
+  // With what capture has changed of it. The program gets the call's result.
+  void run(Call& call) {
+    has_run_ = call.is_refused;
+    if (call.substitute) std::swap(call.words[call.substitute->first], call.substitute->second);
+    call.result = run(call.context);
+    if (call.substitute) std::swap(call.words[call.substitute->first], call.substitute->second);
+  }
+  void answer(gl::Word result) { result_ = result; }
+
   gl::Word run(Context* context) {
     if (std::exchange(has_run_, true)) return result_;
     errno = error_number_;
     result_ = command_.invoke(real_, words_);
     error_number_ = errno;
-    if (command_.hook == Hook::kGetError && context != nullptr && context->owed_error != GL_NO_ERROR &&
-        !context->gl->lists.executing_primitive()) {
-      result_ = std::exchange(context->owed_error, GL_NO_ERROR);
+    if (command_.hook == Hook::kGetError && context != nullptr && !context->gl->lists.executing_primitive()) {
+      if (context->owed_error != GL_NO_ERROR) result_ = context->owed_error;
+      context->owed_error = context->unnoted_error = GL_NO_ERROR;
     }
     return result_;
   }
@@ -137,39 +148,78 @@ class Driver {
   bool has_run_ = false;
 };
 
+// Runs the call and follows it. Where the follower cannot tell whether it succeeds, the error flag does.
+void run_and_follow(Call& call, Driver& driver) {
+  using Outcome = state::Context::Outcome;
+  state::Context& state = call.state();
+  const bool is_followed =
+      state.is_concerned(call.command) && call.command.support != gl::Support::kUnsupported;
+  // The follower reads neither pixels nor a buffer's data.
+  const bool is_readable = call.memory_is_whole || call.command.change == gl::Change::kAllocateBuffer;
+  const Outcome outcome = is_followed && is_readable ? state.try_follow(call.arguments) : Outcome::kFollowed;
+  const bool asks = outcome == Outcome::kInDoubt && call.askable() != nullptr;
+  if (asks && !call.watches_errors()) call.context->take_error();
+  call.begin();
+  driver.run(call);
+  GLenum error = GL_NO_ERROR;
+  if (call.watches_errors()) {
+    error = call.set_errors_aside();
+  } else if (asks) {
+    error = call.context->take_error();
+  }
+  if (call.command.has(trait::kCreates)) after_new_names(call);
+  if (asks && error != GL_NO_ERROR) {
+    call.marks |= format::mark::kRejected;
+  } else if (outcome != Outcome::kFollowed) {
+    state.follow(call.arguments, call.result, asks);
+  }
+}
+
 void record_gl_call(Call& call, Driver& driver) {
   const gl::Command& command = call.command;
   record_inputs(call);
   if (call.context == nullptr) {
     call.begin();
-    call.result = driver.run(nullptr);
-    return;
+    return driver.run(call);
   }
-  gl::Context& context = *call.context->gl;
   if (call.context->group->any_own_buffers) tend_late_evidence(call);
   before_gl_call(call);
+  std::optional<BufferCall> on_buffer;
+  if (BufferCall::concerns(command) && !call.state().lists.executing_primitive()) on_buffer.emplace(call);
   std::optional<CopyWitness> witness;
   if (command.hook == Hook::kCopy || command.hook == Hook::kCallList) witness.emplace(call);
   if (command.has(trait::kDraws) || command.hook == Hook::kCallList) before_draw(call);
-  call.begin();
-  call.result = driver.run(call.context);
-  if ((command.hook != Hook::kNone || command.has(trait::kDraws)) && call.memory_is_whole &&
-      context.has.legacy) {
-    context.lists.follow(*context.group, call.arguments);
-  }
-  if (call.watches_errors()) call.set_errors_aside();
-  if (command.has(trait::kCreates)) after_new_names(call);
+  run_and_follow(call, driver);
+  if (on_buffer) on_buffer->after_driver();
+  driver.answer(call.result);
   record_outputs(call);
   if (witness) witness->after_driver();
   after_gl_call(call);
 }
 
 void record_window_call(Call& call, Driver& driver) {
+  const auto watches_memory = [&] { return call.context != nullptr && call.context->group->any_watched; };
+  if (call.context != nullptr) call.context->draws_are_routine = false;
   if (call.context != nullptr && call.context->late) tend_late_evidence(call);
+  if (watches_memory()) before_watched_memory(call);
   before_window_call(call);
   call.begin();
-  call.result = driver.run(call.context);
+  driver.run(call);
   after_window_call(call);
+  if (watches_memory() && call.command.hook == Hook::kNone) after_watched_memory(call);
+}
+
+void check_state(Context& context, const gl::Command& command) {
+  if (context.gl->lists.in_primitive() || command.has(trait::kAttribute)) return;
+  context.take_error();
+  const std::string found =
+      state::find_disagreement(*context.state, *context.gl,
+                               {.thorough = command.change != gl::Change::kNone,
+                                .double_buffered = context.draw && context.draw == context.read &&
+                                                   context.draw->facts.config->double_buffered});
+  if (found.empty()) return;
+  say(std::string("the follower of state is wrong after ") + command.name + ": " + found);
+  std::abort();
 }
 
 bool is_plain_call(const gl::Command& command, const gl::Word* words) {
@@ -192,17 +242,33 @@ bool must_keep_order(const gl::Command& command) {
   }
 }
 
+// Other threads can see what a call has done after a flush, a fence or a wait. Within a share group some
+// drivers show them uploads sooner, and programs rely on that.
+bool needs_number(const Call& call) {
+  const gl::Command& command = call.command;
+  if (command.family != gl::Family::kGl || call.context == nullptr || must_keep_order(command)) return true;
+  if (command.hook == Hook::kFlush || command.work == gl::Work::kWait) return true;
+  return call.context->group->current_contexts > 1 && !command.has(trait::kQuery | trait::kDraws);
+}
+
 void record(Recording& recording, Thread& thread, const gl::Command& command, gl::Word* words,
             Driver& driver) {
   if (thread.context) relieve_journal(*thread.context, recording);
   const bool inherited = thread.context && !thread.context->announced;
-  if (!inherited && command.has(trait::kPlain) && is_plain_call(command, words)) {
-    return thread.write_plain(recording, command, words);
+  const bool is_running = recording.is_running();
+  if (is_running) thread.catch_up(recording);
+  // A call that may hold up the journal must get the chance to let go.
+  const bool holds_journal =
+      thread.context && thread.context->group->any_watched && recording.journal.is_crowded();
+  if (!inherited && !holds_journal && command.change == gl::Change::kNone && is_plain_call(command, words)) {
+    if (is_running) thread.write_plain(recording, command, words);
+    return;
   }
   std::unique_lock<std::timed_mutex> order;
   if (must_keep_order(command)) order = Registry::instance().keep_order();
   Call call(recording, thread, command, words);
   if (command.support == gl::Support::kUnsupported) call.marks = format::mark::kUnsupported;
+  call.is_numbered = inherited || needs_number(call);
   if (inherited) announce_context(call);
   (command.family == gl::Family::kGl ? record_gl_call : record_window_call)(call, driver);
   call.end();
@@ -215,18 +281,16 @@ void record(Recording& recording, Thread& thread, const gl::Command& command, gl
 
 void record_unknown_call(const std::string& name) {
   if (pen.state == Pen::State::kBusy) return;
-  const Busy busy;
+  Busy busy;
   Recording* recording = Recording::active();
   if (recording == nullptr) return;
+  busy.keeps_pen_closed = recording->options.check_state;
   using format::journal::Frame;
   const format::journal::Part part{.marks = format::mark::kUnsupported,
                                    .number = format::journal::kNamedInRow};
-  try {
-    Thread::current().write_part(*recording, Frame::Kind::kBegin, part, name, {});
-    Thread::current().write_part(*recording, Frame::Kind::kEnd, {}, {}, {});
-  } catch (const RecordingStopped&) {
-    // The cause has been reported.
-  }
+  Thread& thread = Thread::current();
+  thread.write_part(*recording, Frame::Kind::kBegin, part, name, {});
+  thread.write_part(*recording, Frame::Kind::kEnd, {.sequence = 1}, {}, {});
 }
 
 gl::Word intercept(gl::CommandId id, gl::Word* words) {
@@ -235,25 +299,30 @@ gl::Word intercept(gl::CommandId id, gl::Word* words) {
   if (real == nullptr) return 0;
   if (pen.state == Pen::State::kBusy) return command.invoke(real, words);
   Driver driver(command, real, words);
-  const Busy busy;
+  const bool pen_was_closed = pen.state == Pen::State::kClosed;
+  Busy busy;
+  busy.keeps_pen_closed = pen_was_closed;
   if (command.hook == Hook::kGetProcAddress) {
     return gl::to_word(
         substitute(gl::from_word<const char*>(words[0]), gl::from_word<void*>(driver.run(nullptr))));
   }
   Thread& thread = Thread::current();
-  if (Recording* recording = Recording::active()) {
+  Recording* recording = Recording::started();
+  if (recording == nullptr) {
+    thread.context.reset();
+  } else {
     try {
       record(*recording, thread, command, words, driver);
-    } catch (const RecordingStopped&) {
-      // The cause has been reported.
     } catch (const std::exception& error) {
-      say(std::string("capture stops at ") + command.name + ": " + error.what());
+      if (recording->is_running()) say(std::string("capture stops at ") + command.name + ": " + error.what());
       recording->stop();
     }
-  } else if (command.hook == Hook::kMakeCurrent) {
-    thread.context.reset();
   }
-  const gl::Word result = driver.run(thread.context.get());
+  Context* context = thread.context.get();
+  const gl::Word result = driver.run(context);
+  busy.keeps_pen_closed = recording == nullptr || recording->options.check_state;
+  if (context != nullptr && recording->options.check_state) check_state(*context, command);
+  pen.context = context != nullptr && context->announced ? context : nullptr;
   driver.restore_errno();
   return result;
 }

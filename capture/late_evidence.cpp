@@ -38,16 +38,18 @@ bool can_read_late(const gl::Context& context, Readback choice) {
 
 // The driver's own exit handlers were registered earlier, so they run after this.
 void settle_at_exit() {
-  if (pen.state != Pen::State::kOpen) return;
+  const Pen::State before = pen.state;
+  if (before == Pen::State::kBusy) return;
   Context* context = Thread::current().context.get();
   if (context == nullptr || !context->late || context->gl->lists.in_primitive()) return;
   pen.state = Pen::State::kBusy;
   if (context->system->current().context == context->handle) context->late->settle();
-  pen.state = Pen::State::kOpen;
+  pen.state = before;
 }
 
 void give_up_names(Call& call) {
   const auto give_up = [&](GLuint name) {
+    if (name == 0 || call.state().buffers.find(name) != nullptr) return;
     if (call.context->late && call.askable() != nullptr) call.context->late->give_up_name(name);
     const std::lock_guard lock(call.context->group->mutex);
     call.context->group->own_buffers.erase(name);

@@ -34,6 +34,7 @@ Options Options::from_environment() {
                   .frames = number("GLWITNESS_FRAMES").value_or(0),
                   .quit = number("GLWITNESS_QUIT").value_or(0) != 0,
                   .checkpoint = number("GLWITNESS_CHECKPOINT"),
+                  .check_state = number("GLWITNESS_CHECK_STATE").value_or(0) != 0,
                   .keep_program_binaries = number("GLWITNESS_KEEP_PROGRAM_BINARIES").value_or(0) != 0,
                   .run = variable("GLWITNESS_RUN")};
   const std::string evidence = variable("GLWITNESS_EVIDENCE");
@@ -51,6 +52,12 @@ Options Options::from_environment() {
     options.readback = Readback::kAsync;
   } else if (!readback.empty() && readback != "auto") {
     reject("GLWITNESS_READBACK", "auto, sync or async");
+  }
+  const std::string mappings = variable("GLWITNESS_MAPPINGS");
+  if (mappings == "every-call") {
+    options.mappings = Mappings::kEveryCall;
+  } else if (!mappings.empty() && mappings != "auto") {
+    reject("GLWITNESS_MAPPINGS", "auto or every-call");
   }
   return options;
 }

@@ -7,6 +7,10 @@ namespace glw::capture {
 
 enum class Readback : std::uint8_t { kAuto, kSync, kAsync };
 
+// When a mapping that calls may read much of is looked at: before the program waits, or before each such
+// call.
+enum class Mappings : std::uint8_t { kAuto, kEveryCall };
+
 struct Options {
   std::string output;                       // empty: named after the program, and never over an existing file
   std::uint64_t frames = 0;                 // 0: all
@@ -14,6 +18,8 @@ struct Options {
   std::optional<std::uint64_t> checkpoint;  // every so many frames; 0: never
   pb::Evidence evidence = pb::Evidence::kFull;
   Readback readback = Readback::kAuto;
+  Mappings mappings = Mappings::kAuto;
+  bool check_state = false;  // end the program where the follower and the driver disagree
   bool keep_program_binaries = false;
   std::string run;  // set by `glwitness capture`
 

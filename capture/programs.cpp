@@ -1,6 +1,9 @@
 // What the linker chose, and program binaries, which mean nothing to another driver.
 #include "evidence/programs.h"
 
+#include <algorithm>
+#include <cctype>
+
 #include "capture/topics.h"
 #include "format/hash.h"
 
@@ -32,7 +35,34 @@ std::optional<pb::Recipe> recipe_of_binary(Call& call) {
   return found != known_binaries().recipes.end() ? std::optional(found->second) : std::nullopt;
 }
 
+// Whether GLSL has a storage block that is not `readonly`, an atomic counter or an image. It errs towards
+// yes.
+bool may_store(std::string_view source) {
+  const auto is_in_word = [&](std::size_t at) {
+    return at < source.size() &&
+           (std::isalnum(static_cast<unsigned char>(source[at])) != 0 || source[at] == '_');
+  };
+  constexpr std::string_view kBuffer = "buffer";
+  for (std::size_t at = source.find(kBuffer); at != std::string_view::npos;
+       at = source.find(kBuffer, at + 1)) {
+    if (is_in_word(at - 1) || is_in_word(at + kBuffer.size())) continue;
+    const std::size_t start = source.find_last_of(";}\n", at) + 1;
+    const std::string_view line = source.substr(start, source.find_first_of("{;\n", at) - start);
+    const bool is_comment = line.substr(0, at - start).find("//") != std::string_view::npos;
+    if (!is_comment && line.find("readonly") == std::string_view::npos) return true;
+  }
+  return std::ranges::any_of(std::array{"atomic_uint", "imageStore", "imageAtomic", "##", "#include"},
+                             [&](const char* word) { return source.find(word) != std::string_view::npos; });
+}
+
 void remember(Call& call, GLuint program, pb::Recipe recipe) {
+  if (state::Program* linked = call.state().programs.find(program)) {
+    // SPIR-V, and a binary from elsewhere, have no source.
+    linked->may_store =
+        recipe.shaders.empty() || std::ranges::any_of(recipe.shaders, [](const pb::Shader& shader) {
+          return shader.source.empty() || may_store(shader.source);
+        });
+  }
   const std::lock_guard lock(call.context->group->mutex);
   call.context->group->recipes[program] = std::move(recipe);
 }

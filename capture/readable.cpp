@@ -11,7 +11,7 @@
 namespace glw::capture {
 namespace {
 
-constexpr std::uintptr_t kPage = 4096;
+constexpr std::uintptr_t kPage = ReadableMemory::kPage;
 constexpr std::uintptr_t kFewPages = 4;
 
 // The kernel reads the signal set before it looks at `how`, so an invalid `how` makes this a pure probe.

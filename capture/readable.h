@@ -10,8 +10,18 @@ namespace glw::capture {
 
 class ReadableMemory {
  public:
+  static constexpr std::uintptr_t kPage = 4096;
+
   // As much of the range as can be read, from its start. Pages seen before cost no system call.
   std::string_view prefix(const void* start, std::uint64_t size);
+  // Whether a range of a few pages at most is known to be readable already.
+  [[nodiscard]] bool is_known(const void* start, std::uint64_t size) const {
+    const auto first = reinterpret_cast<std::uintptr_t>(start);
+    for (std::uintptr_t page = first / kPage; page <= (first + size - 1) / kPage; ++page) {
+      if (known_pages_[page % known_pages_.size()] != page) return false;
+    }
+    return first >= kPage && first + size > first;
+  }
   // Up to the NUL, or to where memory ends.
   std::string_view string(const void* start);
 

@@ -8,6 +8,7 @@
 #include <cerrno>
 
 #include "capture/output.h"
+#include "capture/shortcuts.h"
 #include "capture/thread.h"
 #include "capture/window/registry.h"
 #include "capture/wrapper.h"
@@ -46,6 +47,7 @@ void after_fork_in_child() {
   starting = PTHREAD_MUTEX_INITIALIZER;
   if (stage == Stage::kRunning) stage = Stage::kIdle;
   pen.chunk = nullptr;
+  pen.last_seen = 0;
   if (pen.state == Pen::State::kOpen) pen.state = Pen::State::kClosed;
   Registry::instance().forget_what_was_recorded();
 }
@@ -75,11 +77,17 @@ Recording* Recording::active() {
   return stage.load(std::memory_order_acquire) == Stage::kRunning ? recording : nullptr;
 }
 
+Recording* Recording::started() {
+  Recording* running = active();
+  return running != nullptr ? running : recording;
+}
+
 Recording* Recording::start() {
   Options options = Options::from_environment();
   if (run == 0) {
     run = run_id(options);
     Registry::instance();
+    choose_shortcuts();
     ::pthread_atfork(nullptr, nullptr, after_fork_in_child);
   }
   pb::Header header{.tool = "glwitness " GLWITNESS_VERSION,
@@ -125,7 +133,7 @@ void Recording::note_lost_evidence() {
 }
 
 void Recording::end_frame() {
-  if (++frames_ended_ != options.frames) return;
+  if (!is_running() || ++frames_ended_ != options.frames) return;
   stop();
   if (options.quit) ::_exit(0);
 }

@@ -12,8 +12,12 @@ class Recording {
  public:
   // Starts it if need be. Null if it could not start, or has stopped.
   static Recording* active();
+  // The same, even if it has stopped. The program may then still hold pages of ours, so its calls are still
+  // followed.
+  static Recording* started();
+  [[nodiscard]] bool is_running() const { return this == active(); }
 
-  // Completes the trace. Calls are only passed on from now.
+  // Completes the trace. Calls are not recorded from now.
   void stop();
 
   // The header names the first driver that is offered. The offer is written once the thread's call has ended.

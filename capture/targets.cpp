@@ -2,67 +2,56 @@
 #include <algorithm>
 
 #include "capture/topics.h"
-#include "gl/context/buffers.h"
+#include "state/writes.h"
 
 namespace glw::capture {
 namespace {
 
-using gl::CommandId;
 using gl::Key;
 
-std::pair<GLenum, GLuint> object_of(const gl::Attachment& attachment) {
-  if (attachment.renderbuffer != 0) return {GL_RENDERBUFFER, attachment.renderbuffer};
-  return {GL_TEXTURE, attachment.image.texture.name};
+void mark(Context& context, const state::WrittenImage& written) {
+  if (written.image != nullptr) written.image->is_blank = false;
+  if (written.is_window() || written.place.texture.target == GL_RENDERBUFFER) return;
+  gl::TextureImage image = written.place;
+  context.written.insert(image);
+  if (!written.and_smaller_levels) return;
+  const gl::RenderbufferInfo base =
+      written.image != nullptr ? written.image->level(0) : gl::RenderbufferInfo{};
+  // A 3D texture may be deeper than it is wide.
+  const bool size_is_known = base.width != 0 && image.texture.target != GL_TEXTURE_3D;
+  const GLint levels =
+      std::bit_width(size_is_known ? static_cast<unsigned>(std::max(base.width, base.height)) : 1U << 15U);
+  while (++image.level < levels) context.written.insert(image);
 }
-
-void set_unset(Group& group, std::pair<GLenum, GLuint> object, bool unset) {
-  if (!unset && !group.any_unset) return;
-  const std::lock_guard lock(group.mutex);
-  if (unset) {
-    group.unset.insert(object);
-  } else {
-    group.unset.erase(object);
-  }
-  group.any_unset = !group.unset.empty();
-}
-
-// True if the framebuffer that is bound for drawing is the window.
-bool mark_attachments(Context& context) {
-  for (const gl::Attachment& attachment : gl::attachments(*context.gl, GL_DRAW_FRAMEBUFFER)) {
-    if (attachment.renderbuffer == 0) context.written.insert(attachment.image);
-    set_unset(*context.group, object_of(attachment), false);
-  }
-  return gl::bound_framebuffer(*context.gl, GL_DRAW_FRAMEBUFFER) == 0;
-}
-
-gl::Texture named(const gl::Context& context, GLuint name) { return {name, context.texture_target(name)}; }
 
 }  // namespace
 
-void mark_written(Context& context, const gl::TextureImage& image) {
-  if (image.texture.target != GL_NONE) context.written.insert(image);
-  set_unset(*context.group, {GL_TEXTURE, image.texture.name}, false);
+void mark_written(Context& context, const pb::Observation& result) {
+  mark(context, {.image = context.state->textures.find(result.texture),
+                 .place = {{result.texture, result.target},
+                           static_cast<GLint>(result.level),
+                           static_cast<GLint>(result.layer)}});
 }
 
-void mark_written(Context& context, const pb::Observation& result) {
-  mark_written(context, gl::TextureImage{{result.texture, result.target},
-                                         static_cast<GLint>(result.level),
-                                         static_cast<GLint>(result.layer)});
+void mark_shader_images(Context& context) {
+  state::visit_shader_images(*context.state,
+                             [&](const state::WrittenImage& written) { mark(context, written); });
 }
 
 void before_draw(Call& call) {
-  const gl::Context* current = call.executing();
-  if (current == nullptr) return;
+  if (call.executing() == nullptr) return;
   Context& context = *call.context;
-  if (std::exchange(context.targets_are_stale, false)) context.draws_to_window = mark_attachments(context);
-  bool to_window = context.draws_to_window;
-  if (call.command.name_has("Named")) {
-    const GLuint framebuffer =
-        call.arguments.name(Key::kDrawFramebuffer, call.arguments.name(Key::kFramebuffer));
-    if (framebuffer != 0 && current->gl.IsFramebuffer(framebuffer) == 0) return;
-    const gl::FramebufferBinding binding(*current, GL_DRAW_FRAMEBUFFER, framebuffer);
-    to_window = mark_attachments(context);
+  const bool names_framebuffer =
+      call.command.param_count > 0 && call.command.params()[0].object == gl::ObjectKind::kFramebuffer;
+  bool to_window = context.state->draw_framebuffer == nullptr;
+  if (names_framebuffer || std::exchange(context.targets_are_stale, false)) {
+    to_window = false;
+    state::visit_writes(*context.state, call.arguments, [&](const state::WrittenImage& written) {
+      to_window |= written.is_window();
+      mark(context, written);
+    });
   }
+  if (!names_framebuffer) context.draws_are_routine = true;
   if (!to_window || !context.draw) return;
   context.draw->has_contents = true;
   context.front_was_drawn |=
@@ -71,86 +60,55 @@ void before_draw(Call& call) {
 
 void note_texture_write(Call& call) {
   Context& context = *call.context;
-  const gl::Context& current = *context.gl;
-  const gl::Arguments& arguments = call.arguments;
-  if (call.command.is(CommandId::glBindImageTextures)) {
-    const auto* names = arguments.pointer<const GLuint>(Key::kTextures);
-    for (GLsizei index = 0;
-         names != nullptr && call.memory_is_whole && index < arguments.integer(Key::kCount); ++index) {
-      context.shader_images.insert({named(current, names[index]), 0, gl::kAllLayers});
-      mark_written(context, gl::TextureImage{named(current, names[index]), 0, gl::kAllLayers});
-    }
-  } else if (arguments.has(Key::kDstName)) {
-    const GLuint name = arguments.name(Key::kDstName);
-    if (arguments.name(Key::kDstTarget) == GL_RENDERBUFFER)
-      return set_unset(*context.group, {GL_RENDERBUFFER, name}, false);
-    mark_written(context,
-                 gl::TextureImage{named(current, name), arguments.integer(Key::kDstLevel), gl::kAllLayers});
-  } else if (arguments.name(Key::kAccess) != GL_READ_ONLY) {
-    const gl::Texture texture = gl::addressed_texture(current, arguments);
-    const GLint first = arguments.integer(Key::kLevel, 1);
-    const GLint count = arguments.has(Key::kLevel) ? 1 : gl::level_limit(current, texture.target) - 1;
-    for (GLint level = 0; level < count; ++level)
-      mark_written(context, gl::TextureImage{texture, first + level, gl::kAllLayers});
-    if (arguments.has(Key::kAccess)) context.shader_images.insert({texture, first, gl::kAllLayers});
-  }
+  if (call.command.change == gl::Change::kBindImages) return mark_shader_images(context);
+  state::visit_writes(*context.state, call.arguments,
+                      [&](const state::WrittenImage& written) { mark(context, written); });
 }
 
 void note_allocation(Call& call) {
-  const gl::Context& current = *call.context->gl;
+  const state::Context& state = call.state();
+  const gl::Arguments& arguments = call.arguments;
   call.context->targets_are_stale = true;
-  if (call.command.hook == gl::Hook::kAllocateRenderbuffer) {
-    if (!current.has.framebuffers) return;
-    const GLuint name = call.arguments.name(Key::kRenderbuffer, current.integer(GL_RENDERBUFFER_BINDING));
-    forget_external_image(*call.context->group, {name, GL_RENDERBUFFER});
-    return set_unset(*call.context->group, {GL_RENDERBUFFER, name}, true);
-  }
-  if (call.context->group->any_external)
-    forget_external_image(*call.context->group, gl::addressed_texture(current, call.arguments));
-  if (call.arguments.wide(Key::kPixels) != 0 || call.arguments.integer(Key::kLevel) != 0) return;
-  if (call.arguments.has(Key::kPixels) && gl::bound_buffer(current, gl::Binding::kUnpack) != 0) return;
+  const bool is_renderbuffer = call.command.hook == gl::Hook::kAllocateRenderbuffer;
+  state::Image* image =
+      is_renderbuffer ? state.renderbuffers.find(arguments.name(Key::kRenderbuffer, state.renderbuffer.name))
+                      : state.addressed_image(arguments);
+  if (image == nullptr) return;
+  forget_external_image(*call.context->group, {image->name, image->target});
+  if (arguments.wide(Key::kPixels) != 0 || arguments.integer(Key::kLevel) != 0) return;
+  if (arguments.has(Key::kPixels) && state.bound_buffer(gl::Binding::kUnpack)) return;
   // One face says nothing of the others.
-  if (gl::is_cube_face(call.arguments.name(Key::kTarget))) return;
-  const gl::Texture texture = gl::addressed_texture(current, call.arguments);
-  if (texture.target != GL_NONE) set_unset(*call.context->group, {GL_TEXTURE, texture.name}, true);
+  if (!gl::is_cube_face(arguments.name(Key::kTarget))) image->is_blank = true;
 }
 
 void note_upload(Call& call) {
-  if (!call.arguments.has(Key::kLevel)) return;
-  const bool empty =
-      call.command.hook == gl::Hook::kAllocateTexture && call.arguments.wide(Key::kPixels) == 0;
-  if (!empty)
-    set_unset(*call.context->group,
-              {GL_TEXTURE, gl::addressed_texture(*call.context->gl, call.arguments).name}, false);
+  const bool is_empty = call.command.hook == gl::Hook::kAllocateTexture &&
+                        call.arguments.wide(Key::kPixels) == 0 &&
+                        !call.state().bound_buffer(gl::Binding::kUnpack);
+  if (call.command.work != gl::Work::kWriteTexture || is_empty) return;
+  if (state::Image* image = call.state().addressed_image(call.arguments)) image->is_blank = false;
 }
 
 void forget_textures(Call& call) {
   const auto* names = call.arguments.pointer<const GLuint>(Key::kTextures);
-  if (names == nullptr || !call.memory_is_whole) return;
+  if (names == nullptr || !call.memory_is_whole || call.askable() == nullptr) return;
   Context& context = *call.context;
-
   for (GLsizei index = 0; index < call.arguments.integer(Key::kN); ++index) {
     const GLuint name = names[index];
-    for (std::set<gl::TextureImage>* images : {&context.written, &context.shader_images}) {
-      images->erase(images->lower_bound({{name, GL_NONE}, INT32_MIN}),
-                    images->lower_bound({{name, UINT32_MAX}}));
-    }
-    set_unset(*context.group, {GL_TEXTURE, name}, false);
-    forget_external_image(*context.group, named(*context.gl, name));
+    context.written.erase(context.written.lower_bound({{name, GL_NONE}, INT32_MIN}),
+                          context.written.lower_bound({{name, UINT32_MAX}}));
+    forget_external_image(*context.group, {name, context.state->texture_target(name)});
   }
-  context.gl->follow_textures(call.arguments);
 }
 
 bool read_buffer_is_unset(Context& context) {
-  if (gl::bound_framebuffer(*context.gl, GL_READ_FRAMEBUFFER) == 0) {
+  const state::Framebuffer* framebuffer = context.state->read_framebuffer;
+  if (framebuffer == nullptr)
     return context.read && !context.read->has_contents && !context.window_buffers.read_front;
-  }
-  if (!context.group->any_unset) return false;
-  const std::vector<gl::Attachment> attachments = gl::attachments(*context.gl, GL_READ_FRAMEBUFFER);
-  const std::lock_guard lock(context.group->mutex);
-  return !attachments.empty() &&
-         std::all_of(attachments.begin(), attachments.end(), [&](const gl::Attachment& attachment) {
-           return context.group->unset.contains(object_of(attachment));
+  // Draws into a deleted image are not noted.
+  return !framebuffer->attachments.empty() &&
+         std::ranges::all_of(framebuffer->attachments, [](const state::Attachment& attachment) {
+           return attachment.image->is_blank && !attachment.image->is_deleted;
          });
 }
 

@@ -50,15 +50,24 @@ char* Thread::reserve(Recording& recording, std::size_t bytes) {
   if (pen.chunk == nullptr ||
       pen.chunk->used.load(std::memory_order_relaxed) + bytes > pen.chunk->records.size()) {
     last_recording_ = &recording;
-    pen.chunk = recording.journal.next_chunk(number_);
-    if (pen.chunk == nullptr) throw RecordingStopped{};
+    pen.sequence = &recording.journal.sequence();
+    pen.chunk = recording.is_running() ? recording.journal.next_chunk(number_) : nullptr;
+    if (pen.chunk == nullptr) return nullptr;
   }
   return pen.chunk->records.data() + pen.chunk->used.load(std::memory_order_relaxed);
+}
+
+void Thread::catch_up(Recording& recording) {
+  const std::uint64_t sequence = recording.journal.sequence().load(std::memory_order_acquire);
+  if (std::exchange(pen.last_seen, sequence) == sequence) return;
+  const format::Bytes body = format::bytes_of(sequence);
+  write_frame(recording, Frame::Kind::kAfter, {&body, 1});
 }
 
 void Thread::write_plain(Recording& recording, const gl::Command& command, const gl::Word* words) {
   const std::uint16_t number = plain_number(command.id);
   char* const start = reserve(recording, sizeof number + format::kMaxRowBytes);
+  if (start == nullptr) return;
   char* at = static_cast<char*>(::mempcpy(start, &number, sizeof number));
   for (const gl::Param& param : command.params()) {
     const void* bytes = param.is_pointer() ? gl::from_word<const void*>(*words) : words;
@@ -77,7 +86,7 @@ void Thread::add_item(Recording& recording, std::uint32_t slot, format::Bytes by
   format::journal::Item item{slot, static_cast<std::uint32_t>(bytes.size()), shape};
   if (bytes.size() > kLargestInlineItem) {
     item.spill_offset = recording.journal.spill({&bytes, 1});
-    if (item.spill_offset == 0) throw RecordingStopped{};
+    if (item.spill_offset == 0) return;
     bytes = {};
   }
   items_.append(format::bytes_of(item)).append(bytes);
@@ -92,11 +101,15 @@ void Thread::write_part(Recording& recording, Frame::Kind kind, format::journal:
   const std::array<format::Bytes, 4> body{format::bytes_of(part), row, items_, notes};
   // Once the number is taken, the compressor waits for this record, so nothing may wait for the compressor.
   const std::size_t size = sizeof part + row.size() + items_.size() + notes.size();
-  if (kind == Frame::Kind::kEnd) {
-    reserve(recording, sizeof(Frame) + std::min(size, format::journal::kLargestBody));
-    part.sequence = recording.journal.next_sequence();
+  if (!recording.is_running()) {
+    // What is in the journal must not have gaps.
+    pen.chunk = nullptr;
+  } else if (part.sequence == 0) {
+    write_frame(recording, kind, body);
+  } else if (reserve(recording, sizeof(Frame) + std::min(size, format::journal::kLargestBody)) != nullptr) {
+    pen.last_seen = part.sequence = recording.journal.next_sequence();
+    write_frame(recording, kind, body);
   }
-  write_frame(recording, kind, body);
   items_.clear();
 }
 
@@ -123,14 +136,15 @@ void Thread::write_frame(Recording& recording, Frame::Kind kind, std::span<const
   const format::Bytes place = format::bytes_of(offset);
   if (frame.body_bytes > format::journal::kLargestBody) {
     offset = recording.journal.spill(body);
-    if (offset == 0) throw RecordingStopped{};
+    if (offset == 0) return;
     frame.spilled = 1;
     body = {&place, 1};
   }
   const std::size_t size = sizeof frame + (offset != 0 ? sizeof offset : frame.body_bytes);
-  char* at = static_cast<char*>(::mempcpy(reserve(recording, size), &frame, sizeof frame));
+  char* at = reserve(recording, size);
+  if (at == nullptr) return;
+  at = static_cast<char*>(::mempcpy(at, &frame, sizeof frame));
   for (const format::Bytes piece : body) at = std::copy(piece.begin(), piece.end(), at);
-  pen.chunk->has_frames.store(1, std::memory_order_relaxed);
   publish(size);
 }
 

@@ -13,16 +13,35 @@ void record_inputs(Call& call);
 void record_outputs(Call& call);
 
 // client_arrays.cpp
-void note_array_pointer(Call& call);
 void record_client_arrays(Call& call);
-void before_primitive(Call& call);
 
-// mapped_buffers.cpp
-void record_watched_memory(Call& call);
-void absorb_gpu_writes(Call& call);
-void before_buffer_call(Call& call);
-void after_buffer_call(Call& call);
-void record_timely_result(Call& call);
+// buffers/calls.cpp: one call that makes, writes, maps, describes or deletes a buffer.
+class BufferCall {
+ public:
+  static bool concerns(const gl::Command& command);
+
+  // Before the call is followed, and the driver runs it.
+  explicit BufferCall(Call& call);
+  void after_driver();
+
+ private:
+  void ask_to_read_storage();
+  void before_mapping(state::Buffer& buffer);
+  void hide_our_changes(state::Buffer& buffer);
+
+  Call& call_;
+  bool allocates_ = false;
+  bool adds_read_bit_ = false;
+  bool lends_ = false;
+};
+
+// buffers/persistent.cpp: memory that the program may write at any time. The first two go round every call of
+// a group that has some.
+void before_watched_memory(Call& call);
+void after_watched_memory(Call& call);
+void watch_memory(Call& call, state::Buffer& buffer, const char* pointer, ByteRange range, bool programs_own);
+// `contents_last` is false if the buffer's storage ends with the call.
+void unwatch_memory(Call& call, state::Buffer& buffer, bool contents_last);
 
 // copies.cpp: evidence of one copy, or of those in a display list.
 class CopyWitness {
@@ -65,13 +84,13 @@ void note_texture_write(Call& call);
 void note_allocation(Call& call);
 void note_upload(Call& call);
 void forget_textures(Call& call);
-void mark_written(Context& context, const gl::TextureImage& image);
+void mark_shader_images(Context& context);
 void mark_written(Context& context, const pb::Observation& result);
 bool read_buffer_is_unset(Context& context);
 
 // frames.cpp
 void refresh_window_size(Call& call);
-void note_viewport(Call& call);
+void note_viewport(Context& context, GLint width, GLint height);
 void note_window_buffers(Call& call);
 void before_flush(Call& call);
 // `surface` is null if the program has never made it current.

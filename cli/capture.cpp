@@ -25,6 +25,7 @@ struct Arguments {
   std::optional<std::uint64_t> checkpoint;
   std::string evidence;
   std::string readback;
+  std::string mappings;
   bool quit = false;
   bool keep_program_binaries = false;
 };
@@ -89,6 +90,7 @@ int capture(const Arguments& given) {
   if (given.checkpoint) variables["GLWITNESS_CHECKPOINT"] = std::to_string(*given.checkpoint);
   if (!given.evidence.empty()) variables["GLWITNESS_EVIDENCE"] = given.evidence;
   if (!given.readback.empty()) variables["GLWITNESS_READBACK"] = given.readback;
+  if (!given.mappings.empty()) variables["GLWITNESS_MAPPINGS"] = given.mappings;
   if (given.quit) variables["GLWITNESS_QUIT"] = "1";
   if (given.keep_program_binaries) variables["GLWITNESS_KEEP_PROGRAM_BINARIES"] = "1";
 
@@ -114,6 +116,9 @@ Action declare(Options& options) {
                  "How much of the driver's pixels to record (full)");
   options.choice("--readback", {"auto", "sync", "async"}, given->readback,
                  "Whether each copy waits for its evidence; auto waits only where there is no GPU");
+  options.choice(
+      "--mappings", {"auto", "every-call"}, given->mappings,
+      "When to search a large persistent mapping for writes; every-call is for programs that race");
   options.flag("--keep-program-binaries", given->keep_program_binaries,
                "Let the program load its cached shaders, which cannot be replayed");
   return [given] { return capture(*given); };

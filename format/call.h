@@ -18,7 +18,7 @@ using FrameNumber = std::uint64_t;  // from 1
 using ThreadNumber = std::uint32_t;
 using Bytes = std::string_view;
 
-inline constexpr std::uint32_t kFormatVersion = 1;
+inline constexpr std::uint32_t kFormatVersion = 2;
 
 inline constexpr std::size_t kMaxFrameBytes = std::size_t{128} << 20U;  // one zstd frame, decompressed
 inline constexpr std::size_t kMaxDataBytes = std::size_t{2} << 30U;     // all the data of one call
@@ -41,7 +41,9 @@ inline constexpr Marks kUnfinished = 1U << 4;   // the process ended inside it
 inline constexpr Marks kUnsupported = 1U << 5;  // only its values were recorded
 inline constexpr Marks kFrontBuffer = 1U << 6;  // selects the front buffer of a double-buffered window
 inline constexpr Marks kSynthetic = 1U << 7;    // stands for something else that the program did
-inline constexpr int kCount = 8;
+inline constexpr Marks kRejected = 1U << 8;     // it is known to have raised an error, and changed nothing
+inline constexpr int kCount = 9;
+inline constexpr int kCountInVersion1 = 8;
 }  // namespace mark
 
 // Data slots below this one belong to the parameter of that index; notes name the others.
@@ -111,6 +113,11 @@ struct Call {
 
   // The first data in `slot`; null if there is none.
   [[nodiscard]] Data* find(std::uint32_t slot) const {
+    // The slots of notes mostly count up to the last, and a call may have thousands.
+    if (slot >= kFirstNoteSlot && !data.empty() && data.back().slot - slot < data.size()) {
+      Data& likely = data[data.size() - 1 - (data.back().slot - slot)];
+      if (likely.slot == slot) return &likely;
+    }
     for (Data& item : data) {
       if (item.slot == slot) return &item;
     }

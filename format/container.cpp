@@ -74,13 +74,14 @@ class EntryList {
     if (entry.size > file_size_ - entry.offset || entry.size > kMaxFrameBytes) return false;
     if (entry.kind == pb::Entry::Kind::kBlock) {
       if (entry.first != calls_ || entry.count == 0 || entry.count > kMaxBlockCalls) return false;
-      if (entry.marked.size() != mark::kCount) return false;
+      if (entry.marked.size() < mark::kCountInVersion1 || entry.marked.size() > mark::kCount) return false;
       calls_ += entry.count;
     } else if (entry.kind == pb::Entry::Kind::kPack) {
       if (entry.first != blob_bytes_ || entry.count == 0 || entry.count > kMaxFrameBytes) return false;
       blob_bytes_ += entry.count;
     }
     contents.entries.push_back(entry);
+    if (entry.kind == pb::Entry::Kind::kBlock) contents.entries.back().marked.resize(mark::kCount);
     contents.sound_bytes = entry.offset + entry.size;
     return true;
   }

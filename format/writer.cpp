@@ -23,8 +23,16 @@ constexpr int kFunctionRows = 5;
 
 // A call without data or notes has two zeros.
 void pad_extras(Writer::Column& column) {
+  if (column.with_extras == column.function.count) return;
   column.function.extras.append(std::size_t{2} * (column.function.count - column.with_extras), '\0');
   column.with_extras = column.function.count;
+}
+
+// Equal sizes make each byte of a matrix, say, a column of its own.
+void append_inline(pb::Function& function, Bytes bytes) {
+  const bool equal = function.inline_data.empty() || function.inline_stride == bytes.size();
+  if (!bytes.empty()) function.inline_stride = equal ? bytes.size() : 1;
+  function.inline_data += bytes;
 }
 
 }  // namespace
@@ -50,45 +58,65 @@ Writer::Column& Writer::column(const std::string& name, const std::string& signa
 
 void Writer::add_data(std::uint32_t slot, Bytes bytes, ImageShape shape) {
   if (bytes.size() <= kLargestInline) {
-    items_.push_back({slot, bytes.size(), {}, std::string(bytes)});
+    items_.push_back({.slot = slot, .size = bytes.size()});
+    inline_bytes_ += bytes;
     return;
   }
-  items_.push_back({slot, bytes.size(), is_tileable(shape) ? shape : ImageShape{}});
-  blobs_.add(bytes, shape, items_.back().extents);
+  blobs_.add(bytes, shape, item_extents_);
+  add_item({.slot = slot, .size = bytes.size(), .shape = shape});
 }
 
 void Writer::add_data(std::uint32_t slot, std::uint64_t size, ImageShape shape,
                       const std::function<void(std::uint64_t, std::size_t, char*)>& read) {
-  items_.push_back({slot, size, is_tileable(shape) ? shape : ImageShape{}});
   const std::size_t part_bytes = std::min<std::uint64_t>(size, BlobWriter::part_bytes(shape));
   scratch_.reserve(part_bytes);
   char* part = scratch_.data();
   for (std::uint64_t done = 0; done < size; done += part_bytes) {
     const std::size_t count = std::min<std::uint64_t>(part_bytes, size - done);
     read(done, count, part);
-    blobs_.add({part, count}, shape, items_.back().extents);
+    blobs_.add({part, count}, shape, item_extents_);
   }
+  add_item({.slot = slot, .size = size, .shape = shape});
 }
 
-void Writer::append_item(pb::Function& function, const Item& item) {
+// For data in the blob stream.
+void Writer::add_item(Item item) {
+  if (!is_tileable(item.shape)) item.shape = {};
+  item.extents = item_extents_.size();
+  items_.push_back(item);
+  extents_.insert(extents_.end(), item_extents_.begin(), item_extents_.end());
+  item_extents_.clear();
+}
+
+void Writer::append_items(pb::Function& function) {
   std::string& extras = function.extras;
-  put_varint(extras, item.slot);
-  put_varint(extras, item.size);
-  put_varint(extras, item.extents.size());
-  if (item.extents.empty()) {
-    // Equal sizes make each byte of a matrix, say, a column of its own.
-    const bool equal = function.inline_data.empty() || function.inline_stride == item.size;
-    if (item.size != 0) function.inline_stride = equal ? item.size : 1;
-    function.inline_data += item.inline_bytes;
-    return;
+  ByteStream inline_bytes(inline_bytes_);
+  auto extent = extents_.begin();
+  put_varint(extras, items_.size());
+  for (const Item& item : items_) {
+    put_varint(extras, item.slot);
+    put_varint(extras, item.size);
+    put_varint(extras, item.extents);
+    if (item.extents == 0) {
+      append_inline(function, inline_bytes.take(item.size));
+      continue;
+    }
+    put_varint(extras, item.shape.texel_bytes);
+    if (item.shape.texel_bytes != 0) put_varint(extras, item.shape.row_bytes);
+    for (std::size_t index = 0; index < item.extents; ++index, ++extent) {
+      put_varint(extras, extent->offset == next_blob_ ? 0 : extent->offset + 1);
+      put_varint(extras, extent->size);
+      next_blob_ = std::max(next_blob_, extent->offset + extent->size);
+    }
   }
-  put_varint(extras, item.shape.texel_bytes);
-  if (item.shape.texel_bytes != 0) put_varint(extras, item.shape.row_bytes);
-  for (const Extent& extent : item.extents) {
-    put_varint(extras, extent.offset == next_blob_ ? 0 : extent.offset + 1);
-    put_varint(extras, extent.size);
-    next_blob_ = std::max(next_blob_, extent.offset + extent.size);
-  }
+  items_.clear();
+  inline_bytes_.clear();
+  extents_.clear();
+}
+
+void Writer::count_copies(Bytes notes) {
+  pb::Notes decoded;
+  block_copies_ += decode(notes, decoded) ? std::max<std::size_t>(decoded.copies.size(), 1) : 1;
 }
 
 void Writer::add_call(Column& column, ThreadNumber thread, const char* row, Bytes notes) {
@@ -96,19 +124,19 @@ void Writer::add_call(Column& column, ThreadNumber thread, const char* row, Byte
   if (!items_.empty() || !notes.empty()) {
     const std::size_t before = function.extras.size() + function.inline_data.size();
     pad_extras(column);
-    put_varint(function.extras, items_.size());
-    for (const Item& item : items_) append_item(function, item);
+    append_items(function);
     put_varint(function.extras, notes.size());
     function.notes += notes;
     ++column.with_extras;
     extra_bytes_ += function.extras.size() + function.inline_data.size() - before + notes.size();
-    items_.clear();
   }
-  if ((function.marks & mark::kCopy) != 0) {
-    pb::Notes decoded;
-    block_copies_ += decode(notes, decoded) ? std::max<std::size_t>(decoded.copies.size(), 1) : 1;
-  }
+  if ((function.marks & mark::kCopy) != 0) count_copies(notes);
   add_row({&column, row}, thread);
+}
+
+void Writer::add_call(Column& column, ThreadNumber thread, const char* row, Datum datum, Bytes notes) {
+  add_data(datum.slot, datum.bytes);
+  add_call(column, thread, row, notes);
 }
 
 void Writer::add_row(Row row, ThreadNumber thread) {
@@ -121,9 +149,9 @@ void Writer::add_row(Row row, ThreadNumber thread) {
   if (thread != thread_) end_run();
   thread_ = thread;
   ++run_;
-  std::string place;
-  put_varint(place, column.place);
-  order_.append(place);
+  std::uint32_t place = column.place;
+  for (; place >= 0x80; place >>= 7U) *order_.extend(1) = static_cast<char>(place | 0x80U);
+  *order_.extend(1) = static_cast<char>(place);
   store(row);
   if (++block_calls_ >= call_limit_ || store_.size() + order_.size() + extra_bytes_ >= kBlockBytes) flush();
 }

@@ -45,6 +45,12 @@ class Writer {
 
   // `row` has the column's row_bytes. `notes` is an encoded pb::Notes.
   void add_call(Column& column, ThreadNumber thread, const char* row, Bytes notes);
+  // The same for a call with just one datum, which is no image.
+  struct Datum {
+    std::uint32_t slot = 0;
+    Bytes bytes;
+  };
+  void add_call(Column& column, ThreadNumber thread, const char* row, Datum datum, Bytes notes);
 
   // Adds calls that have neither data nor notes, for as long as next() gives a Row with a column.
   template <typename Next>
@@ -78,12 +84,12 @@ class Writer {
   [[nodiscard]] CallNumber calls() const { return first_call_ + block_calls_; }
 
  private:
+  // Its bytes are the next of `inline_bytes_`, or its extents the next of `extents_`.
   struct Item {
-    std::uint32_t slot;
-    std::uint64_t size;
+    std::uint32_t slot = 0;
+    std::uint64_t size = 0;
     ImageShape shape;
-    std::string inline_bytes;
-    std::vector<Extent> extents;
+    std::size_t extents = 0;
   };
 
   static void store(Row row) {
@@ -104,7 +110,9 @@ class Writer {
   void add_row(Row row, ThreadNumber thread);
   void add_stretch(Column& column);
   void end_run();
-  void append_item(pb::Function& function, const Item& item);
+  void add_item(Item item);
+  void append_items(pb::Function& function);
+  void count_copies(Bytes notes);
   Bytes encode_block();
 
   FrameWriter frames_;
@@ -116,6 +124,9 @@ class Writer {
   ByteBuffer store_;
   ByteBuffer scratch_;
   std::vector<Item> items_;
+  std::string inline_bytes_;
+  std::vector<Extent> extents_;
+  std::vector<Extent> item_extents_;
   ThreadNumber thread_ = 0;
   std::uint32_t run_ = 0;
   std::size_t block_calls_ = 0;

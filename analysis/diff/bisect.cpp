@@ -11,6 +11,7 @@
 
 #include "format/cursor.h"
 #include "gl/api/effects.h"
+#include "state/follower.h"
 
 namespace glw::replay {
 namespace {
@@ -29,32 +30,28 @@ constexpr Flags kBeforeErasing = 1U << 4;  // the last write before a clear
 
 constexpr CallNumber kShortTrace = 100'000;
 
-struct Nesting {
-  bool in_primitive = false;
-  GLenum list_mode = GL_NONE;
-
-  // Gives the flags of the stop after the call.
-  Flags follow(const format::Call& call) {
-    const gl::Command* command = call.function->command;
-    if (command == nullptr || command->family != gl::Family::kGl) return 0;
-    const bool list_ran = command->hook == gl::Hook::kEndList && list_mode == GL_COMPILE_AND_EXECUTE;
-    if (command->hook == gl::Hook::kBegin) in_primitive = true;
-    if (command->hook == gl::Hook::kEnd || command->hook == gl::Hook::kEndList) in_primitive = false;
-    if (command->hook == gl::Hook::kNewList) list_mode = call.arguments().name(gl::Key::kMode);
-    if (command->hook == gl::Hook::kEndList) list_mode = GL_NONE;
-    if (in_primitive || list_mode != GL_NONE) return 0;
-    if (call.marked(format::mark::kCopy | format::mark::kReadback))
-      return kAskable | kAfterWrite | kAfterEvidence;
-    const bool writes = list_ran || gl::completes_draw(*command) || gl::writes_texture(*command) ||
-                        (command->has(gl::trait::kSynchronises) && command->name_has("Dispatch"));
-    return writes ? kAskable | kAfterWrite : command->has(gl::trait::kQuery) ? 0 : kAskable;
-  }
-};
+// Follows the call, and gives the flags of the stop after it.
+Flags follow(state::Follower& follower, format::Cursor& cursor, const format::Call& call) {
+  const gl::Command* command = call.function->command;
+  const bool is_gl = command != nullptr && command->family == gl::Family::kGl;
+  const state::Context& state =
+      *follower.enter(call, is_gl && call.number != 0 ? pb::Notes{} : cursor.notes()).state;
+  if (!is_gl) return 0;
+  const bool list_ran = command->hook == gl::Hook::kEndList && state.lists.mode == GL_COMPILE_AND_EXECUTE;
+  follower.follow(cursor, call);
+  if (state.lists.in_primitive() || state.lists.compiling()) return 0;
+  if (call.marked(format::mark::kCopy | format::mark::kReadback))
+    return kAskable | kAfterWrite | kAfterEvidence;
+  if (list_ran || gl::completes_draw(*command) || gl::writes_texture(*command) ||
+      command->work == gl::Work::kDispatch)
+    return kAskable | kAfterWrite;
+  return command->has(gl::trait::kQuery) ? 0 : kAskable;
+}
 
 // As far as the trace is sound.
 std::vector<Flags> survey_stops(const format::Trace& trace) {
   std::vector<Flags> stops{0};
-  std::map<format::ThreadNumber, Nesting> threads;
+  state::Follower follower;
   CallNumber last_write = 0;
   try {
     format::Cursor cursor(trace);
@@ -62,7 +59,7 @@ std::vector<Flags> survey_stops(const format::Trace& trace) {
       const gl::Command* command = call->function->command;
       if (call->marked(format::mark::kFrameEnd)) stops.back() |= kFrameDone;
       if (command != nullptr && command->hook == gl::Hook::kClear) stops[last_write] |= kBeforeErasing;
-      stops.push_back(threads[call->thread].follow(*call));
+      stops.push_back(follow(follower, cursor, *call));
       if ((stops.back() & kAfterWrite) != 0) last_write = call->number + 1;
     }
   } catch (const format::Error&) {

@@ -16,9 +16,7 @@ bool is_work(const format::Call& call) {
   if (command == nullptr || command->family != gl::Family::kGl || command->hook == gl::Hook::kFlush)
     return false;
   if (command->has(gl::trait::kDeletes | gl::trait::kQuery | gl::trait::kHint)) return false;
-  const std::string_view name = command->name;
-  return !name.starts_with("glBind") && !name.starts_with("glUseProgram") && !name.starts_with("glDetach") &&
-         !name.starts_with("glDisable") && !name.starts_with("glActiveTexture");
+  return !command->has(gl::trait::kTidies);
 }
 
 }  // namespace

@@ -85,11 +85,11 @@ class Liveness {
     return replaced_at_[piece] > read_at_[kind];
   }
 
-  void note_reads(StateKinds kinds) {
+  void note_reads(gl::StateKinds kinds) {
     for (int kind = 0; kinds >> kind != 0; ++kind) {
       if ((kinds >> kind & 1) != 0) read_at_[kind] = clock_;
     }
-    if ((kinds & state::kMatrices) == 0) return;
+    if ((kinds & gl::state_kind::kMatrices) == 0) return;
     // A display list may change the matrix too.
     for (auto& [stack, levels] : matrices_) levels.back() = {false, true, levels.back().pop};
   }
@@ -162,7 +162,7 @@ class Liveness {
 
   // The clock runs as the calls go back.
   std::uint64_t clock_ = 1;
-  std::array<std::uint64_t, state::kKindCount> read_at_{};
+  std::array<std::uint64_t, gl::state_kind::kCount> read_at_{};
   std::vector<std::uint64_t> replaced_at_;  // by piece
   std::map<std::uint32_t, std::vector<MatrixLevel>> matrices_;
 

@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstring>
+#include <set>
 #include <utility>
 
 #include "analysis/reduce/touches.h"
 #include "gl/api/effects.h"
-#include "gl/context/display_lists.h"
 
 namespace glw::replay {
 namespace {
@@ -15,45 +16,41 @@ using Action = Effect::Action;
 using gl::CommandId;
 using gl::Hook;
 using gl::Key;
+using gl::StateKinds;
+using gl::Work;
+namespace kind = gl::state_kind;
 
-// What the name of a command says, worked out once.
-struct Rule {
-  Action action = Action::kUnknown;
-  const Setter* setter = nullptr;
-  bool is_texture_parameter = false;
-};
+// As the first word of a piece of state. Cells and regions have smaller ones.
+constexpr gl::Word kSettingTag = 1U << 16U;
+constexpr gl::Word kBufferTag = 2U << 16U;
+constexpr gl::Word kMatrixTag = 3U << 16U;
 
-Rule rule_of(const gl::Command& command) {
-  if (const Setter* setter = find_setter(command)) return {Action::kSet, setter};
-  if (is_among(command, "LoadIdentity LoadMatrix* LoadTransposeMatrix*")) return {Action::kLoadMatrix};
-  if (is_among(command,
-               "MultMatrix* MultTransposeMatrix* Rotate* Scale* Translate* Ortho Ortho* Frustum Frustum*"))
-    return {Action::kChangeMatrix};
-  if (command.is(CommandId::glPushMatrix)) return {Action::kPushMatrix};
-  if (command.is(CommandId::glPopMatrix)) return {Action::kPopMatrix};
-  if (is_among(command, "TexParameter* TextureParameter*")) return {Action::kUpdate, nullptr, true};
-  if (command.hook == Hook::kFlush || command.has(gl::trait::kQuery | gl::trait::kHint))
-    return {Action::kNothing};
-  return {};
+std::optional<Action> matrix_action(const gl::Command& command) {
+  switch (command.work) {
+    case Work::kLoadMatrix: return Action::kLoadMatrix;
+    case Work::kChangeMatrix: return Action::kChangeMatrix;
+    case Work::kPushMatrix: return Action::kPushMatrix;
+    case Work::kPopMatrix: return Action::kPopMatrix;
+    default: return std::nullopt;
+  }
 }
 
-struct ListSummary {
-  bool draws = false;
-  bool enables_texturing = false;
-  bool writes_textures = false;
-  std::vector<std::pair<GLenum, GLuint>> bindings;  // of textures, by target
-  std::set<GLuint> lists;
-};
-
-struct Context : ShadowContext {
-  std::uint32_t primitive = 0;   // the open block
-  std::uint32_t definition = 0;  // likewise
-  bool block_is_pinned = false;
-  GLuint list = 0;
-  bool list_executes = false;
-  ListSummary summary;
+// The blocks that are open in a context.
+struct Blocks {
+  std::uint32_t primitive = 0;
+  std::uint32_t definition = 0;
+  bool is_pinned = false;
   std::size_t errors_read_at = 0;
 };
+
+// The names in an argument that is one, or an array of them.
+std::vector<GLuint> names_in(format::Cursor& cursor, const format::Call& call, std::size_t index) {
+  if (!call.function->command->params()[index].is_pointer()) return {static_cast<GLuint>(call.words[index])};
+  const format::Bytes bytes = cursor.load(index);
+  std::vector<GLuint> names(bytes.size() / sizeof(GLuint));
+  bytes.copy(reinterpret_cast<char*>(names.data()), names.size() * sizeof(GLuint));
+  return names;
+}
 
 bool changes_the_stage(const pb::Notes& notes) {
   return notes.binding || notes.window_buffers || !notes.resized.empty() || !notes.buffer_writes.empty() ||
@@ -68,6 +65,27 @@ GLbitfield cleared_buffers(const gl::Arguments& call) {
   return (buffer == GL_COLOR ? GL_COLOR_BUFFER_BIT : 0) |
          (both || buffer == GL_DEPTH ? GL_DEPTH_BUFFER_BIT : 0) |
          (both || buffer == GL_STENCIL ? GL_STENCIL_BUFFER_BIT : 0);
+}
+
+// What glPopClientAttrib undoes must not count as replacing what came before, and transform feedback takes
+// its varyings from the program.
+bool reads_all_state(const gl::Command& command) {
+  switch (command.change) {
+    case gl::Change::kPushClientAttributes:
+    case gl::Change::kPopClientAttributes:
+    case gl::Change::kResetClientAttributes:
+    case gl::Change::kBindFeedback:
+    case gl::Change::kSwitchFeedback: return true;
+    default: return command.work == Work::kDispatch;
+  }
+}
+
+// Textures and vertex arrays come into being when they are first bound.
+bool makes_object(const gl::Arguments& call, const state::Context& state) {
+  if (call.command().change == gl::Change::kBindVertexArray)
+    return !state.is_vertex_array(call.name(Key::kArray));
+  const GLuint texture = call.command().change == gl::Change::kBindTexture ? call.name(Key::kTexture) : 0;
+  return texture != 0 && state.texture_target(texture) == GL_NONE;
 }
 
 class Analysis {
@@ -88,45 +106,35 @@ class Analysis {
  private:
   void add(const format::Call& call) {
     const pb::Notes notes = call.notes.empty() ? pb::Notes{} : cursor_.notes();
-    Context& context = select(call.thread, notes);
+    context_ = &follower_.enter(call, notes);
+    blocks_ = &open_blocks_[context_->id];
     const gl::Command* command = call.function->command;
     const bool is_gl = command != nullptr && command->family == gl::Family::kGl;
     const bool has_error = (notes.errors && *notes.errors != pb::Errors{}) ||
                            (is_gl && command->hook == Hook::kGetError && call.result != GL_NO_ERROR);
     const bool pinned = has_error || changes_the_stage(notes);
-    Effect effect = call.marked(format::mark::kFrameEnd) ? frame_effect(context, notes)
-                    : !is_gl                             ? Effect{}
-                    : context.definition != 0            ? compiled_effect(context, call)
-                                                         : executed_effect(context, call);
-    if (context.primitive != 0 || context.definition != 0) {
-      context.block_is_pinned |= pinned;
-    } else {
-      effect.pinned |= pinned || (effect.block != 0 && std::exchange(context.block_is_pinned, false));
+    Effect effect;
+    if (call.marked(format::mark::kFrameEnd)) {
+      effect = frame_effect(notes);
+    } else if (is_gl) {
+      effect = blocks_->definition != 0 ? compiled_effect(call) : executed_effect(call);
     }
-    if (has_error) pin_possible_causes(context);
-    if (notes.errors || (is_gl && command->hook == Hook::kGetError)) context.errors_read_at = call.number;
+    follower_.follow(cursor_, call);
+    if (blocks_->primitive != 0 || blocks_->definition != 0) {
+      blocks_->is_pinned |= pinned;
+    } else {
+      effect.pinned |= pinned || (effect.block != 0 && std::exchange(blocks_->is_pinned, false));
+    }
+    if (has_error) pin_possible_causes();
+    if (notes.errors || (is_gl && command->hook == Hook::kGetError)) blocks_->errors_read_at = call.number;
     effects_.calls.push_back(effect);
   }
 
-  Context& select(format::ThreadNumber thread, const pb::Notes& notes) {
-    if (notes.binding) threads_[thread] = notes.binding->context;
-    const std::uint32_t id = threads_[thread];
-    Context& context = contexts_[id];
-    if (const auto& binding = notes.binding) {
-      context.id = id;
-      if (binding->first_use) context.group = binding->first_use->group;
-      context.draw_surface = binding->draw.value_or(pb::Surface{});
-      context.read_surface = binding->read.value_or(pb::Surface{});
-    }
-    for (const pb::Surface& surface : notes.resized) {
-      if (surface.id == context.draw_surface.id) context.draw_surface = surface;
-    }
-    return context;
-  }
+  [[nodiscard]] const state::Context& state() const { return *context_->state; }
 
   // The recorded error must still be raised, by one of the calls since the flag was last read.
-  void pin_possible_causes(const Context& context) {
-    for (std::size_t index = context.errors_read_at; index < effects_.calls.size(); ++index) {
+  void pin_possible_causes() {
+    for (std::size_t index = blocks_->errors_read_at; index < effects_.calls.size(); ++index) {
       Effect& earlier = effects_.calls[index];
       earlier.pinned |=
           earlier.block == 0 && earlier.action != Action::kRender && earlier.action != Action::kEndFrame;
@@ -144,8 +152,8 @@ class Analysis {
             .second = static_cast<std::uint32_t>(found.size())};
   }
 
-  Effect frame_effect(const Context& context, const pb::Notes& notes) {
-    Touches touches(numbering_, context);
+  Effect frame_effect(const pb::Notes& notes) {
+    Touches touches(numbering_, *context_);
     touches.read_window(notes.presented);
     for (const pb::Observation& seen : notes.observations) {
       if (seen.target != GL_NONE) touches.read_texture(seen.texture);
@@ -153,239 +161,215 @@ class Analysis {
     return with_touches(Action::kEndFrame, 0, touches);
   }
 
-  Effect compiled_effect(Context& context, const format::Call& call) {
+  Effect compiled_effect(const format::Call& call) {
     const gl::Command& command = *call.function->command;
-    ListSummary& summary = context.summary;
-    if (command.hook == Hook::kEndList) return end_definition(context);
-    if (command.has(gl::trait::kAttribute)) return {.action = Action::kPart, .block = context.definition};
+    if (command.hook == Hook::kEndList) return end_definition(call);
     // These run at once, and are not compiled.
-    const Setter* setter = rule(command).setter;
     const bool is_immediate =
         command.has(gl::trait::kCreates | gl::trait::kDeletes | gl::trait::kChangesArrays) ||
-        command.hook == Hook::kBindBuffer || command.hook == Hook::kAllocateBuffer ||
-        (setter != nullptr && (setter->kind & (state::kPixelStore | state::kClientUnit)) != 0);
-    if (is_immediate || context.list_executes) context.follow(cursor_, call);
-    if (is_immediate) return {.action = Action::kUnknown, .reads = state::kOutsideDrawing};
-
-    summary.draws |= command.has(gl::trait::kDraws);
-    summary.writes_textures |= gl::writes_texture(command) || rule(command).is_texture_parameter;
-    summary.enables_texturing |= command.hook == Hook::kUseProgram ||
-                                 (command.is(CommandId::glEnable) && call.words[0] == GL_TEXTURE_2D);
-    if (command.is(CommandId::glBindTexture)) summary.bindings.emplace_back(call.words[0], call.words[1]);
-    if (command.hook == Hook::kCallList) {
-      for (const GLuint list : called_lists(context, call)) summary.lists.insert(list);
-    }
-    return {.action = Action::kPart, .block = context.definition};
+        (command.change != gl::Change::kNone && !command.has(gl::trait::kCompiled));
+    if (is_immediate) return {.action = Action::kUnknown, .reads = kind::kOutsideDrawing};
+    return {.action = Action::kPart, .block = blocks_->definition};
   }
 
-  Effect end_definition(Context& context) {
-    lists_[{context.group, context.list}] = std::exchange(context.summary, {});
-    Touches touches(numbering_, context);
-    if (context.list_executes) call_lists(context, {context.list}, touches);
-    touches.use_list(context.list, Touch::Mode::kReplace);
-    Effect effect = with_touches(Action::kUpdate, state::kAll, touches);
-    effect.block = std::exchange(context.definition, 0);
-    effect.pinned = context.list_executes;
+  Effect end_definition(const format::Call& call) {
+    const bool was_executed = state().lists.executing();
+    const GLuint list = state().open_list();
+    // Following it a second time changes nothing.
+    follower_.follow(cursor_, call);
+    Touches touches(numbering_, *context_);
+    if (was_executed)
+      call_lists(call, touches, [&](const auto& visit) { state().preview_list(list, visit); });
+    touches.use_list(list, Touch::Mode::kReplace);
+    Effect effect = with_touches(Action::kUpdate, kind::kAll, touches);
+    effect.block = std::exchange(blocks_->definition, 0);
+    effect.pinned = was_executed;
     return effect;
-  }
-
-  std::vector<GLuint> called_lists(const Context& context, const format::Call& call) {
-    if (call.function->command->param_count == 1) return {static_cast<GLuint>(call.words[0])};
-    const std::size_t width = std::clamp<std::size_t>(gl::index_bytes(call.words[1]), 1, sizeof(GLuint));
-    std::vector<GLuint> lists = array_argument(cursor_, 2, width);
-    for (GLuint& list : lists) list += context.list_base;
-    return lists;
   }
 
   // True if the lists do something other than drawing, so that they must run whatever becomes of the pixels.
-  bool call_lists(Context& context, std::vector<GLuint> pending, Touches& touches) {
-    ListSummary all;
-    while (!pending.empty()) {
-      const GLuint name = pending.back();
-      pending.pop_back();
-      if (!all.lists.insert(name).second) continue;
-      touches.use_list(name, Touch::Mode::kRead);
-      const ListSummary& summary = lists_[{context.group, name}];
-      pending.insert(pending.end(), summary.lists.begin(), summary.lists.end());
-      all.draws |= summary.draws;
-      all.enables_texturing |= summary.enables_texturing;
-      all.writes_textures |= summary.writes_textures;
-      all.bindings.insert(all.bindings.end(), summary.bindings.begin(), summary.bindings.end());
-    }
-    touches.sample_bound_textures(all.enables_texturing || all.writes_textures);
-    for (const auto& [target, name] : all.bindings) {
-      touches.read_texture(name);
-      context.state.textures[{context.state.unit, target}] = name;
-    }
-    if (all.writes_textures) touches.read_framebuffer(context.read_framebuffer);
-    touches.draw(context.draw_framebuffer);
-    return !all.draws || all.writes_textures;
+  template <typename Preview>
+  bool call_lists(const format::Call& call, Touches& touches, Preview preview) {
+    std::set<GLuint> lists;
+    std::set<GLuint> bound_textures;
+    bool draws = false;
+    bool enables_texturing = false;
+    bool writes_textures = false;
+    preview([&](const state::ListStep& step) {
+      if (step.kind == state::ListStep::Kind::kCall) lists.insert(step.list);
+      draws |= step.kind == state::ListStep::Kind::kDraw || step.kind == state::ListStep::Kind::kBegin;
+      if (step.command == nullptr) return;
+      const gl::Command& command = *step.command;
+      writes_textures |= gl::writes_texture(command) || command.work == Work::kSetTextureParameter;
+      enables_texturing |= command.change == gl::Change::kUseProgram ||
+                           (command.change == gl::Change::kEnable && step.words[0] == GL_TEXTURE_2D);
+      if (command.change == gl::Change::kBindTexture)
+        bound_textures.insert(step.arguments().name(Key::kTexture));
+    });
+    for (const GLuint list : lists) touches.use_list(list, Touch::Mode::kRead);
+    touches.sample_bound_textures(enables_texturing || writes_textures);
+    for (const GLuint name : bound_textures) touches.read_texture(name);
+    if (writes_textures) touches.read_framebuffer(call.arguments());
+    touches.draw(call.arguments());
+    return !draws || writes_textures;
   }
 
-  Effect executed_effect(Context& context, const format::Call& call) {
+  Effect executed_effect(const format::Call& call) {
     const gl::Command& command = *call.function->command;
-    const Rule& known = rule(command);
-    if (command.hook == Hook::kNewList) {
-      context.list = call.words[0];
-      context.list_executes = call.words[1] == GL_COMPILE_AND_EXECUTE;
-      return {.action = Action::kPart, .block = context.definition = effects_.blocks++};
-    }
-    if (command.hook == Hook::kBegin && context.primitive == 0) context.primitive = effects_.blocks++;
-    if (context.primitive != 0 && command.hook != Hook::kEnd) {
-      Effect effect =
-          known.setter != nullptr ? setter_effect(context, call, *known.setter) : Effect{Action::kPart};
-      effect.block = context.primitive;
+    if (command.hook == Hook::kNewList)
+      return {.action = Action::kPart, .block = blocks_->definition = effects_.blocks++};
+    if (command.hook == Hook::kBegin && blocks_->primitive == 0) blocks_->primitive = effects_.blocks++;
+    if (blocks_->primitive != 0 && command.hook != Hook::kEnd) {
+      Effect effect = command.setting.piece != 0 ? setting_effect(call) : Effect{Action::kPart};
+      effect.block = blocks_->primitive;
       return effect;
     }
-    Effect effect =
-        gl::completes_draw(command) ? draw_effect(context, call) : other_effect(context, call, known);
-    effect.block = std::exchange(context.primitive, 0);
-    context.follow(cursor_, call);
+    Effect effect = gl::completes_draw(command) ? draw_effect(call) : other_effect(call);
+    effect.block = std::exchange(blocks_->primitive, 0);
     return effect;
   }
 
-  Effect draw_effect(Context& context, const format::Call& call) {
+  Effect draw_effect(const format::Call& call) {
     const gl::Command& command = *call.function->command;
     const gl::Arguments arguments = call.arguments();
-    Touches touches(numbering_, context);
-    bool pinned = context.feeds_back || context.stores_from_shaders;
+    Touches touches(numbering_, *context_);
+    const state::Habits& habits = state().habits;
+    bool pinned = state().feedback->is_active || habits.stores_to_buffers || habits.stores_to_images;
     if (command.hook == Hook::kCallList) {
-      pinned |= call_lists(context, called_lists(context, call), touches);
-    } else if (command.name_has("Clear")) {
-      touches.clear(arguments.name(Key::kFramebuffer, context.draw_framebuffer), cleared_buffers(arguments),
-                    !uses_front_buffer_);
+      const std::optional<gl::Arguments> whole = follower_.arguments(cursor_, call);
+      pinned |= !whole ||
+                call_lists(call, touches, [&](const auto& visit) { state().preview_lists(*whole, visit); });
+    } else if (command.work == Work::kClear) {
+      touches.clear(arguments, cleared_buffers(arguments), !uses_front_buffer_);
     } else {
       if (command.hook == Hook::kAccumulate) touches.accumulate();
-      if (command.hook == Hook::kAccumulate || command.name_has("Blit") ||
-          command.is(CommandId::glCopyPixels))
-        touches.read_framebuffer(arguments.name(Key::kReadFramebuffer, context.read_framebuffer));
-      if (!command.name_has("Blit")) touches.sample_bound_textures(false);
-      touches.draw(arguments.name(Key::kDrawFramebuffer, context.draw_framebuffer));
+      if (gl::reads_framebuffer(command)) touches.read_framebuffer(arguments);
+      if (gl::runs_shaders(command)) touches.sample_bound_textures(false);
+      touches.draw(arguments);
     }
-    Effect effect = with_touches(Action::kRender, state::kAll, touches);
+    Effect effect = with_touches(Action::kRender, kind::kAll, touches);
     effect.pinned = pinned;
     return effect;
   }
 
-  Effect other_effect(Context& context, const format::Call& call, const Rule& known) {
+  Effect other_effect(const format::Call& call) {
     const gl::Command& command = *call.function->command;
     const gl::Arguments arguments = call.arguments();
-    if (known.setter != nullptr) return setter_effect(context, call, *known.setter);
-    if (known.action >= Action::kLoadMatrix && known.action <= Action::kPopMatrix) {
-      const GLenum mode = context.state.matrix_mode;
-      return {.action = known.action,
-              .reads = state::kMatrixMode | state::kUnit,
-              .first = numbering_.of({context.id, mode, mode == GL_TEXTURE ? context.state.unit : 0})};
+    if (command.setting.piece != 0) return setting_effect(call);
+    if (const std::optional<Action> action = matrix_action(command)) {
+      const GLenum mode = state().attributes.matrix_mode;
+      return {.action = *action,
+              .reads = kind::kMatrixMode | kind::kUnit,
+              .first = numbering_.of(
+                  {kMatrixTag, context_->id, mode, mode == GL_TEXTURE ? state().attributes.active_unit : 0})};
     }
     if (command.is(CommandId::glBufferData) || command.is(CommandId::glBufferSubData))
-      return buffer_effect(context, arguments);
-    Touches touches(numbering_, context);
-    if (command.hook == Hook::kCopy || command.hook == Hook::kReadPixels)
-      touches.read_framebuffer(context.read_framebuffer);
+      return buffer_effect(arguments);
+    Touches touches(numbering_, *context_);
+    if (gl::reads_framebuffer(command)) touches.read_framebuffer(arguments);
     if (command.hook == Hook::kReadPixels || command.hook == Hook::kGetTextureImage) {
-      if (command.hook == Hook::kGetTextureImage) touches.read_texture(context.addressed_texture(arguments));
-      Effect effect = with_touches(Action::kRender, state::kAll, touches);
-      effect.pinned = context.bound_buffer(GL_PIXEL_PACK_BUFFER) != 0;
+      if (command.hook == Hook::kGetTextureImage)
+        touches.read_texture(state().addressed_texture(arguments).name);
+      Effect effect = with_touches(Action::kRender, kind::kAll, touches);
+      effect.pinned = static_cast<bool>(state().bound_buffer(gl::Binding::kPack));
       return effect;
     }
-    if (known.is_texture_parameter) {
+    if (command.work == Work::kSetTextureParameter) {
       touches.set_texture_parameter(arguments);
-      return with_touches(Action::kUpdate, state::kUnit | state::kBindings, touches);
+      return with_touches(Action::kUpdate, kind::kUnit | kind::kBindings, touches);
     }
-    if (gl::writes_texture(command) && !arguments.has(Key::kSrcName)) {
+    if (gl::writes_texture(command) && command.work != Work::kCopyImage) {
       touches.write_texture(arguments);
-      return command.hook == Hook::kCopy ? with_touches(Action::kRender, state::kAll, touches)
-                                         : with_touches(Action::kUpdate, state::kOutsideDrawing, touches);
+      return command.hook == Hook::kCopy ? with_touches(Action::kRender, kind::kAll, touches)
+                                         : with_touches(Action::kUpdate, kind::kOutsideDrawing, touches);
     }
-    return known.action == Action::kNothing ? Effect{} : unknown_effect(context, call, touches);
+    const bool does_nothing =
+        command.hook == Hook::kFlush || command.has(gl::trait::kQuery | gl::trait::kHint);
+    return does_nothing ? Effect{} : unknown_effect(call, touches);
   }
 
   // Whatever textures it names, it may read.
-  Effect unknown_effect(const Context& context, const format::Call& call, Touches& touches) {
+  Effect unknown_effect(const format::Call& call, Touches& touches) {
     const gl::Command& command = *call.function->command;
     const bool only_names =
-        command.has(gl::trait::kDeletes) || (command.has(gl::trait::kCreates) && !command.name_has("Handle"));
+        command.has(gl::trait::kDeletes) ||
+        (command.has(gl::trait::kCreates) && command.result().object != gl::ObjectKind::kHandle);
     if (only_names) return {.action = Action::kUnknown};
-    const bool only_binds = command.has(gl::trait::kChangesTargets) || command.name_has("glBindTex");
+    const bool only_binds =
+        command.has(gl::trait::kChangesTargets) || command.change == gl::Change::kBindTextureUnits;
     for (std::size_t index = 0; index < command.param_count && !only_binds; ++index) {
-      const gl::Param& param = command.params()[index];
-      if (param.object != gl::ObjectKind::kTexture && param.object != gl::ObjectKind::kByType) continue;
-      for (const GLuint name : param.is_pointer() ? array_argument(cursor_, index)
-                                                  : std::vector{static_cast<GLuint>(call.words[index])}) {
-        touches.read_texture(name);
-      }
+      const gl::ObjectKind named = command.params()[index].object;
+      if (named != gl::ObjectKind::kTexture && named != gl::ObjectKind::kByType) continue;
+      for (const GLuint name : names_in(cursor_, call, index)) touches.read_texture(name);
     }
-    const bool computes = command.name_has("Dispatch");
-    if (computes) touches.sample_bound_textures(true);
+    if (command.work == Work::kDispatch) touches.sample_bound_textures(true);
     if (command.hook == Hook::kExternalImage)
-      touches.read_texture(context.addressed_texture(call.arguments()));
-    // What glPopClientAttrib undoes must not count as replacing what came before.
-    const bool reads_all =
-        computes || command.name_has("ClientAttrib") || command.name_has("TransformFeedback");
-    Effect effect = with_touches(Action::kUpdate, reads_all ? state::kAll : state::kOutsideDrawing, touches);
+      touches.read_texture(state().addressed_texture(call.arguments()).name);
+    Effect effect =
+        with_touches(Action::kUpdate, reads_all_state(command) ? kind::kAll : kind::kOutsideDrawing, touches);
     effect.pinned = true;
     return effect;
   }
 
-  Effect buffer_effect(const Context& context, const gl::Arguments& call) {
-    const GLuint buffer = context.bound_buffer(call.name(Key::kTarget));
-    if (buffer == 0) return {.action = Action::kUnknown, .reads = state::kOutsideDrawing};
-    const auto tag = reinterpret_cast<gl::Word>(this);
-    const std::uint32_t whole = numbering_.of({tag, context.group, buffer});
+  Effect buffer_effect(const gl::Arguments& call) {
+    const state::Ref<state::Buffer> buffer = state().bound_buffer(call.name(Key::kTarget));
+    if (!buffer) return {.action = Action::kUnknown, .reads = kind::kOutsideDrawing};
+    const gl::Word group = context_->facts.group;
+    const std::uint32_t whole = numbering_.of({kBufferTag, group, buffer.identity});
     const std::uint32_t piece =
-        call.has(Key::kOffset) ? numbering_.of({tag, context.group, buffer, call.words()[1], call.words()[2]})
-                               : whole;
+        call.has(Key::kOffset)
+            ? numbering_.of({kBufferTag, group, buffer.identity, call.words()[1], call.words()[2]})
+            : whole;
     return {.action = Action::kSet,
-            .kind = static_cast<std::uint8_t>(std::countr_zero(state::kBufferData)),
-            .reads = state::kBindings | state::kVertexArray,
+            .kind = static_cast<std::uint8_t>(std::countr_zero(kind::kBufferData)),
+            .reads = kind::kBindings | kind::kVertexArray,
             .first = piece,
             .second = whole};
   }
 
-  Effect setter_effect(const Context& context, const format::Call& call, const Setter& setter) {
-    const auto chosen = [&](StateKinds kind, gl::Word value) {
-      return setter.reads != state::kAll && (setter.reads & kind) != 0 ? value : 0;
+  Effect setting_effect(const format::Call& call) {
+    const gl::Setting& setting = call.function->command->setting;
+    const state::Context& now = state();
+    const auto chosen = [&](StateKinds by, gl::Word value) {
+      return setting.reads != kind::kAll && (setting.reads & by) != 0 ? value : 0;
+    };
+    const auto name_of = [](const state::Framebuffer* framebuffer) {
+      return framebuffer != nullptr ? gl::Word{framebuffer->name} : 0;
     };
     std::array<gl::Word, 11> key{
-        reinterpret_cast<gl::Word>(&setter),
-        context.id,
-        setter.key_params > 0 ? call.words[0] : 0,
-        setter.key_params > 1 ? call.words[1] : 0,
+        kSettingTag + setting.piece,
+        context_->id,
+        setting.key_params > 0 ? call.words[0] : 0,
+        setting.key_params > 1 ? call.words[1] : 0,
         call.arguments().name(Key::kCount),
-        chosen(state::kUnit, context.state.unit),
-        chosen(state::kClientUnit, context.client_unit),
-        chosen(state::kProgram, context.program),
-        chosen(state::kVertexArray, context.vertex_array),
-        chosen(state::kFramebuffer, gl::Word{context.draw_framebuffer} << 32U | context.read_framebuffer),
+        chosen(kind::kUnit, now.attributes.active_unit),
+        chosen(kind::kClientUnit, now.client.active_unit),
+        chosen(kind::kProgram, now.program.name),
+        chosen(kind::kVertexArray, now.vertex_array->name),
+        chosen(kind::kFramebuffer, name_of(now.draw_framebuffer) << 32U | name_of(now.read_framebuffer)),
         0};
     Effect effect{.action = Action::kSet,
-                  .kind = static_cast<std::uint8_t>(std::countr_zero(setter.kind)),
-                  .reads = setter.reads};
+                  .kind = static_cast<std::uint8_t>(std::countr_zero(setting.kind)),
+                  .reads = setting.reads};
     effect.first = effect.second = numbering_.of(key);
     // A value that glPopAttrib may undo replaces only others like it.
-    key.back() = context.saved.size();
+    key.back() = now.attribute_depth();
     if (key.back() != 0) effect.first = numbering_.of(key);
-    // A texture comes into being when it is first bound.
-    effect.pinned = call.function->command->is(CommandId::glBindTexture) &&
-                    bound_textures_.emplace(context.group, call.words[1]).second;
+    effect.pinned = makes_object(call.arguments(), now);
+    // A call that failed replaces nothing.
+    if (call.marked(format::mark::kRejected)) effect.action = Action::kUnknown;
     return effect;
-  }
-
-  const Rule& rule(const gl::Command& command) {
-    std::optional<Rule>& known = rules_[static_cast<std::size_t>(command.id)];
-    if (!known) known = rule_of(command);
-    return *known;
   }
 
   format::Cursor cursor_;
   bool uses_front_buffer_;
   Effects effects_;
   Numbering numbering_;
-  std::vector<std::optional<Rule>> rules_{gl::kCommandCount};
-  std::map<format::ThreadNumber, std::uint32_t> threads_;
-  std::map<std::uint32_t, Context> contexts_;
-  std::map<std::pair<std::uint32_t, GLuint>, ListSummary> lists_;
-  std::set<std::pair<std::uint32_t, GLuint>> bound_textures_;
+  state::Follower follower_;
+  std::map<std::uint32_t, Blocks> open_blocks_;  // by context
+  // Those of the call at hand.
+  const state::TracedContext* context_ = nullptr;
+  Blocks* blocks_ = nullptr;
 };
 
 }  // namespace

@@ -2,7 +2,6 @@
 // all, hide some of it, so whatever is built on this must be checked by a replay.
 #pragma once
 
-#include "analysis/reduce/setters.h"
 #include "format/trace.h"
 
 namespace glw::replay {
@@ -41,7 +40,7 @@ struct Effect {
   Action action = Action::kNothing;
   bool pinned = false;    // needed whatever follows
   std::uint8_t kind = 0;  // kSet: the bit number of its kind of state
-  StateKinds reads = 0;
+  gl::StateKinds reads = 0;
   // The primitive or definition that it is part of, or that it closes; 0 for none.
   std::uint32_t block = 0;
   // kSet: the piece that it sets, and a larger one that includes it. For matrices: the stack.

@@ -12,6 +12,7 @@
 #include "analysis/reduce/rewriter.h"
 #include "analysis/reduce/trial.h"
 #include "replay/replay.h"
+#include "state/follower.h"
 
 namespace glw::replay {
 namespace {
@@ -61,21 +62,17 @@ struct Setting {
 };
 
 Setting setting_of(const format::Trace& trace, CallNumber number) {
-  std::map<format::ThreadNumber, pb::Binding> bindings;
-  std::map<std::uint32_t, std::uint32_t> groups;
+  state::Follower follower;
   format::Cursor cursor(trace);
   for (;;) {
     const format::Call& call = *cursor.next();
     const pb::Notes notes = call.notes.empty() ? pb::Notes{} : cursor.notes();
-    if (notes.binding) bindings[call.thread] = *notes.binding;
-    if (notes.binding && notes.binding->first_use)
-      groups[notes.binding->context] = notes.binding->first_use->group;
+    const state::TracedContext& context = follower.enter(call, notes);
     if (call.number < number) continue;
-    const pb::Binding& binding = bindings[call.thread];
     const Hook hook = call.function->command != nullptr ? call.function->command->hook : Hook::kNone;
     return {call.thread,
-            groups[binding.context],
-            notes.presented != 0 ? notes.presented : binding.draw.value_or(pb::Surface{}).id,
+            context.facts.group,
+            notes.presented != 0 ? notes.presented : context.draw.value_or(pb::Surface{}).id,
             call.marked(format::mark::kFrameEnd),
             hook == Hook::kFlush && trace.count(format::mark::kFrontBuffer) != 0,
             hook == Hook::kCopy || call.marked(format::mark::kReadback)};

@@ -10,9 +10,11 @@ namespace {
 using gl::Key;
 using Mode = Touch::Mode;
 
-// Keeps cells and regions apart from the pieces of state, whose first word is an address.
+// Keeps cells and regions apart from the pieces of state, whose first word is larger.
 constexpr gl::Word kCellTag = 1;
 constexpr gl::Word kRegionTag = 2;
+
+bool is_flat_target(GLenum target) { return target == GL_TEXTURE_2D || target == GL_TEXTURE_RECTANGLE; }
 
 }  // namespace
 
@@ -23,43 +25,60 @@ std::uint32_t Numbering::of(std::span<const gl::Word> words) {
 
 Cell Touches::cell(Object object, GLuint name, Part part) {
   return numbering_.of({kCellTag, static_cast<gl::Word>(object),
-                        object == Object::kWindow ? 0 : context_.group, name, static_cast<gl::Word>(part)});
+                        object == Object::kWindow ? 0 : context_.facts.group, name,
+                        static_cast<gl::Word>(part)});
 }
 
-std::vector<Touches::Target> Touches::targets(GLuint framebuffer, std::uint32_t surface) {
-  if (framebuffer == 0) {
+std::vector<Touches::Target> Touches::targets(const state::Framebuffer* framebuffer,
+                                              const std::optional<pb::Surface>& window) {
+  if (framebuffer == nullptr) {
+    const std::uint32_t surface = window ? window->id : 0;
     return {{GL_COLOR_BUFFER_BIT, cell(Object::kWindow, surface, Part::kColor), true},
             {GL_DEPTH_BUFFER_BIT, cell(Object::kWindow, surface, Part::kDepth), true},
             {GL_STENCIL_BUFFER_BIT, cell(Object::kWindow, surface, Part::kStencil), true}};
   }
-  std::vector<Target> all;
-  const auto attached = context_.framebuffers.find(framebuffer);
-  if (attached == context_.framebuffers.end()) return all;
   // With several colour attachments, the draw buffers decide which of them a clear reaches.
-  const bool has_several =
-      std::count_if(attached->second.begin(), attached->second.end(),
-                    [](const auto& entry) { return entry.first < GL_DEPTH_ATTACHMENT; }) > 1;
-  for (const auto& [point, image] : attached->second) {
-    const GLbitfield buffer = point == GL_DEPTH_ATTACHMENT     ? GL_DEPTH_BUFFER_BIT
-                              : point == GL_STENCIL_ATTACHMENT ? GL_STENCIL_BUFFER_BIT
-                                                               : GL_COLOR_BUFFER_BIT;
-    const Part part = !image.is_whole                  ? Part::kRest
-                      : point == GL_STENCIL_ATTACHMENT ? Part::kStencil
-                                                       : Part::kColor;
-    all.push_back({buffer,
-                   cell(image.is_texture ? Object::kTexture : Object::kRenderbuffer, image.name, part),
-                   image.is_whole && !(has_several && buffer == GL_COLOR_BUFFER_BIT)});
-    if (image.is_texture) found.push_back({cell(Object::kTexture, image.name, Part::kStorage)});
+  const bool has_several = std::ranges::count_if(framebuffer->attachments, [](const state::Attachment& each) {
+                             return each.point < GL_DEPTH_ATTACHMENT;
+                           }) > 1;
+  std::vector<Target> all;
+  for (const auto& [point, image, level, layer] : framebuffer->attachments) {
+    GLbitfield buffer = GL_COLOR_BUFFER_BIT;
+    if (point == GL_DEPTH_ATTACHMENT) buffer = GL_DEPTH_BUFFER_BIT;
+    if (point == GL_STENCIL_ATTACHMENT) buffer = GL_STENCIL_BUFFER_BIT;
+    const bool is_texture = image->target != GL_RENDERBUFFER;
+    const bool is_whole = !is_texture || (level == 0 && is_flat_target(image->target));
+    const Part whole_part = point == GL_STENCIL_ATTACHMENT ? Part::kStencil : Part::kColor;
+    // A deleted image shares its cells with any later one of its name, so a clear of one must not hide the
+    // other.
+    all.push_back(
+        {.buffer = buffer,
+         .cell = cell(is_texture ? Object::kTexture : Object::kRenderbuffer, image->name,
+                      is_whole ? whole_part : Part::kRest),
+         .is_whole = is_whole && !image->is_deleted && !(has_several && buffer == GL_COLOR_BUFFER_BIT)});
+    if (is_texture) found.push_back({cell(Object::kTexture, image->name, Part::kStorage)});
   }
   return all;
 }
 
+const state::Framebuffer* Touches::draw_framebuffer(const gl::Arguments& call) const {
+  if (!call.has(Key::kDrawFramebuffer) && !call.has(Key::kFramebuffer)) return state_.draw_framebuffer;
+  return state_.find_framebuffer(call.name(Key::kDrawFramebuffer, call.name(Key::kFramebuffer)));
+}
+
 void Touches::sample_bound_textures(bool always) {
-  const ShadowState& state = context_.state;
-  const bool any = always || context_.program != 0 || context_.has_other_shaders;
-  if (any || !state.texturing.empty()) read_texture(0);
-  for (const auto& [place, name] : state.textures) {
-    if (any || state.texturing.contains(place)) read_texture(name);
+  const bool any = always || state_.program || state_.habits.has_other_shaders;
+  bool samples = any;
+  for (const state::TextureUnit& unit : state_.attributes.units) {
+    samples |= unit.enabled != 0;
+    for (std::size_t place = 0; place < unit.textures.size(); ++place) {
+      if (unit.textures[place] && (any || (unit.enabled >> place & 1U) != 0))
+        read_texture(unit.textures[place].name);
+    }
+  }
+  if (samples) read_texture(0);
+  for (const state::ImageUnit& unit : state_.image_units) {
+    if (any && unit.texture) read_texture(unit.texture.name);
   }
 }
 
@@ -72,52 +91,56 @@ void Touches::read_window(std::uint32_t surface) {
   found.push_back({cell(Object::kWindow, surface, Part::kColor)});
 }
 
-void Touches::read_framebuffer(GLuint name) {
-  for (const Target& target : targets(name, context_.read_surface.id)) {
-    if ((target.buffer & (context_.tested | GL_COLOR_BUFFER_BIT)) != 0) found.push_back({target.cell});
+void Touches::read_framebuffer(const gl::Arguments& call) {
+  const state::Framebuffer* framebuffer = call.has(Key::kReadFramebuffer)
+                                              ? state_.find_framebuffer(call.name(Key::kReadFramebuffer))
+                                              : state_.read_framebuffer;
+  for (const Target& target : targets(framebuffer, context_.read)) {
+    if ((target.buffer & (state_.habits.tested | GL_COLOR_BUFFER_BIT)) != 0) found.push_back({target.cell});
   }
 }
 
-void Touches::draw(GLuint framebuffer) {
-  for (const Target& target : targets(framebuffer, context_.draw_surface.id)) {
-    if ((target.buffer & context_.tested) != 0) found.push_back({target.cell});
-    if ((target.buffer & (context_.tested | GL_COLOR_BUFFER_BIT)) != 0)
+void Touches::draw(const gl::Arguments& call) {
+  for (const Target& target : targets(draw_framebuffer(call), context_.draw)) {
+    if ((target.buffer & state_.habits.tested) != 0) found.push_back({target.cell});
+    if ((target.buffer & (state_.habits.tested | GL_COLOR_BUFFER_BIT)) != 0)
       found.push_back({target.cell, Mode::kModify});
   }
 }
 
-void Touches::clear(GLuint framebuffer, GLbitfield buffers, bool may_replace) {
-  const ShadowState& state = context_.state;
-  const auto [x, y, width, height] = state.scissor;
-  const bool reaches_all = !state.scissoring || (framebuffer == 0 && x <= 0 && y <= 0 &&
-                                                 std::int64_t{x} + width >= context_.draw_surface.width &&
-                                                 std::int64_t{y} + height >= context_.draw_surface.height);
-  for (const Target& target : targets(framebuffer, context_.draw_surface.id)) {
+void Touches::clear(const gl::Arguments& call, GLbitfield buffers, bool may_replace) {
+  const state::Attributes& state = state_.attributes;
+  const state::Framebuffer* framebuffer = draw_framebuffer(call);
+  const pb::Surface window = context_.draw.value_or(pb::Surface{});
+  const gl::Rect whole{0, 0, static_cast<GLsizei>(window.width), static_cast<GLsizei>(window.height)};
+  const bool reaches_all = !state.scissoring || (framebuffer == nullptr &&
+                                                 state.scissor.value_or(whole).clipped_to(whole) == whole);
+  for (const Target& target : targets(framebuffer, context_.draw)) {
     const bool replaces =
         may_replace && reaches_all && target.is_whole && (state.masked & target.buffer) == 0;
     if ((buffers & target.buffer) != 0)
       found.push_back({target.cell, replaces ? Mode::kReplace : Mode::kModify});
   }
   if ((buffers & GL_ACCUM_BUFFER_BIT) != 0) {
-    found.push_back({cell(Object::kWindow, context_.draw_surface.id, Part::kRest),
-                     reaches_all ? Mode::kReplace : Mode::kModify});
+    found.push_back(
+        {cell(Object::kWindow, window.id, Part::kRest), reaches_all ? Mode::kReplace : Mode::kModify});
   }
 }
 
 void Touches::accumulate() {
-  const Cell buffer = cell(Object::kWindow, context_.draw_surface.id, Part::kRest);
+  const Cell buffer = cell(Object::kWindow, context_.draw ? context_.draw->id : 0, Part::kRest);
   found.insert(found.end(), {{buffer}, {buffer, Mode::kModify}});
 }
 
 void Touches::write_texture(const gl::Arguments& call) {
   const gl::Command& command = call.command();
-  const GLuint name = context_.addressed_texture(call);
+  const GLuint name = state_.addressed_texture(call).name;
   const auto part = [&](Part which) { return cell(Object::kTexture, name, which); };
   const bool is_base = call.integer(Key::kLevel) == 0 && is_flat_target(call.name(Key::kTarget));
   // A call that gives no target may write either part.
   const bool is_certain = call.has(Key::kTarget) && !call.has(Key::kLevels);
   std::vector<gl::Word> place{kRegionTag, call.name(Key::kTarget), call.name(Key::kLevel)};
-  if (command.name_has("Mipmap")) {
+  if (command.work == gl::Work::kGenerateMipmaps) {
     found.insert(found.end(), {{part(Part::kColor)}, {part(Part::kStorage)}});
     if (!is_base) found.push_back({part(Part::kRest)});
     found.push_back({part(Part::kRest), Mode::kCover, numbering_.of({kRegionTag})});
@@ -143,7 +166,7 @@ void Touches::set_texture_parameter(const gl::Arguments& call) {
   const GLenum pname = call.name(Key::kPname);
   const bool shapes_mipmaps =
       pname == GL_GENERATE_MIPMAP || pname == GL_TEXTURE_BASE_LEVEL || pname == GL_TEXTURE_MAX_LEVEL;
-  found.push_back({cell(Object::kTexture, context_.addressed_texture(call), Part::kStorage),
+  found.push_back({cell(Object::kTexture, state_.addressed_texture(call).name, Part::kStorage),
                    shapes_mipmaps ? Mode::kModify : Mode::kCover,
                    numbering_.of({kRegionTag, call.name(Key::kTarget), 0, pname})});
 }

@@ -5,7 +5,7 @@
 #include <unordered_map>
 
 #include "analysis/reduce/effects.h"
-#include "analysis/reduce/shadow_context.h"
+#include "state/follower.h"
 
 namespace glw::replay {
 
@@ -23,16 +23,18 @@ class Numbering {
 // Gathers the touches of one call.
 class Touches {
  public:
-  Touches(Numbering& numbering, const ShadowContext& context) : numbering_(numbering), context_(context) {}
+  Touches(Numbering& numbering, const state::TracedContext& context)
+      : numbering_(numbering), context_(context), state_(*context.state) {}
 
   // `always` stands for texturing that a display list turns on.
   void sample_bound_textures(bool always);
   void read_texture(GLuint name);
   void read_window(std::uint32_t surface);
-  void read_framebuffer(GLuint name);
-  void draw(GLuint framebuffer);
+  // Each of these is for the framebuffer that the call names, or else the bound one.
+  void read_framebuffer(const gl::Arguments& call);
+  void draw(const gl::Arguments& call);
   // `may_replace` is false where the window has two colour buffers in use.
-  void clear(GLuint framebuffer, GLbitfield buffers, bool may_replace);
+  void clear(const gl::Arguments& call, GLbitfield buffers, bool may_replace);
   void accumulate();
   // For a command of gl::writes_texture that addresses one texture.
   void write_texture(const gl::Arguments& call);
@@ -52,10 +54,13 @@ class Touches {
   };
 
   Cell cell(Object object, GLuint name, Part part);
-  std::vector<Target> targets(GLuint framebuffer, std::uint32_t surface);
+  std::vector<Target> targets(const state::Framebuffer* framebuffer,
+                              const std::optional<pb::Surface>& window);
+  [[nodiscard]] const state::Framebuffer* draw_framebuffer(const gl::Arguments& call) const;
 
   Numbering& numbering_;
-  const ShadowContext& context_;
+  const state::TracedContext& context_;
+  const state::Context& state_;
 };
 
 }  // namespace glw::replay

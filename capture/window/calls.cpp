@@ -31,9 +31,9 @@ void add_context(Call& call) {
 }
 
 void add_surface(Call& call) {
-  const Kind kind = call.command.name_has("Pbuffer")  ? Kind::kPbuffer
-                    : call.command.name_has("Pixmap") ? Kind::kPixmap
-                                                      : Kind::kWindow;
+  const Kind kind = call.command.work == gl::Work::kMakePbuffer  ? Kind::kPbuffer
+                    : call.command.work == gl::Work::kMakePixmap ? Kind::kPixmap
+                                                                 : Kind::kWindow;
   Surface& surface = *Registry::instance().add_surface(system_of(call), display_of(call), call.result, kind);
   surface.has_contents = kind == Kind::kPixmap;
   surface.system->describe_new_surface(surface, call.arguments);
@@ -50,7 +50,9 @@ std::shared_ptr<Surface> current_surface(WindowSystem& system, void* display, st
 }
 
 void describe_surfaces(Context& context) {
-  if (context.draw && !context.gl->lists.in_primitive()) {
+  // A program may change contexts many times in a frame, and a configuration does not change.
+  if (context.draw && !context.gl->lists.in_primitive() &&
+      context.draw->described_in.insert(context.id).second) {
     pb::Config config = evidence::describe_config(*context.gl);
     context.system->complete_config(*context.draw, config);
     config.preserved = context.draw->facts.config && context.draw->facts.config->preserved;
@@ -96,8 +98,13 @@ void follow_current(Call& call) {
   if (context) {
     if (!context->gl) {
       context->sidecar = make_sidecar(*context);
-      context->gl.emplace(system.functions(), context->group->shared).sidecar = context->sidecar.get();
+      context->state = std::make_shared<state::Context>(context->group->shared);
+      context->gl.emplace(system.functions(), context->state).sidecar = context->sidecar.get();
+      context->state->is_legacy = context->gl->has.legacy;
     }
+    if (!context->current) ++context->group->current_contexts;
+    context->memory = &call.thread.memory;
+    context->draws_are_routine = false;
     context->current = context->externals_are_stale = true;
     context->draw = current_surface(system, now.display, now.draw);
     context->read = current_surface(system, now.display, now.read);
@@ -133,7 +140,7 @@ void before_window_call(Call& call) {
   const bool current =
       call.context != nullptr && call.context->draw && call.context->draw->handle == call.words[1];
   const std::shared_ptr<Surface> surface = current ? call.context->draw : surface_of(call);
-  if (surface && call.command.name_has("SubBuffer") && surface->facts.config)
+  if (surface && call.command.work == gl::Work::kSwapPart && surface->facts.config)
     surface->facts.config->preserved = true;
   end_frame(call, surface.get(), true);
 }

@@ -95,7 +95,7 @@ void Registry::destroy_all_of(void* display, pb::Notes& notes) {
 
 void Registry::release(Context& context, pb::Notes& notes) {
   const std::lock_guard lock(locks_->members);
-  context.current = false;
+  if (std::exchange(context.current, false)) --context.group->current_contexts;
   context.draw.reset();
   context.read.reset();
   if (context.destroyed) end_context(context, notes);

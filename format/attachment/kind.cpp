@@ -69,7 +69,8 @@ std::string start_of(const File& file) {
 
 Kind kind_of(Bytes start) {
   if (start.starts_with(bytes_of(kSignatureMagic))) return Kind::kTrace;
-  if (start.starts_with(bytes_of(journal::kMagic))) return Kind::kJournal;
+  if (start.starts_with(bytes_of(journal::kMagic)) || start.starts_with(bytes_of(journal::kMagicOfVersion1)))
+    return Kind::kJournal;
   if (is_archive(start)) return Kind::kArchive;
   if (filter_for(start) != ARCHIVE_FILTER_NONE) return Kind::kCompressed;
   if (is_apitrace_snappy(start) || is_apitrace_brotli(start)) return Kind::kApitrace;

@@ -109,7 +109,6 @@ Chunk* Journal::next_chunk(ThreadNumber thread) {
   free_chunks_.pop_back();
   if (free_chunks_.size() == chunks_.size() / 4) crowded_ = true;
   chunk.used.store(0, std::memory_order_relaxed);
-  chunk.has_frames.store(0, std::memory_order_relaxed);
   std::atomic_signal_fence(std::memory_order_release);
   chunk.thread = thread;
   chunk.serial.store(++serial_, std::memory_order_release);

@@ -48,6 +48,8 @@ class Journal {
   [[nodiscard]] bool is_crowded() const { return crowded_.load(std::memory_order_relaxed); }
 
   std::uint64_t next_sequence() { return sequence_.fetch_add(1, std::memory_order_acq_rel) + 1; }
+  // The last that was given out.
+  [[nodiscard]] const std::atomic<std::uint64_t>& sequence() const { return sequence_; }
 
   // Moves everything into the trace, completes it and removes the journal. Later records are dropped.
   void finish();

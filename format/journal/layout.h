@@ -2,8 +2,13 @@
 // driver sees it until it is safe in the trace. Its pages outlive the process, whatever ends it.
 //
 // The file is a Head, a table of functions, chunks, and then a spill area for large data. A thread fills one
-// chunk at a time with records. Each record starts with 16 bits: the number of a function, followed by its
-// row, or kFramed, followed by the rest of a Frame and a body.
+// chunk at a time with records. Each record starts with a tag of 16 bits: the number of a function, followed
+// by its row, or kFramed, followed by the rest of a Frame and a body.
+//
+// Threads are put in order by the few calls that take a sequence number. Any other call shares nothing with
+// other threads: it only reads the counter, and its thread writes a kAfter frame when that has moved. So each
+// call comes after the numbered calls that had ended when it began, and before those that began after it had
+// ended.
 #pragma once
 
 #include <atomic>
@@ -13,7 +18,9 @@
 
 namespace glw::format::journal {
 
-inline constexpr std::uint64_t kMagic = 0x314C4E524A574C47;  // "GLWJRNL1"
+inline constexpr std::uint64_t kMagic = 0x324C4E524A574C47;  // "GLWJRNL2"
+// It has no kAfter frames, and its rows may be as late as the next numbered call of their thread.
+inline constexpr std::uint64_t kMagicOfVersion1 = 0x314C4E524A574C47;
 inline constexpr std::size_t kChunkBytes = std::size_t{32} << 10U;
 inline constexpr std::size_t kMaxChunks = 512;
 inline constexpr std::size_t kLargestBody = std::size_t{12} << 10U;  // a larger one is spilled
@@ -41,28 +48,46 @@ struct Head {
   // A commit is written to the spare place and then made current with one store.
   std::atomic<std::uint64_t> current_commit;
   std::array<Commit, 2> commits;
-  // Each is for the late part of a call: evidence that the GPU has yet to give. It holds an odd number while
-  // that is awaited, and then twice the offset of the part's size and body, or 0 if it came too late.
+  // Each is for the late part of a call: evidence that the GPU has yet to give, or writes to mapped memory
+  // that have yet to be found. It holds an odd number while that is awaited, and then twice the offset of the
+  // part's size and body, or 0 if it came too late.
   std::array<std::atomic<std::uint64_t>, kMailboxes> mailboxes;
 };
 
 struct Chunk {
   std::atomic<std::uint64_t> serial;  // grows with each chunk that is handed out; stored last
   ThreadNumber thread;
-  std::atomic<std::uint16_t> used;        // stored after each record is whole
-  std::atomic<std::uint16_t> has_frames;  // 0 if all its records are rows
+  std::atomic<std::uint16_t> used;  // stored after each record is whole
+  std::uint16_t padding;
   std::array<char, kChunkBytes - 16> records;
 };
 static_assert(sizeof(Chunk) == kChunkBytes);
 
 inline constexpr std::uint16_t kFramed = 0xFFFF;
+// Bits of a row's tag. The thread clears kRunning when the driver returns, once the result is in the row.
+inline constexpr std::uint16_t kRunning = 0x8000;
+inline constexpr std::uint16_t kWithDatum = 0x4000;  // a Datum and its bytes follow the row
+static_assert(2 * gl::kCommandCount < kWithDatum - 1);
+
+// What a parameter points to, or what the program has written through a mapping.
+struct Datum {
+  static constexpr std::uint16_t kBufferWrite = 0xFFFF;  // as a slot: a BufferPlace comes before the bytes
+  std::uint16_t slot = 0;
+  std::uint16_t size = 0;
+};
+struct [[gnu::packed]] BufferPlace {
+  std::uint32_t buffer = 0;
+  std::uint64_t offset = 0;
+};
+
 // As a Part's number: a function that the table lacks. Its name stands in place of its arguments.
 inline constexpr std::uint16_t kNamedInRow = 0xFFFF;
 
 // A call that is more than a row has two records: kBegin before the driver is called, and kEnd after it.
-// The body of each is a Part, the arguments or the result, Items, and the notes.
+// The body of each is a Part, the arguments or the result, Items, and the notes. That of kAfter is a sequence
+// number.
 struct Frame {
-  enum class Kind : std::uint8_t { kBegin, kEnd, kHeader };
+  enum class Kind : std::uint8_t { kBegin, kEnd, kHeader, kAfter };
   std::uint16_t framed = kFramed;
   Kind kind = Kind::kBegin;
   std::uint8_t spilled = 0;  // if so, the record holds the body's offset in the file instead
@@ -70,7 +95,7 @@ struct Frame {
 };
 
 struct Part {
-  std::uint64_t sequence = 0;  // kEnd: the order among threads, from 1, without gaps
+  std::uint64_t sequence = 0;  // kEnd: the order among threads, from 1, without gaps; 0 for none
   Marks marks = 0;
   std::uint16_t number = 0;  // kBegin: of the function; kEnd: of the mailbox of its late part, or 0
   std::uint16_t row_bytes = 0;

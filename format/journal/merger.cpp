@@ -11,10 +11,10 @@ inline void require(bool sound) {
   if (!sound) reject();
 }
 
+// The thread may be clearing kRunning in the second byte.
 std::uint16_t tag_at(const char* record) {
-  std::uint16_t tag = 0;
-  std::memcpy(&tag, record, sizeof tag);
-  return tag;
+  const auto* bytes = reinterpret_cast<const std::uint8_t*>(record);
+  return bytes[0] | __atomic_load_n(bytes + 1, __ATOMIC_ACQUIRE) << 8U;
 }
 
 }  // namespace
@@ -27,7 +27,8 @@ Merger::Merger(const File& file, std::span<char> mapped, Writer& writer)
           head.chunk_count * kChunkBytes <= mapped.size() - head.chunks_offset &&
           head.table_bytes <= mapped.size() - sizeof head);
   chunks_ = {reinterpret_cast<const Chunk*>(mapped.data() + head.chunks_offset), head.chunk_count};
-  for (Bytes rest(mapped.data() + sizeof head, head.table_bytes); !rest.empty() && table_.size() < kFramed;) {
+  for (Bytes rest(mapped.data() + sizeof head, head.table_bytes);
+       !rest.empty() && table_.size() < kWithDatum;) {
     const std::size_t length = std::min(rest.find('\n'), rest.size() - 1);
     table_.push_back(rest.substr(0, length));
     rest.remove_prefix(length + 1);
@@ -93,10 +94,10 @@ std::optional<Merger::Record> Merger::next_framed(const Thread& thread, std::siz
   for (; view < thread.views.size(); ++view) {
     const View& part = thread.views[view];
     const char* bytes = records(part);
-    const bool has_frames = chunks_[part.chunk].has_frames.load(std::memory_order_relaxed) != 0;
-    for (at = std::max(at, part.at); has_frames && at < part.end;) {
+    for (at = std::max(at, part.at); at < part.end;) {
       require(part.end - at >= sizeof kFramed);
       if (const std::uint16_t tag = tag_at(bytes + at); tag != kFramed) {
+        if (!is_version_1_) return std::nullopt;  // a call that is still running
         at += sizeof tag + declared(tag).row_bytes;
         continue;
       }
@@ -116,39 +117,70 @@ Bytes Merger::body_of(const Record& record, std::string& storage) {
   return storage = file_.read(ByteStream(record.body).take<std::uint64_t>(), record.frame.body_bytes);
 }
 
-void Merger::find_next_sequence(Thread& thread) {
-  thread.sequence.reset();
+void Merger::find_turn(Thread& thread) {
+  thread.turn.reset();
   thread.mailbox = 0;
   const std::optional<Record> first = next_framed(thread, 0, 0);
   if (!first) return;
   if (first->frame.kind == Frame::Kind::kHeader) {
-    thread.sequence = 0;
+    thread.turn = 0;
+  } else if (first->frame.kind == Frame::Kind::kAfter) {
+    thread.turn = 2 * ByteStream(first->body).take<std::uint64_t>() + 1;
   } else if (const std::optional<Record> end = next_framed(thread, first->view, first->end)) {
     require(first->frame.kind == Frame::Kind::kBegin && end->frame.kind == Frame::Kind::kEnd);
     const auto part = ByteStream(body_of(*end, spilled_body_)).take<Part>();
     require(part.number < kMailboxes);
-    thread.sequence = part.sequence;
+    thread.turn = 2 * part.sequence;
     thread.mailbox = part.number;
   }
 }
 
-void Merger::take_rows(Thread& thread) {
+std::uint32_t Merger::take_flagged_row(const Thread& thread, const View& view, std::uint16_t tag) {
+  const Declared& function = declared(tag & ~(kRunning | kWithDatum));
+  Writer::Column& column =
+      (tag & kRunning) == 0
+          ? *function.unmarked
+          : writer_.column(std::string(function.name), std::string(function.signature), mark::kUnfinished);
+  ByteStream stream({records(view) + view.at + sizeof tag, view.end - view.at - sizeof tag});
+  const char* row = stream.take(function.row_bytes).data();
+  if ((tag & kWithDatum) == 0) {
+    writer_.add_call(column, thread.number, row, {});
+  } else if (const auto datum = stream.take<Datum>(); datum.slot != Datum::kBufferWrite) {
+    writer_.add_call(column, thread.number, row, {datum.slot, stream.take(datum.size)}, {});
+  } else {
+    const auto place = stream.take<BufferPlace>();
+    buffer_write_.buffer_writes[0].buffer = place.buffer;
+    buffer_write_.buffer_writes[0].offset = place.offset;
+    notes_.clear();
+    encode(buffer_write_, notes_);
+    writer_.add_call(column, thread.number, row, {kFirstNoteSlot, stream.take(datum.size)}, notes_);
+  }
+  return view.end - stream.rest().size();
+}
+
+void Merger::take_rows(Thread& thread, Patience patience) {
   while (!thread.views.empty()) {
     View& view = thread.views.front();
     const char* bytes = records(view);
     std::uint32_t at = view.at;
+    std::uint16_t tag = kFramed;
     writer_.add_plain_calls(thread.number, [&, end = view.end]() -> Writer::Row {
       if (at == end) return {};
-      require(end - at >= sizeof kFramed);
-      const std::uint16_t tag = tag_at(bytes + at);
-      if (tag == kFramed) return {};
+      require(end - at >= sizeof tag);
+      tag = tag_at(bytes + at);
+      if (tag >= kWithDatum) return {};
       const Declared& function = declared(tag);
       require(end - at >= sizeof tag + function.row_bytes);
       const char* row = bytes + at + sizeof tag;
       at += sizeof tag + function.row_bytes;
       return {function.unmarked, row};
     });
-    taken_[view.chunk].bytes = view.at = at;
+    view.at = at;
+    const bool is_flagged_row =
+        at < view.end && tag != kFramed && (tag < kRunning || patience == Patience::kNone);
+    if (is_flagged_row) view.at = take_flagged_row(thread, view, tag);
+    taken_[view.chunk].bytes = view.at;
+    if (is_flagged_row) continue;
     if (at < view.end || (thread.views.size() == 1 && !thread.ended)) return;
     spent_.chunks.push_back(view.chunk);
     thread.views.pop_front();
@@ -205,6 +237,7 @@ void Merger::take_late_part(std::uint16_t mailbox) {
 
 void Merger::take_framed(Thread& thread, bool finished) {
   const Record first = *next_framed(thread, 0, 0);
+  if (first.frame.kind == Frame::Kind::kAfter) return advance(thread, first);
   if (first.frame.kind == Frame::Kind::kHeader) {
     pb::Header header;
     require(decode(body_of(first, spilled_body_), header));
@@ -235,38 +268,42 @@ void Merger::take_framed(Thread& thread, bool finished) {
   writer_.add_call(column, thread.number, row_.data(), notes_);
 }
 
-// Rows carry no sequence number. GL makes a change visible to other threads only after a flush or a fence,
-// which has one, so rows may safely be taken as late as the next numbered call of their thread.
+// Calls that were numbered after `last_sequence` wait for the next round: other threads' rows that came
+// before them may not have been seen yet.
 void Merger::take_in_order(std::uint64_t last_sequence, Patience patience) {
-  const bool skip_gaps = patience == Patience::kNone;
-  for (auto& [number, thread] : threads_) find_next_sequence(thread);
+  const auto move_on = [&](Thread& thread) {
+    // A row that is still running is left for the end.
+    if (!is_version_1_) take_rows(thread, Patience::kFull);
+    find_turn(thread);
+  };
+  for (auto& [number, thread] : threads_) move_on(thread);
   for (;;) {
     Thread* earliest = nullptr;
     for (auto& [number, thread] : threads_) {
-      if (thread.sequence && (earliest == nullptr || *thread.sequence < *earliest->sequence))
-        earliest = &thread;
+      if (thread.turn && (earliest == nullptr || *thread.turn < *earliest->turn)) earliest = &thread;
     }
-    if (earliest == nullptr || (!skip_gaps && *earliest->sequence > next_sequence_)) break;
+    if (earliest == nullptr) break;
+    const std::uint64_t turn = *earliest->turn;
+    if (patience != Patience::kNone && (turn > 2 * next_sequence_ || turn / 2 > last_sequence)) break;
     if (patience == Patience::kFull && head_.mailboxes[earliest->mailbox] % 2 == 1) break;
-    if (*earliest->sequence != 0) next_sequence_ = *earliest->sequence + 1;
-    take_rows(*earliest);
+    if (turn != 0 && turn % 2 == 0) next_sequence_ = turn / 2 + 1;
+    if (is_version_1_) take_rows(*earliest, patience);
     take_framed(*earliest, true);
-    find_next_sequence(*earliest);
+    move_on(*earliest);
   }
-  // A numbered call that is still to come may have preceded the remaining rows.
-  if (!skip_gaps && next_sequence_ <= last_sequence) return;
-  for (auto& [number, thread] : threads_) take_rows(thread);
-  std::erase_if(threads_, [](const auto& entry) { return entry.second.views.empty(); });
 }
 
 void Merger::drain(const std::atomic<std::uint64_t>& sequence, Patience patience) {
+  const std::uint64_t last_sequence = sequence.load(std::memory_order_acquire);
   look_at_chunks();
-  take_in_order(sequence.load(std::memory_order_acquire), patience);
+  take_in_order(last_sequence, patience);
+  std::erase_if(threads_, [](const auto& entry) { return entry.second.views.empty(); });
 }
 
 void Merger::drain_to_end() {
   look_at_chunks();
   take_in_order(0, Patience::kNone);
+  for (auto& [number, thread] : threads_) take_rows(thread, Patience::kNone);
   for (auto& [number, thread] : threads_) {
     if (next_framed(thread, 0, 0)) take_framed(thread, false);
   }

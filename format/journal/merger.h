@@ -67,16 +67,19 @@ class Merger {
     ThreadNumber number = 0;
     std::deque<View> views;
     bool ended = false;
-    // The next framed call, once both its records have been seen, and its place in the order.
-    std::optional<std::uint64_t> sequence;
+    // The place in the order of its next frame, once that can be taken: twice the sequence number of a call,
+    // one more than that for what comes after it, and 0 for what waits for nothing.
+    std::optional<std::uint64_t> turn;
     std::uint16_t mailbox = 0;
   };
 
   void look_at_chunks();
   void take_in_order(std::uint64_t last_sequence, Patience patience);
   void take_late_part(std::uint16_t mailbox);
-  void find_next_sequence(Thread& thread);
-  void take_rows(Thread& thread);
+  void find_turn(Thread& thread);
+  void take_rows(Thread& thread, Patience patience);
+  // For a tag with kRunning or kWithDatum. Gives where the record ends.
+  std::uint32_t take_flagged_row(const Thread& thread, const View& view, std::uint16_t tag);
   void take_framed(Thread& thread, bool finished);
   void advance(Thread& thread, const Record& past);
   std::optional<Record> next_framed(const Thread& thread, std::size_t view, std::uint32_t at);
@@ -89,6 +92,7 @@ class Merger {
   const File& file_;
   Writer& writer_;
   Head& head_;
+  const bool is_version_1_ = head_.magic == kMagicOfVersion1;
   std::span<const Chunk> chunks_;
   std::vector<Bytes> table_;
   std::vector<Declared> functions_;
@@ -100,6 +104,7 @@ class Merger {
   std::string row_;
   std::string notes_;
   std::string spilled_body_;
+  pb::Notes buffer_write_{.buffer_writes = {{.data = kFirstNoteSlot}}};
 };
 
 }  // namespace glw::format::journal

@@ -21,7 +21,7 @@ std::vector<std::uint64_t> load_journal(const File& file, const File& trace) {
   std::vector<std::uint64_t> words(size / sizeof(std::uint64_t));
   file.read(0, words.data(), words.size() * sizeof(std::uint64_t));
   const auto& head = *reinterpret_cast<const journal::Head*>(words.data());
-  if (head.magic != journal::kMagic) return {};
+  if (head.magic != journal::kMagic && head.magic != journal::kMagicOfVersion1) return {};
   Contents contents = read_contents(trace);
   contents.entries.resize(std::min<std::size_t>(contents.entries.size(), 1));
   return head.trace_id == read_header(trace, contents).id ? words : std::vector<std::uint64_t>{};

@@ -4,10 +4,6 @@
 
 namespace glw::gl {
 
-bool Command::name_has(std::string_view part) const {
-  return std::string_view(name).find(part) != std::string_view::npos;
-}
-
 const Command* find_command(std::string_view name) {
   const Command* end = kCommands + kCommandCount;
   const Command* found = std::lower_bound(

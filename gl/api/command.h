@@ -9,6 +9,8 @@
 #include <span>
 #include <string_view>
 
+#include "gl/api/facts.h"
+
 namespace glw::gl {
 
 // An argument or a result: an integer extended by its sign, the bits of a float or double, or an address.
@@ -90,7 +92,12 @@ inline constexpr std::uint16_t kChangesArrays = 1U << 5;   // may change where v
 inline constexpr std::uint16_t kChangesTargets = 1U << 6;  // may change which images draws write
 inline constexpr std::uint16_t kSynchronises = 1U << 7;    // uses buffers or orders work, without drawing
 inline constexpr std::uint16_t kHint = 1U << 8;            // no pixel depends on it
-inline constexpr std::uint16_t kPlain = 1U << 9;           // capture only copies its arguments
+inline constexpr std::uint16_t kPlain = 1U << 9;           // its arguments are all there is to record
+inline constexpr std::uint16_t kCompiled = 1U << 10;       // it has a Change, which a display list can hold
+inline constexpr std::uint16_t kOnTextures = 1U << 11;
+inline constexpr std::uint16_t kOnShaders = 1U << 12;
+inline constexpr std::uint16_t kHasSource = 1U << 13;  // its text is that of a shader
+inline constexpr std::uint16_t kTidies = 1U << 14;  // programs end with such calls, once their work is done
 }  // namespace trait
 
 // Which hand-written code a command has, in capture, in replay or in both.
@@ -178,6 +185,7 @@ struct Param {
   SizeRule rule;
   std::uint8_t factor;
   std::array<std::int8_t, 5> operands;  // indices of other parameters; -1 where the command has none
+  bool is_optional;                     // GL gives a null pointer a meaning
 
   [[nodiscard]] bool is_pointer() const { return role != Role::kValue; }
 };
@@ -201,12 +209,19 @@ struct Command {
   std::uint8_t desktop_version;
   std::uint8_t es1_version;
   std::uint8_t es_version;
+  Work work;
+  Change change;
+  ArrayKind array;
+  Setting setting;
 
   [[nodiscard]] const Param& result() const { return *result_and_params; }
   [[nodiscard]] std::span<const Param> params() const { return {result_and_params + 1, param_count}; }
   [[nodiscard]] bool has(std::uint16_t any_trait) const { return (traits & any_trait) != 0; }
   [[nodiscard]] bool is(CommandId family_head) const { return canonical == family_head; }
-  [[nodiscard]] bool name_has(std::string_view part) const;
+  // Whether its last parameter is an offset while such a buffer is bound.
+  [[nodiscard]] bool transfers(Binding binding) const {
+    return param_count > 0 && params().back().binding == binding;
+  }
 
   // -1 if there is no such parameter.
   [[nodiscard]] int index_of(Key key) const {

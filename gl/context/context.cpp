@@ -38,8 +38,8 @@ bool provides(Dialect dialect, std::string_view extensions, const Command& comma
   return false;
 }
 
-Context::Context(const Functions& functions, std::shared_ptr<ShareGroup> shared)
-    : gl(functions), group(std::move(shared)) {
+Context::Context(const Functions& functions, std::shared_ptr<const History> past)
+    : gl(functions), history(std::move(past)) {
   identify();
   find_features();
 }
@@ -118,25 +118,6 @@ GLenum Context::take_error() const {
   const GLenum first = gl.GetError();
   for (int count = 0; first != GL_NO_ERROR && count < kMostFlags && gl.GetError() != GL_NO_ERROR;) ++count;
   return first;
-}
-
-void Context::follow_textures(const Arguments& call) const {
-  const GLuint single = call.name(Key::kTexture);
-  const GLuint* names = call.has(Key::kTextures) ? call.pointer<const GLuint>(Key::kTextures) : &single;
-  const std::lock_guard lock(group->mutex);
-  for (GLsizei index = 0; names != nullptr && index < call.integer(Key::kN, 1); ++index) {
-    if (call.command().hook == Hook::kDeleteTextures) {
-      group->texture_targets.erase(names[index]);
-    } else if (names[index] != 0) {
-      group->texture_targets.try_emplace(names[index], call.name(Key::kTarget));
-    }
-  }
-}
-
-GLenum Context::texture_target(GLuint texture) const {
-  const std::lock_guard lock(group->mutex);
-  const auto found = group->texture_targets.find(texture);
-  return found != group->texture_targets.end() ? found->second : GL_NONE;
 }
 
 TextureAccess::TextureAccess(Context& context, bool always_sidecar) : program_(context), current_(&context) {

@@ -1,17 +1,17 @@
 // A live GL context, as capture and replay see it: its functions, what it can be asked without raising an
-// error, and the little state that it cannot be asked for. Only the thread where it is current may use it.
+// error, and its history. Only the thread where it is current may use it.
 #pragma once
 
 #include <glad/gl.h>
 
 #include <memory>
-#include <mutex>
 #include <string>
-#include <unordered_map>
+#include <vector>
 
 #include "gl/api/command.h"
-#include "gl/context/display_lists.h"
+#include "gl/context/history.h"
 #include "gl/dialect.h"
+#include "gl/indices.h"
 
 namespace glw::gl {
 
@@ -47,14 +47,6 @@ struct Features {
   bool fixed_restart_index = false;
 };
 
-// What the contexts that share objects know together.
-struct ShareGroup {
-  std::mutex mutex;  // guards the members
-  // A texture cannot be asked for its target in every dialect.
-  std::unordered_map<GLuint, GLenum> texture_targets;
-  ListStore lists;
-};
-
 // A window, pbuffer or pixmap.
 struct Drawable {
   GLsizei width = 0;
@@ -80,7 +72,7 @@ class Sidecar {
 class Context {
  public:
   // The context must be current. `functions` must outlive this.
-  Context(const Functions& functions, std::shared_ptr<ShareGroup> shared);
+  Context(const Functions& functions, std::shared_ptr<const History> past);
 
   [[nodiscard]] GLint integer(GLenum pname) const;
   [[nodiscard]] std::string string(GLenum name) const;
@@ -91,17 +83,15 @@ class Context {
   // Reads the error flag until it is clear, and gives the first error.
   GLenum take_error() const;
 
-  // Keeps `group` up to date. Call it after each call with Hook::kBindTexture or Hook::kDeleteTextures.
-  void follow_textures(const Arguments& call) const;
   // GL_NONE if the name has never been bound.
-  [[nodiscard]] GLenum texture_target(GLuint texture) const;
+  [[nodiscard]] GLenum texture_target(GLuint texture) const { return history->texture_target(texture); }
 
   const Functions& gl;
   Dialect dialect;
   GLint flags = 0;
   Features has;
-  std::shared_ptr<ShareGroup> group;
-  ListState lists;
+  const std::shared_ptr<const History> history;
+  const ListMode& lists = history->lists;
   Drawable read_drawable;
   Sidecar* sidecar = nullptr;
   bool is_sidecar = false;

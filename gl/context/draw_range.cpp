@@ -27,7 +27,23 @@ template <typename Index>
 Interval scan(const char* indices, std::int64_t count, std::int64_t restart) {
   Index least = std::numeric_limits<Index>::max();
   Index most = 0;
-  for (std::int64_t at = 0; at < count; ++at) {
+  std::int64_t at = 0;
+  if (restart < 0 || restart > std::numeric_limits<Index>::max()) {
+    // A fixed number of lanes, which the compiler turns into vectors.
+    constexpr std::int64_t kLanes = 16;
+    std::array<Index, kLanes> lows;
+    std::array<Index, kLanes> highs{};
+    lows.fill(least);
+    for (; at + kLanes <= count; at += kLanes) {
+      for (std::int64_t lane = 0; lane < kLanes; ++lane) {
+        lows[lane] = std::min(lows[lane], load<Index>(indices, at + lane));
+        highs[lane] = std::max(highs[lane], load<Index>(indices, at + lane));
+      }
+    }
+    if (at != 0) least = std::ranges::min(lows);
+    if (at != 0) most = std::ranges::max(highs);
+  }
+  for (; at < count; ++at) {
     const auto index = load<Index>(indices, at);
     if (index == restart) continue;
     least = std::min(least, index);
@@ -38,15 +54,11 @@ Interval scan(const char* indices, std::int64_t count, std::int64_t restart) {
 
 class RangeFinder {
  public:
-  RangeFinder(const Context& context, const Arguments& call)
-      : context_(context), indexed_(call.has(Key::kType)), index_bytes_(index_bytes(call.name(Key::kType))) {
+  RangeFinder(DrawSources& sources, const Arguments& call)
+      : sources_(sources), indexed_(call.has(Key::kType)), index_bytes_(index_bytes(call.name(Key::kType))) {
     if (!indexed_) return;
-    buffer_ = bound_buffer(context, Binding::kElement);
-    if (context.has.fixed_restart_index && context.gl.IsEnabled(GL_PRIMITIVE_RESTART_FIXED_INDEX) != 0) {
-      restart_ = (std::int64_t{1} << (8 * index_bytes_)) - 1;
-    } else {
-      restart_ = restart_index(context);
-    }
+    buffer_ = sources.bound(Binding::kElement);
+    restart_ = sources.restart_index(index_bytes_);
   }
 
   void add(const Draw& draw) {
@@ -55,13 +67,13 @@ class RangeFinder {
     range_.instances = std::max(range_.instances, draw.instances);
     if (!indexed_) return range_.vertices.include(draw.first, draw.first < 0 ? 0 : draw.count);
     if (index_bytes_ == 0 || index_bytes_ == 3 || (buffer_ == 0 && draw.first == 0)) return;
-    std::optional<std::string> stored;
-    if (buffer_ != 0 &&
-        !(stored = read_buffer_data(context_, buffer_, draw.first, draw.count * index_bytes_))) {
+    const char* indices = buffer_ != 0
+                              ? sources_.read(Binding::kElement, draw.first, draw.count * index_bytes_)
+                              : reinterpret_cast<const char*>(draw.first);
+    if (indices == nullptr) {
       known_ = false;
       return;
     }
-    const char* indices = stored ? stored->data() : reinterpret_cast<const char*>(draw.first);
     const auto scanner = index_bytes_ == 1   ? scan<GLubyte>
                          : index_bytes_ == 2 ? scan<GLushort>
                                              : scan<GLuint>;
@@ -75,15 +87,12 @@ class RangeFinder {
     const std::int64_t count =
         call.has(Key::kMaxdrawcount) ? call.integer(Key::kMaxdrawcount) : call.integer(Key::kDrawcount, 1);
     const char* commands = call.pointer<const char>(Key::kIndirect);
-    const GLuint buffer = bound_buffer(context_, Binding::kIndirect);
+    const GLuint buffer = sources_.bound(Binding::kIndirect);
     if (count <= 0 || (indexed_ && buffer_ == 0) || (buffer == 0 && commands == nullptr)) return;
-    std::optional<std::string> stored;
-    if (buffer != 0) {
-      stored = read_buffer_data(context_, buffer, call.wide(Key::kIndirect), (count - 1) * stride + size);
-      known_ = stored.has_value();
-      if (!known_) return;
-      commands = stored->data();
-    }
+    if (buffer != 0)
+      commands = sources_.read(Binding::kIndirect, call.wide(Key::kIndirect), (count - 1) * stride + size);
+    known_ = commands != nullptr;
+    if (!known_) return;
     for (std::int64_t index = 0; index < count; ++index) {
       const auto field = [&](int place) {
         return std::int64_t{load<GLuint>(commands + index * stride, place)};
@@ -114,13 +123,37 @@ class RangeFinder {
   }
 
  private:
-  const Context& context_;
+  DrawSources& sources_;
   bool indexed_;
   std::int64_t index_bytes_;
   GLuint buffer_ = 0;
   std::int64_t restart_ = -1;
   DrawRange range_;
   bool known_ = true;
+};
+
+class DriverSources final : public DrawSources {
+ public:
+  explicit DriverSources(const Context& context) : context_(context) {}
+
+  GLuint bound(Binding binding) override { return bound_buffer(context_, binding); }
+
+  std::int64_t restart_index(std::size_t index_bytes) override {
+    if (context_.has.fixed_restart_index && context_.gl.IsEnabled(GL_PRIMITIVE_RESTART_FIXED_INDEX) != 0)
+      return (std::int64_t{1} << (8 * index_bytes)) - 1;
+    return gl::restart_index(context_);
+  }
+
+  const char* read(Binding binding, std::uint64_t offset, std::uint64_t size) override {
+    std::optional<std::string>& stored = binding == Binding::kElement ? indices_ : commands_;
+    stored = read_buffer_data(context_, bound(binding), offset, size);
+    return stored ? stored->data() : nullptr;
+  }
+
+ private:
+  const Context& context_;
+  std::optional<std::string> indices_;
+  std::optional<std::string> commands_;
 };
 
 }  // namespace
@@ -142,8 +175,13 @@ Interval DrawRange::bytes_of(const ClientArray& array) const {
 }
 
 std::optional<DrawRange> draw_range(const Context& context, const Arguments& call) {
+  DriverSources sources(context);
+  return draw_range(sources, call);
+}
+
+std::optional<DrawRange> draw_range(DrawSources& sources, const Arguments& call) {
   if (call.has(Key::kId)) return std::nullopt;
-  RangeFinder finder(context, call);
+  RangeFinder finder(sources, call);
   if (call.has(Key::kIndirect)) {
     finder.add_indirect(call);
   } else if (call.has(Key::kDrawcount)) {

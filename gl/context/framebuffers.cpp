@@ -38,6 +38,7 @@ std::optional<Attachment> attachment_at(const Context& context, GLenum target, G
 }
 
 std::optional<RenderbufferInfo> describe(Context& context, const Attachment& attachment) {
+  if (const auto deleted = context.history->deleted_attachment(attachment.point)) return deleted;
   if (attachment.renderbuffer != 0) return describe_renderbuffer(context, attachment.renderbuffer);
   const std::optional<LevelInfo> level = describe_level(context, attachment.image);
   if (!level) return std::nullopt;

@@ -60,12 +60,6 @@ Extent extent_of(const Arguments& call, int width, int height, int depth) {
           static_cast<GLsizei>(call.at(depth, 1))};
 }
 
-PixelStore store_for(const Context* context, const Param& param) {
-  if (context == nullptr) return {};
-  const Direction direction = param.binding == Binding::kPack ? Direction::kPack : Direction::kUnpack;
-  return query_pixel_store(*context, direction, param.rule == SizeRule::kBlocks);
-}
-
 MemorySpan image_span(const PixelStore& store, ClientFormat format, Extent extent, int dimensions) {
   if (extent.empty()) return {};
   const std::optional<int> bits = bits_per_pixel(format);
@@ -124,7 +118,7 @@ std::optional<Readback> describe_readback(Context& context, const Arguments& cal
   return readback;
 }
 
-MemorySpan measure(Context* context, const Arguments& call, const Param& param) {
+MemorySpan measure_under(const PixelStore& store, const Arguments& call, const Param& param) {
   const std::uint64_t element = size_of_code(param.code);
   const auto operand = [&](int index, std::int64_t otherwise = 0) {
     return call.at(param.operands[index], otherwise);
@@ -156,25 +150,34 @@ MemorySpan measure(Context* context, const Arguments& call, const Param& param) 
     }
     case SizeRule::kImage:
       if (is_proxy_target(call.name(Key::kTarget))) return {};
-      return image_span(store_for(context, param), {enum_operand(0), enum_operand(1)},
+      return image_span(store, {enum_operand(0), enum_operand(1)},
                         extent_of(call, param.operands[2], param.operands[3], param.operands[4]),
                         param.operands[4] >= 0 ? 3 : 2);
     case SizeRule::kBitmap: {
       constexpr std::int64_t kStipple = 32;
       const Extent extent{static_cast<GLsizei>(operand(0, kStipple)),
                           static_cast<GLsizei>(operand(1, kStipple))};
-      return image_span(store_for(context, param), {GL_COLOR_INDEX, GL_BITMAP}, extent, 2);
+      return image_span(store, {GL_COLOR_INDEX, GL_BITMAP}, extent, 2);
     }
     case SizeRule::kBlocks:
       if (is_proxy_target(call.name(Key::kTarget))) return {};
-      return blocks_span(store_for(context, param), call, param);
-    case SizeRule::kLevel: {
-      const std::optional<Readback> readback =
-          context != nullptr ? describe_readback(*context, call) : std::nullopt;
-      return readback ? MemorySpan{readback->addressing.end} : MemorySpan{kLargestAnswer, false};
-    }
+      return blocks_span(store, call, param);
+    case SizeRule::kLevel: return {kLargestAnswer, false};
   }
   return {};
+}
+
+MemorySpan measure(Context* context, const Arguments& call, const Param& param) {
+  PixelStore store;
+  if (context != nullptr && param.rule == SizeRule::kLevel) {
+    if (const std::optional<Readback> readback = describe_readback(*context, call))
+      return {readback->addressing.end};
+  } else if (context != nullptr && (param.rule == SizeRule::kImage || param.rule == SizeRule::kBitmap ||
+                                    param.rule == SizeRule::kBlocks)) {
+    const Direction direction = param.binding == Binding::kPack ? Direction::kPack : Direction::kUnpack;
+    store = query_pixel_store(*context, direction, param.rule == SizeRule::kBlocks);
+  }
+  return measure_under(store, call, param);
 }
 
 }  // namespace glw::gl

@@ -24,6 +24,8 @@ struct MemorySpan {
 // For a parameter that has a size rule. `context` is null where there is none, or it cannot be asked.
 // SizeRule::kAttributes depends on the memory itself, and gives the size of an empty list.
 MemorySpan measure(Context* context, const Arguments& call, const Param& param);
+// The same with the pixel store at hand, and no question to the driver. SizeRule::kLevel stays unknown.
+MemorySpan measure_under(const PixelStore& store, const Arguments& call, const Param& param);
 
 // What a glReadPixels, glGetTexImage or one of their kin writes, and where.
 struct Readback {

@@ -88,6 +88,18 @@ ClientFormat readback_format(const Format& format, int bits) {
   }
 }
 
+std::optional<StoreField> find_store_field(GLenum pname) {
+  using Modes = std::span<const StoreMode>;
+  for (const Modes modes :
+       {Modes(&kAlignment, 1), Modes(kRectangleModes), Modes(kVolumeModes), Modes(kBlockModes)}) {
+    for (const StoreMode& mode : modes) {
+      if (pname == mode.pack) return StoreField{Direction::kPack, mode.member};
+      if (pname == mode.unpack) return StoreField{Direction::kUnpack, mode.member};
+    }
+  }
+  return std::nullopt;
+}
+
 PixelStore query_pixel_store(const Context& context, Direction direction, bool with_blocks) {
   PixelStore store;
   for_each_mode(context, direction, with_blocks,

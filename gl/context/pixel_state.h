@@ -43,6 +43,13 @@ struct Landing {
 // `bits` is the most that the driver keeps of any component.
 ClientFormat readback_format(const Format& format, int bits);
 
+// What a numeric parameter of glPixelStore sets. Those are the ones that decide which bytes a transfer spans.
+struct StoreField {
+  Direction direction;
+  GLint PixelStore::*member;
+};
+std::optional<StoreField> find_store_field(GLenum pname);
+
 PixelStore query_pixel_store(const Context& context, Direction direction, bool with_blocks = false);
 PixelTransfer query_pixel_transfer(const Context& context);
 PixelMaps query_pixel_maps(const Context& context);

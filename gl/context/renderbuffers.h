@@ -12,13 +12,6 @@ namespace glw::gl {
 void with_framebuffer(Context& context, const Format& format, const std::function<void(GLenum)>& attach,
                       const std::function<void(const Context&)>& work);
 
-struct RenderbufferInfo {
-  GLsizei width = 0;
-  GLsizei height = 0;
-  GLint samples = 0;
-  GLenum internal_format = GL_NONE;
-};
-
 // Nothing if the name is no renderbuffer.
 std::optional<RenderbufferInfo> describe_renderbuffer(const Context& context, GLuint name);
 

@@ -65,11 +65,12 @@ const Target* find_target(const Context& context, GLenum name) {
   return nullptr;
 }
 
-// Binds a texture on the active unit for as long as it lives, if that can be done without a trace.
+// Binds a texture for as long as it lives, if that can be done without a trace.
 class Bound {
  public:
   Bound(const Context& context, Texture texture, bool own_context) : context_(context) {
     if (find_target(context, texture.target) == nullptr || (texture.name == 0 && !own_context)) return;
+    if (!leave_deleted_texture(texture.target)) return;
     const Texture before = bound_texture(context, texture.target);
     if (before != texture) {
       if (context.lists.compiling() || (texture.name != 0 && context.gl.IsTexture(texture.name) == 0)) return;
@@ -80,6 +81,7 @@ class Bound {
   }
   ~Bound() {
     if (restore_) context_.gl.BindTexture(restore_->target, restore_->name);
+    if (restore_unit_) context_.gl.ActiveTexture(GL_TEXTURE0 + *restore_unit_);
   }
   Bound(const Bound&) = delete;
   Bound& operator=(const Bound&) = delete;
@@ -87,8 +89,24 @@ class Bound {
   explicit operator bool() const { return holds_; }
 
  private:
+  // A texture that another context has deleted ends when it is unbound, so a different unit must serve.
+  bool leave_deleted_texture(GLenum target) {
+    if (!context_.dialect.at_least(13, 10)) return true;
+    const GLuint active = context_.integer(GL_ACTIVE_TEXTURE) - GL_TEXTURE0;
+    if (!context_.history->binds_deleted_texture(active, target)) return true;
+    const GLuint units = context_.integer(
+        context_.dialect.at_least(20, 20) ? GL_MAX_COMBINED_TEXTURE_IMAGE_UNITS : GL_MAX_TEXTURE_UNITS);
+    GLuint spare = 0;
+    while (spare < units && context_.history->binds_deleted_texture(spare, target)) ++spare;
+    if (spare == units || context_.lists.compiling()) return false;
+    context_.gl.ActiveTexture(GL_TEXTURE0 + spare);
+    restore_unit_ = active;
+    return true;
+  }
+
   const Context& context_;
   std::optional<Texture> restore_;
+  std::optional<GLuint> restore_unit_;
   bool holds_ = false;
 };
 
@@ -223,9 +241,6 @@ Texture addressed_texture(const Context& context, const Arguments& call) {
   const GLuint name = call.name(Key::kTexture);
   if (!call.has(Key::kTarget)) return {name, context.texture_target(name)};
   if (!has_texture_target(context, binding_target(target))) return {};
-  // EXT_direct_state_access makes the texture at its first use.
-  const std::lock_guard lock(context.group->mutex);
-  if (name != 0) context.group->texture_targets.try_emplace(name, binding_target(target));
   return {name, binding_target(target)};
 }
 

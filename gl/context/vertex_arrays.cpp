@@ -19,7 +19,6 @@ enum Fixed : ArrayNumber {
 };
 
 struct FixedArray {
-  const char* setter;  // the start of its command's name
   GLenum enabled;
   GLenum buffer;
   GLenum size;  // or the size itself, where it is fixed
@@ -29,26 +28,24 @@ struct FixedArray {
 };
 
 constexpr std::array<FixedArray, kTexture + 1> kFixedArrays{{
-    {"glVertexPointer", GL_VERTEX_ARRAY, GL_VERTEX_ARRAY_BUFFER_BINDING, GL_VERTEX_ARRAY_SIZE,
-     GL_VERTEX_ARRAY_TYPE, GL_VERTEX_ARRAY_STRIDE, GL_VERTEX_ARRAY_POINTER},
-    {"glNormalPointer", GL_NORMAL_ARRAY, GL_NORMAL_ARRAY_BUFFER_BINDING, 3, GL_NORMAL_ARRAY_TYPE,
-     GL_NORMAL_ARRAY_STRIDE, GL_NORMAL_ARRAY_POINTER},
-    {"glColorPointer", GL_COLOR_ARRAY, GL_COLOR_ARRAY_BUFFER_BINDING, GL_COLOR_ARRAY_SIZE,
-     GL_COLOR_ARRAY_TYPE, GL_COLOR_ARRAY_STRIDE, GL_COLOR_ARRAY_POINTER},
-    {"glSecondaryColorPointer", GL_SECONDARY_COLOR_ARRAY, GL_SECONDARY_COLOR_ARRAY_BUFFER_BINDING,
-     GL_SECONDARY_COLOR_ARRAY_SIZE, GL_SECONDARY_COLOR_ARRAY_TYPE, GL_SECONDARY_COLOR_ARRAY_STRIDE,
-     GL_SECONDARY_COLOR_ARRAY_POINTER},
-    {"glIndexPointer", GL_INDEX_ARRAY, GL_INDEX_ARRAY_BUFFER_BINDING, 1, GL_INDEX_ARRAY_TYPE,
-     GL_INDEX_ARRAY_STRIDE, GL_INDEX_ARRAY_POINTER},
-    {"glEdgeFlagPointer", GL_EDGE_FLAG_ARRAY, GL_EDGE_FLAG_ARRAY_BUFFER_BINDING, 1, GL_NONE,
-     GL_EDGE_FLAG_ARRAY_STRIDE, GL_EDGE_FLAG_ARRAY_POINTER},
-    {"glFogCoordPointer", GL_FOG_COORD_ARRAY, GL_FOG_COORD_ARRAY_BUFFER_BINDING, 1, GL_FOG_COORD_ARRAY_TYPE,
+    {GL_VERTEX_ARRAY, GL_VERTEX_ARRAY_BUFFER_BINDING, GL_VERTEX_ARRAY_SIZE, GL_VERTEX_ARRAY_TYPE,
+     GL_VERTEX_ARRAY_STRIDE, GL_VERTEX_ARRAY_POINTER},
+    {GL_NORMAL_ARRAY, GL_NORMAL_ARRAY_BUFFER_BINDING, 3, GL_NORMAL_ARRAY_TYPE, GL_NORMAL_ARRAY_STRIDE,
+     GL_NORMAL_ARRAY_POINTER},
+    {GL_COLOR_ARRAY, GL_COLOR_ARRAY_BUFFER_BINDING, GL_COLOR_ARRAY_SIZE, GL_COLOR_ARRAY_TYPE,
+     GL_COLOR_ARRAY_STRIDE, GL_COLOR_ARRAY_POINTER},
+    {GL_SECONDARY_COLOR_ARRAY, GL_SECONDARY_COLOR_ARRAY_BUFFER_BINDING, GL_SECONDARY_COLOR_ARRAY_SIZE,
+     GL_SECONDARY_COLOR_ARRAY_TYPE, GL_SECONDARY_COLOR_ARRAY_STRIDE, GL_SECONDARY_COLOR_ARRAY_POINTER},
+    {GL_INDEX_ARRAY, GL_INDEX_ARRAY_BUFFER_BINDING, 1, GL_INDEX_ARRAY_TYPE, GL_INDEX_ARRAY_STRIDE,
+     GL_INDEX_ARRAY_POINTER},
+    {GL_EDGE_FLAG_ARRAY, GL_EDGE_FLAG_ARRAY_BUFFER_BINDING, 1, GL_NONE, GL_EDGE_FLAG_ARRAY_STRIDE,
+     GL_EDGE_FLAG_ARRAY_POINTER},
+    {GL_FOG_COORD_ARRAY, GL_FOG_COORD_ARRAY_BUFFER_BINDING, 1, GL_FOG_COORD_ARRAY_TYPE,
      GL_FOG_COORD_ARRAY_STRIDE, GL_FOG_COORD_ARRAY_POINTER},
-    {"glPointSizePointer", GL_POINT_SIZE_ARRAY_OES, GL_POINT_SIZE_ARRAY_BUFFER_BINDING_OES, 1,
-     GL_POINT_SIZE_ARRAY_TYPE_OES, GL_POINT_SIZE_ARRAY_STRIDE_OES, GL_POINT_SIZE_ARRAY_POINTER_OES},
-    {"glTexCoordPointer", GL_TEXTURE_COORD_ARRAY, GL_TEXTURE_COORD_ARRAY_BUFFER_BINDING,
-     GL_TEXTURE_COORD_ARRAY_SIZE, GL_TEXTURE_COORD_ARRAY_TYPE, GL_TEXTURE_COORD_ARRAY_STRIDE,
-     GL_TEXTURE_COORD_ARRAY_POINTER},
+    {GL_POINT_SIZE_ARRAY_OES, GL_POINT_SIZE_ARRAY_BUFFER_BINDING_OES, 1, GL_POINT_SIZE_ARRAY_TYPE_OES,
+     GL_POINT_SIZE_ARRAY_STRIDE_OES, GL_POINT_SIZE_ARRAY_POINTER_OES},
+    {GL_TEXTURE_COORD_ARRAY, GL_TEXTURE_COORD_ARRAY_BUFFER_BINDING, GL_TEXTURE_COORD_ARRAY_SIZE,
+     GL_TEXTURE_COORD_ARRAY_TYPE, GL_TEXTURE_COORD_ARRAY_STRIDE, GL_TEXTURE_COORD_ARRAY_POINTER},
 }};
 
 constexpr ArraySet bit(ArrayNumber number) { return number < kArrayCount ? ArraySet{1} << number : 0; }
@@ -156,29 +153,18 @@ ArraySet existing_arrays(const Context& context) {
   return set;
 }
 
-bool is_array_capability(GLenum capability) {
-  return std::any_of(kFixedArrays.begin(), kFixedArrays.end(),
-                     [&](const FixedArray& array) { return array.enabled == capability; });
-}
-
 ArraySet arrays_named_by(const Context& context, const Arguments& call) {
   const Command& command = call.command();
-  const std::string_view name = command.name;
   ArraySet named = ~ArraySet{0};
-  if (command.name_has("Attrib")) {
+  if (command.array == ArrayKind::kGeneric) {
     named = call.name(Key::kIndex) < kArrayCount ? bit(kFirstGenericArray + call.name(Key::kIndex)) : 0;
-  } else if (!command.name_has("EXT") && context.has.fixed_arrays) {
-    const ArraySet texture =
-        bit(kFirstTextureArray + (context.integer(GL_CLIENT_ACTIVE_TEXTURE) - GL_TEXTURE0));
-    if (command.is(CommandId::glInterleavedArrays))
-      named = bit(kVertex) | bit(kNormal) | bit(kColor) | texture;
-    for (ArrayNumber number = 0; number < kFixedArrays.size(); ++number) {
-      const FixedArray& array = kFixedArrays[number];
-      const bool enables = command.param_count == 1 && call.words()[0] == array.enabled;
-      if (enables || name.starts_with(array.setter)) named = number == kTexture ? texture : bit(number);
-    }
+  } else if (command.is(CommandId::glEnableClientState) && context.has.fixed_arrays) {
+    const ArrayKind kind = array_of_capability(call.name(Key::kArray));
+    const GLint unit =
+        kind == ArrayKind::kTexture ? context.integer(GL_CLIENT_ACTIVE_TEXTURE) - GL_TEXTURE0 : 0;
+    named = kind != ArrayKind::kNone ? bit(static_cast<ArrayNumber>(kind) + unit) : 0;
   }
-  return named & existing_arrays(context);
+  return named;
 }
 
 std::vector<ClientArray> query_client_arrays(const Context& context, ArraySet candidates) {

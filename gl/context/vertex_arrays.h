@@ -33,9 +33,26 @@ struct ClientArray {
 
 ArraySet existing_arrays(const Context& context);
 // GL_VERTEX_ARRAY and its kin, which some drivers let glEnable take.
-bool is_array_capability(GLenum capability);
+constexpr ArrayKind array_of_capability(GLenum capability) {
+  switch (capability) {
+    case GL_VERTEX_ARRAY: return ArrayKind::kVertex;
+    case GL_NORMAL_ARRAY: return ArrayKind::kNormal;
+    case GL_COLOR_ARRAY: return ArrayKind::kColor;
+    case GL_SECONDARY_COLOR_ARRAY: return ArrayKind::kSecondaryColor;
+    case GL_INDEX_ARRAY: return ArrayKind::kIndex;
+    case GL_EDGE_FLAG_ARRAY: return ArrayKind::kEdgeFlag;
+    case GL_FOG_COORD_ARRAY: return ArrayKind::kFog;
+    case GL_POINT_SIZE_ARRAY_OES: return ArrayKind::kPointSize;
+    case GL_TEXTURE_COORD_ARRAY: return ArrayKind::kTexture;
+    default: return ArrayKind::kNone;
+  }
+}
+constexpr bool is_array_capability(GLenum capability) {
+  return array_of_capability(capability) != ArrayKind::kNone;
+}
 
-// The arrays that a call which sets a pointer or enables an array may touch.
+// The arrays that a call with Change::kEnableArray or kInterleaveArrays may enable, whether the context
+// has them or not.
 ArraySet arrays_named_by(const Context& context, const Arguments& call);
 
 // Those of `candidates` that are enabled and have no buffer.

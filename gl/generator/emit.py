@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 import registry
-from model import Command, Param
+from model import Command, Param, Setting
 
 C_TYPES = {"b": "std::int8_t", "B": "std::uint8_t", "h": "std::int16_t", "H": "std::uint16_t",
            "i": "std::int32_t", "I": "std::uint32_t", "q": "std::int64_t", "Q": "std::uint64_t",
@@ -37,7 +37,15 @@ def param_row(param: Param, groups: dict[str, int]) -> str:
     return (f"{{\"{param.name}\", Key::{constant(param.key)}, {groups.get(param.group, 0)}, '{param.code}', "
             f"Display::{constant(param.display)}, ObjectKind::{constant(param.object_kind)}, "
             f"Role::{constant(param.role)}, Binding::{constant(param.binding)}, "
-            f"SizeRule::{constant(param.rule)}, {param.factor}, {{{operands}}}}}")
+            f"SizeRule::{constant(param.rule)}, {param.factor}, {{{operands}}}, "
+            f"{str(param.optional).lower()}}}")
+
+
+def setting_row(setting: Setting | None) -> str:
+    if setting is None:
+        return "{}"
+    reads = " | ".join(f"state_kind::{constant(kind)}" for kind in setting.reads) or "0"
+    return f"{{{setting.piece}, state_kind::{constant(setting.kind)}, {reads}, {setting.key_params}}}"
 
 
 def command_table(commands: list[Command], enums: list[registry.Enum]) -> str:
@@ -58,7 +66,9 @@ def command_table(commands: list[Command], enums: list[registry.Enum]) -> str:
         rows.append(f"{{\"{command.name}\", \"{' '.join(source.extensions)}\", kParams + {starts[own]}, "
                     f"invoke_{command.signature}, CommandId::{command.name}, CommandId::{command.canonical}, "
                     f"{slot}, {traits}, {len(command.params)}, Family::{constant(source.api)}, "
-                    f"Support::{constant(command.support)}, Hook::{constant(command.hook)}, {versions}}}")
+                    f"Support::{constant(command.support)}, Hook::{constant(command.hook)}, {versions}, "
+                    f"Work::{constant(command.work)}, Change::{constant(command.change)}, "
+                    f"ArrayKind::{constant(command.array)}, {setting_row(command.setting)}}}")
     invokers = "".join(
         f"constexpr Invoker invoke_{signature} = invoke<{', '.join(C_TYPES[code] for code in signature)}>;\n"
         for signature in sorted({command.signature for command in commands}))
@@ -85,12 +95,12 @@ def wrapper(command: Command) -> str:
     params = ", ".join(f"{C_TYPES[code]} a{index}" for index, code in enumerate(command.signature[1:]))
     arguments = "".join(f"a{index}, " for index in range(len(command.params)))
     types = [C_TYPES[code] for code in command.signature[1:]]
-    if command.is_plain:
+    if command.is_plain and command.change == "none":
         types = [f"Inline<{param.inline_bytes}>" if param.is_pointer else name
                  for param, name in zip(command.params, types)]
-        target = f"Plain<{', '.join(types)}>"
+        target = f"Plain<{', '.join([str('attribute' in command.traits).lower(), *types])}>"
     else:
-        target = f"General<{', '.join([result, *types])}>"
+        target = f"{'Short' if command.may_be_short else 'General'}<{', '.join([result, *types])}>"
     return (f"GLW_EXPORT {result} {command.name}({params}) "
             f"{{ return {target}::call({arguments}CommandId::{command.name}); }}\n")
 

@@ -8,6 +8,8 @@ from pathlib import Path
 import registry
 
 LARGEST_INLINE_ARRAY = 128
+# Traits that ask nothing of capture.
+HARMLESS_TRAITS = {"attribute", "hint", "compiled", "on_textures", "on_shaders", "has_source", "tidies"}
 CODE_SIZES = {"b": 1, "B": 1, "h": 2, "H": 2, "i": 4, "I": 4, "q": 8, "Q": 8, "f": 4, "d": 8, "p": 8, "v": 1}
 
 
@@ -29,6 +31,7 @@ class Param:
     rule: str = "none"
     operands: tuple[int, ...] = ()
     factor: int = 1
+    optional: bool = False
 
     @property
     def machine_code(self) -> str:
@@ -42,6 +45,14 @@ class Param:
         return size if is_constant and size <= LARGEST_INLINE_ARRAY else 0
 
 
+@dataclass(frozen=True)
+class Setting:
+    piece: int
+    key_params: int
+    kind: str
+    reads: tuple[str, ...]
+
+
 @dataclass
 class Command:
     source: registry.Command
@@ -50,6 +61,10 @@ class Command:
     params: list[Param]
     support: str = "unsupported"
     hook: str = "none"
+    work: str = "none"
+    change: str = "none"
+    array: str = "none"
+    setting: Setting | None = None
     traits: list[str] = field(default_factory=list)
 
     @property
@@ -64,8 +79,16 @@ class Command:
     def is_plain(self) -> bool:
         """Whether capture need do no more than copy the arguments."""
         return (self.support == "generated" and self.signature[0] == "v"
-                and set(self.traits) <= {"attribute", "hint"}
+                and set(self.traits) <= HARMLESS_TRAITS
                 and all(param.role == "value" or param.inline_bytes for param in self.params))
+
+    @property
+    def may_be_short(self) -> bool:
+        """Whether capture may find that one record, written before the driver runs, is enough."""
+        return (self.support != "unsupported" and self.source.api == "gl"
+                and not {"query", "creates", "deletes"} & set(self.traits)
+                and all(param.role in ("value", "input", "array") and param.binding != "unpack"
+                        for param in self.params))
 
 
 class Annotations:
@@ -128,6 +151,17 @@ def with_memory(param: Param, annotation: str, keys: list[str]) -> Param:
                    binding=binding or "none")
 
 
+def setting_of(name: str, notes: Annotations) -> Setting | None:
+    if not notes.keys_matching("settings", name):
+        return None
+    pieces = [(key, pattern) for key, patterns in notes.data["settings"].items() for pattern in patterns.split()]
+    index, key = next((index, key) for index, (key, pattern) in enumerate(pieces) if notes.matches(pattern, name))
+    parts = re.fullmatch(r"(\w+)\((\d)\)([ \w]*)", key)
+    if not parts:
+        raise AnnotationError(f"cannot parse the setting '{key}'")
+    return Setting(piece=index + 1, key_params=int(parts[2]), kind=parts[1], reads=tuple(parts[3].split()))
+
+
 def describe(source: registry.Command, supported: bool, notes: Annotations) -> Command:
     name = source.name
     params = [describe_value(param, f"{name}.{param.name}", notes) for param in source.params]
@@ -137,6 +171,10 @@ def describe(source: registry.Command, supported: bool, notes: Annotations) -> C
         command.result = replace(command.result, role="opaque")
     if supported:
         command.hook = notes.first("hooks", name, "none")
+        command.work = notes.first("work", name, "none")
+        command.change = notes.first("changes", name, "none")
+        command.array = notes.first("arrays", name, "none")
+        command.setting = setting_of(name, notes)
         command.traits = notes.keys_matching("traits", name) if source.api == "gl" else []
         command.support = "generated" if command.hook == "none" else "hand_written"
     keys = [param.key for param in params]
@@ -152,7 +190,8 @@ def describe(source: registry.Command, supported: bool, notes: Annotations) -> C
                 annotation = memory_from_registry(replace(declared, length=length), "query" in command.traits)
         if not annotation:
             raise AnnotationError(f"{name}.{declared.name}: say in [memory] how much it points to")
-        params[index] = with_memory(params[index], annotation, keys)
+        optional = bool(notes.keys_matching("pointers", f"{name}.{keys[index]}"))
+        params[index] = with_memory(replace(params[index], optional=optional), annotation, keys)
         if params[index].rule == "count" and params[index].operands[0] < 0:
             raise AnnotationError(f"{name}.{declared.name}: its count is not one of the parameters")
     return command
@@ -201,7 +240,7 @@ def load(registries: Path, annotations: Path) -> list[Command]:
     for name, family in families.items():
         canonical = describe(sources[name], is_supported(family, notes), notes)
         commands += [inherit(describe(source, False, notes), canonical) for source in family]
-    for section in ("keys", "objects", "memory", "traits", "hooks"):
+    for section in ("keys", "objects", "memory", "traits", "hooks", "work", "changes", "arrays", "settings"):
         if unused := [key for key, patterns in notes.data[section].items() if patterns not in notes.used]:
             raise AnnotationError(f"[{section}] {unused[0]} matches nothing")
     return sorted(commands, key=lambda command: command.name)

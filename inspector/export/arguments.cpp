@@ -95,7 +95,7 @@ class Statement {
   }
 
   [[nodiscard]] bool selects_window_buffers() const {
-    return command_.hook == gl::Hook::kSelectBuffers && !context_.lists.in_primitive();
+    return command_.hook == gl::Hook::kSelectBuffers && !context_.state->lists.in_primitive();
   }
 
   std::string value(std::size_t index) {
@@ -140,8 +140,8 @@ class Statement {
   std::string location(ObjectKind kind, GLint recorded) {
     const gl::Arguments arguments = call_.arguments();
     // A display list takes the program that it has put in use, and nothing can be asked inside a primitive.
-    const bool can_ask =
-        !context_.lists.in_primitive() && (!context_.lists.compiling() || context_.used_program == 0);
+    const bool can_ask = !context_.state->lists.in_primitive() &&
+                         (!context_.state->lists.compiling() || context_.used_program == 0);
     if (!arguments.has(Key::kProgram) && can_ask) return fmt::format("uniform({})", recorded);
     const gl::Word program = arguments.name(Key::kProgram, context_.used_program);
     const GLenum interface = kind == ObjectKind::kLocation       ? GL_UNIFORM

@@ -2,16 +2,15 @@
 #pragma once
 
 #include "format/cursor.h"
-#include "gl/context/context.h"
 #include "inspector/export/source.h"
+#include "state/context.h"
 
 namespace glw::inspector {
 
-// What export follows of one of the trace's contexts.
+// What export keeps for one of the trace's contexts.
 struct ExportedContext {
   pb::Context recorded;
-  std::shared_ptr<gl::ShareGroup> group;
-  gl::ListState lists;
+  std::shared_ptr<const state::Context> state;
   gl::Word used_program = 0;
   gl::Word pinned_buffer = 0;
   // Since errors were last looked at, a call has come whose failure on another driver would not matter.

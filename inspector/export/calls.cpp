@@ -55,7 +55,7 @@ void CallWriter::add_external_images(const format::Call& call, const pb::Notes& 
 
 bool CallWriter::add(ExportedContext& context, const format::Call& call, const pb::Notes& notes) {
   const gl::Command& command = *call.function->command;
-  const bool was_in_primitive = context.lists.in_primitive();
+  const bool was_in_primitive = context.state->lists.in_primitive();
   if (!was_in_primitive) {
     for (const pb::BufferWrite& write : notes.buffer_writes) lines_.push_back(buffer_write(write) + ";");
   }
@@ -79,27 +79,9 @@ bool CallWriter::add(ExportedContext& context, const format::Call& call, const p
 
   if (links) find_locations(call, program, *notes.program);
   if (command.hook == Hook::kUseProgram) context.used_program = program;
-  if (context.recorded.api == pb::Context::Api::kCompatibility &&
-      (command.hook != Hook::kNone || command.has(gl::trait::kDraws))) {
-    follow_lists(context, call);
-  }
   context.errors_may_be_harmless |= command.has(gl::trait::kQuery | gl::trait::kHint) ||
                                     command.is(CommandId::glDisable) || command.is(CommandId::glHint);
   return true;
-}
-
-// The names of glCallLists are followed only if the trace has all of them.
-void CallWriter::follow_lists(ExportedContext& context, const format::Call& call) {
-  const gl::Command& command = *call.function->command;
-  std::array<gl::Word, gl::kMaxParams> words = call.words;
-  if (command.is(CommandId::glCallLists)) {
-    const int index = command.index_of(Key::kLists);
-    const format::Bytes names = cursor_.load(index);
-    if (names.empty() || names.size() < gl::measure(nullptr, call.arguments(), command.params()[index]).bytes)
-      return;
-    words[index] = gl::to_word(names.data());
-  }
-  context.lists.follow(*context.group, {command, words.data()});
 }
 
 std::string CallWriter::buffer_write(const pb::BufferWrite& write) {
@@ -110,7 +92,7 @@ std::string CallWriter::buffer_write(const pb::BufferWrite& write) {
 
 void CallWriter::add_client_arrays(const ExportedContext& context, const format::Call& call,
                                    const pb::Notes& notes) {
-  const bool in_primitive = context.lists.executing_primitive();
+  const bool in_primitive = context.state->lists.executing_primitive();
   for (const pb::ClientArray& array : notes.client_arrays) {
     const format::Bytes bytes = cursor_.load(array.data);
     if (array.array >= gl::kArrayCount || array.start > kArrayReach || array.start < -kArrayReach ||
@@ -133,7 +115,7 @@ std::optional<std::string> CallWriter::stand_in(ExportedContext& context, const 
                                                 const pb::Notes& notes) {
   const gl::Command& command = *call.function->command;
   const gl::Arguments arguments = call.arguments();
-  const bool is_executed = context.lists.executing() && !context.lists.in_primitive();
+  const bool is_executed = context.state->lists.executing() && !context.state->lists.in_primitive();
   if (command.is(CommandId::glGetSynciv) || command.is(CommandId::glClientWaitSync))
     return wait_for_signal(call);
   if (command.is(CommandId::glTextureView) &&

@@ -21,7 +21,6 @@ class CallWriter {
 
  private:
   void add_client_arrays(const ExportedContext& context, const format::Call& call, const pb::Notes& notes);
-  void follow_lists(ExportedContext& context, const format::Call& call);
   std::string buffer_write(const pb::BufferWrite& write);
   std::optional<std::string> stand_in(ExportedContext& context, const format::Call& call,
                                       const pb::Notes& notes);

@@ -12,6 +12,7 @@
 #include "inspector/export/packing.h"
 #include "inspector/export/runtime_files.h"
 #include "inspector/png.h"
+#include "state/follower.h"
 
 namespace glw::inspector {
 namespace {
@@ -53,7 +54,7 @@ class Exporter {
       pb::Notes notes = call->notes.empty() ? pb::Notes{} : cursor_.notes();
       evidence::load_texels(cursor_, notes);
       add(*call, notes);
-      const bool in_primitive = contexts_[current_.context].lists.executing_primitive();
+      const bool in_primitive = follower_.current(call->thread).state->lists.executing_primitive();
       if (call->marked(format::mark::kFrameEnd) || (lines_.size() >= kLongestFunction && !in_primitive)) {
         close_function(call->frame);
         if (on_progress) on_progress(call->number);
@@ -85,10 +86,10 @@ int main() {{ return run({}, {}, {}, all_frames); }}
  private:
   // The steps, and their order, are those of replay::Engine.
   void add(const format::Call& call, const pb::Notes& notes) {
-    if (!follow_contexts(call.thread, notes)) return;
+    if (!switch_context(follower_.enter(call, notes))) return;
     ExportedContext& context = contexts_[current_.context];
     const gl::Command* command = call.function->command;
-    const bool can_ask = !context.lists.in_primitive();
+    const bool can_ask = !context.state->lists.in_primitive();
     const bool ends_frame = call.marked(format::mark::kFrameEnd);
     const bool has_returned = !call.marked(format::mark::kUnfinished);
     if (can_ask && notes.errors) check_earlier_errors(context, call, notes.errors->earlier);
@@ -101,7 +102,8 @@ int main() {{ return run({}, {}, {}, all_frames); }}
       if (can_ask && has_returned) check_earlier_errors(context, call, static_cast<GLenum>(call.result));
     } else if (command->family == gl::Family::kGl && calls_.add(context, call, notes)) {
       ++totals_.calls;
-      const bool can_still_ask = can_ask && !context.lists.in_primitive();
+      follower_.follow(cursor_, call);
+      const bool can_still_ask = can_ask && !context.state->lists.in_primitive();
       if (can_still_ask && notes.errors && has_returned && !ends_frame) check_error(context, call, notes);
       if (can_still_ask && !ends_frame) add_checks(call, notes);
     }
@@ -116,15 +118,12 @@ int main() {{ return run({}, {}, {}, all_frames); }}
     }
   }
 
-  // All threads run on one, which switches contexts for them. False if the thread has none.
-  bool follow_contexts(format::ThreadNumber thread, const pb::Notes& notes) {
-    pb::Binding& binding = threads_[thread];
-    if (notes.binding) bind(binding = *notes.binding);
-    for (const pb::Surface& resized : notes.resized) surfaces_[resized.id] = resized;
-    if (binding.context == 0 || !contexts_[binding.context].group) return false;
-    for (std::optional<pb::Surface>* surface : {&binding.draw, &binding.read}) {
-      if (*surface) *surface = surfaces_[(*surface)->id];
-    }
+  // False if the thread has none.
+  bool switch_context(const state::TracedContext& traced) {
+    if (traced.id == 0) return false;
+    if (contexts_[traced.id].state != traced.state)
+      contexts_[traced.id] = {.recorded = traced.facts, .state = traced.state};
+    const pb::Binding binding = traced.binding();
     if (binding == current_) return true;
     current_ = binding;
     constexpr std::array kApis{"kCompatibility", "kCore", "kEs"};
@@ -135,17 +134,6 @@ int main() {{ return run({}, {}, {}, all_frames); }}
                                  kApis[static_cast<std::size_t>(dialect.api)], dialect.version, context.flags,
                                  window_text(binding.draw), window_text(binding.read)));
     return true;
-  }
-
-  void bind(pb::Binding& binding) {
-    for (const std::optional<pb::Surface>& surface : {binding.draw, binding.read}) {
-      if (surface) surfaces_[surface->id] = *surface;
-    }
-    if (!binding.first_use) return;
-    std::shared_ptr<gl::ShareGroup>& group = groups_[binding.first_use->group];
-    if (!group) group = std::make_shared<gl::ShareGroup>();
-    contexts_[binding.context] = {.recorded = *std::exchange(binding.first_use, std::nullopt),
-                                  .group = group};
   }
 
   void leave_out(const format::Call& call) {
@@ -210,10 +198,8 @@ int main() {{ return run({}, {}, {}, all_frames); }}
   StatementPacker packer_;
   Exported totals_;
 
-  std::map<format::ThreadNumber, pb::Binding> threads_;
+  state::Follower follower_;
   std::map<std::uint32_t, ExportedContext> contexts_;
-  std::map<std::uint32_t, std::shared_ptr<gl::ShareGroup>> groups_;
-  std::map<std::uint32_t, pb::Surface> surfaces_;
   pb::Binding current_;
 
   format::FrameNumber frame_ = 0;

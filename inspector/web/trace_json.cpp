@@ -32,7 +32,7 @@ Json sources_json(format::Cursor& cursor, const format::Call& call, const pb::No
   for (std::size_t index = 0; command != nullptr && index < command->param_count; ++index) {
     const gl::Param& param = command->params()[index];
     if (param.role != gl::Role::kString && param.role != gl::Role::kStrings) continue;
-    const bool is_source = command->name_has("Shader") || command->name_has("ProgramString");
+    const bool is_source = command->has(gl::trait::kHasSource);
     std::string text;
     for (format::Data& data : call.data) {
       if (data.slot == index) text.append(cursor.load(data)).append(is_source ? "" : "\n");
@@ -203,14 +203,13 @@ std::string shader_title(GLenum type) {
 
 bool is_of_kind(const format::Function& function, std::string_view kind) {
   const gl::Command* command = function.command;
-  const auto name_has = [&](std::string_view part) { return function.name.find(part) != std::string::npos; };
   if (kind == "copy") return (function.marks & mark::kCopy) != 0;
   if (kind == "frame") return (function.marks & mark::kFrameEnd) != 0;
   if (kind == "readback") return (function.marks & mark::kReadback) != 0;
   if (command == nullptr) return kind.empty();
   if (kind == "draw") return gl::completes_draw(*command);
-  if (kind == "texture") return gl::writes_texture(*command) || (name_has("Tex") && !name_has("TexCoord"));
-  if (kind == "shader") return name_has("Shader") || (name_has("Program") && !name_has("Uniform"));
+  if (kind == "texture") return gl::writes_texture(*command) || command->has(gl::trait::kOnTextures);
+  if (kind == "shader") return command->has(gl::trait::kOnShaders);
   return kind.empty();
 }
 

@@ -107,15 +107,7 @@ bool may_be_null(const Step& step, const gl::Param& param) {
   if ((step.call.marked(format::mark::kUnfinished) && !step.stage.driver.is_core()) ||
       param.role == Role::kString)
     return true;
-  if (param.role == Role::kOutput) return false;
-  const Key key = param.key;
-  if (key == Key::kPixels || key == Key::kData) {
-    return !step.command.name_has("Sub") || step.command.name_has("Clear");
-  }
-  const bool binds_several =
-      step.command.name_has("glBind") || step.command.is(gl::CommandId::glVertexArrayVertexBuffers);
-  return key == Key::kLength || key == Key::kBitmap || key == Key::kAttribList || key == Key::kPath ||
-         (binds_several && param.object != gl::ObjectKind::kNone);
+  return param.role != Role::kOutput && param.is_optional;
 }
 
 void supply(Step& step, int index, std::uint64_t& answers_used) {

@@ -107,7 +107,7 @@ void follow_array_state(Context& context, const gl::Arguments& call) {
   context.arrays_change_unseen |= through_enable;
   context.ever_enabled |= through_enable || context.gl->lists.in_primitive()
                               ? context.all_arrays
-                              : gl::arrays_named_by(*context.gl, call);
+                              : gl::arrays_named_by(*context.gl, call) & context.all_arrays;
 }
 
 void supply_client_arrays(Step& step) {

@@ -8,13 +8,14 @@
 #include "replay/engine/names.h"
 #include "replay/engine/scratch.h"
 #include "replay/engine/surface.h"
+#include "state/context.h"
 
 namespace glw::replay {
 
 inline constexpr std::size_t kObjectKinds = static_cast<std::size_t>(gl::ObjectKind::kProgramPipeline) + 1;
 
 struct Group {
-  std::shared_ptr<gl::ShareGroup> shared = std::make_shared<gl::ShareGroup>();
+  std::shared_ptr<state::Group> shared = std::make_shared<state::Group>();
   std::array<NameMap, kObjectKinds> names;
   std::unordered_map<GLuint, Locations> locations;    // by the driver's name, for programs where any differ
   std::unordered_map<GLuint, GLuint> external_twins;  // the 2D texture behind an external one
@@ -43,6 +44,7 @@ struct Context {
   Driver::Handle handle = nullptr;
   std::shared_ptr<Group> group;
   pb::Context recorded;
+  std::shared_ptr<state::Context> state;  // in the driver's names
   std::optional<gl::Context> gl;
   std::unique_ptr<gl::Sidecar> sidecar;
   bool same_renderer = false;

@@ -152,15 +152,24 @@ inline bool Engine::execute_plain(Context& context, const format::Call& call) {
   if (command->is(gl::CommandId::glEnable) && gl::is_array_capability(static_cast<GLenum>(words[0])))
     return false;
   command->invoke(function, words.data());
-  if (command->has(trait::kAttribute) || context.gl->lists.in_primitive()) return true;
-  if ((polls_errors_ || driver_->is_core()) && Witness::poll_error(context, call) != GL_NO_ERROR &&
-      driver_->is_core())
-    check_core(call, true);
+  if (command->has(trait::kAttribute)) return true;
+  const bool polls = (polls_errors_ || driver_->is_core()) && !context.gl->lists.in_primitive();
+  if (polls && Witness::poll_error(context, call) != GL_NO_ERROR) {
+    if (driver_->is_core()) check_core(call, true);
+  } else if (command->change != gl::Change::kNone) {
+    context.state->follow({*command, words.data()}, 0);
+  }
   return true;
 }
 
 void Engine::execute_with_notes(const format::Call& call, pb::Notes& notes) {
   const gl::Command* command = call.function->command;
+  if (notes.awaits_writes && !notes.has_awaited_writes) {
+    warn(fmt::format(
+        "from call {} on, the trace may lack writes to a persistent mapping, as the program was killed "
+        "before they were looked for; capture with --mappings every-call to keep them",
+        call.number));
+  }
   if (notes.binding) stage_->bind(*notes.binding);
   for (const pb::Surface& surface : notes.resized) stage_->update_surface(surface);
   Context* context = stage_->current();
@@ -249,9 +258,10 @@ void Engine::conclude(Step& step) {
   if (step.fate == Step::Fate::kDropped ||
       (command.hook == Hook::kCallList && context.group->lists_lack_calls))
     context.make_errors_uncertain();
-  if (ran && (command.hook != Hook::kNone || command.has(trait::kDraws)) && step.gl().has.legacy) {
-    step.gl().lists.follow(*step.gl().group, step.arguments);
-  }
+  // The follower must know of glBegin and glEnd before the driver is asked anything.
+  const bool is_followed = ran && context.state->is_concerned(command);
+  const bool is_followed_first = step.askable() == nullptr || command.change >= gl::Change::kBegin;
+  if (is_followed && is_followed_first) context.state->follow(step.arguments, step.result);
   if (command.has(trait::kChangesArrays) || command.is(gl::CommandId::glEnable))
     follow_array_state(context, step.arguments);
   if (step.askable() == nullptr) return;
@@ -266,8 +276,8 @@ void Engine::conclude(Step& step) {
     witness_.compare_raised_error(context, step.call, step.notes.errors->raised, error);
   }
   if (ran && command.has(trait::kCreates)) learn_names(step);
-  if (ran && (command.hook == Hook::kBindTexture || command.hook == Hook::kDeleteTextures))
-    step.gl().follow_textures(step.arguments);
+  const bool has_failed = polls ? error != GL_NO_ERROR : step.call.marked(format::mark::kRejected);
+  if (is_followed && !is_followed_first && !has_failed) context.state->follow(step.arguments, step.result);
   if (step.notes.program && step.fate != Step::Fate::kDropped) check_link(step);
   if (ran && settings_.filling != pb::Filling::kNone && error == GL_NO_ERROR && step.gl().lists.executing()) {
     fill_after(step, settings_.filling);

@@ -8,8 +8,8 @@
 #include "evidence/copies.h"
 #include "evidence/programs.h"
 #include "gl/api/effects.h"
-#include "gl/context/buffers.h"
 #include "replay/engine/witness.h"
+#include "state/writes.h"
 
 namespace glw::replay {
 namespace {
@@ -27,7 +27,7 @@ bool lies_within(std::int64_t place, std::int64_t start, std::int64_t length) {
 bool gives_texels(Step& step) {
   const int pixels = step.command.index_of(Key::kPixels);
   return pixels >= 0 &&
-         (step.call.find(pixels) != nullptr || gl::bound_buffer(step.gl(), gl::Binding::kUnpack) != 0);
+         (step.call.find(pixels) != nullptr || step.context.state->bound_buffer(gl::Binding::kUnpack));
 }
 
 pb::ImageName name_of(Context& context, const gl::Attachment& attachment) {
@@ -79,7 +79,10 @@ std::vector<pb::Label> texture_labels(Context& context) {
   const auto get_label = is_core_feature || current.dialect.is_desktop() ? current.gl.GetObjectLabel
                                                                          : current.gl.GetObjectLabelKHR;
   std::vector<pb::Label> labels;
-  for (const auto& [name, target] : current.group->texture_targets) {
+  for (const auto& texture : context.group->shared->textures.all()) {
+    const GLuint name = texture->name;
+    const GLenum target = texture->target;
+    if (target == GL_NONE) continue;
     std::array<char, 256> text{};
     if (get_label != nullptr) get_label(GL_TEXTURE, name, text.size() - 1, nullptr, text.data());
     if (text[0] != '\0') labels.push_back({name_of(context, {.image = {{name, target}}}), text.data()});
@@ -90,14 +93,13 @@ std::vector<pb::Label> texture_labels(Context& context) {
 }  // namespace
 
 bool TexelWatch::may_draw_into(Step& step, GLuint name) const {
-  const gl::Command& command = step.command;
-  if (!gl::completes_draw(command)) return shaders_write_images_ && command.name_has("Dispatch");
-  if (shaders_write_images_ || command.hook == Hook::kCallList || command.name_has("NamedFramebuffer"))
-    return true;
-  const std::vector<gl::Attachment> drawn = gl::attachments(step.gl(), GL_DRAW_FRAMEBUFFER);
-  return std::any_of(drawn.begin(), drawn.end(), [&](const gl::Attachment& attachment) {
-    return attachment.renderbuffer == 0 && attachment.image.texture.name == name;
-  });
+  if (!gl::completes_draw(step.command) && step.command.work != gl::Work::kDispatch) return false;
+  bool is_target = false;
+  const bool is_all =
+      state::visit_writes(*step.context.state, step.arguments, [&](const state::WrittenImage& written) {
+        is_target |= written.place.texture == gl::Texture{name, image_.target};
+      });
+  return is_target || !is_all;
 }
 
 bool TexelWatch::covers(const gl::Arguments& call) const {
@@ -151,13 +153,12 @@ void TexelWatch::follow(Step& step) {
   const gl::Command& command = step.command;
   const gl::Arguments& call = step.arguments;
   if (step.context.recorded.group != image_.owner || !step.gl().lists.executing()) return;
-  shaders_write_images_ |= command.hook == Hook::kWriteTexture && command.name_has("glBind");
   const auto name = static_cast<GLuint>(step.context.names(ObjectKind::kTexture).find(image_.name));
   const bool addressed =
       gl::writes_texture(command) &&
       (call.has(Key::kDstName)
            ? call.name(Key::kDstName) == name && call.name(Key::kDstTarget) == image_.target
-           : gl::addressed_texture(step.gl(), call) == gl::Texture{name, image_.target});
+           : step.context.state->addressed_texture(call) == gl::Texture{name, image_.target});
   const bool concerned = addressed || command.hook == Hook::kDeleteTextures || may_draw_into(step, name);
   step.gl().take_error();
   if (!concerned) return;

@@ -29,7 +29,6 @@ class TexelWatch {
   pb::ImageName image_;
   std::int64_t x_;
   std::int64_t y_;
-  bool shaders_write_images_ = false;
   std::string value_;
   std::optional<pb::Place> writer_;
 };

@@ -6,9 +6,9 @@
 #include "evidence/contexts.h"
 #include "evidence/images.h"
 #include "format/hash.h"
-#include "gl/api/effects.h"
 #include "gl/context/framebuffers.h"
 #include "replay/engine/window_buffers.h"
+#include "state/writes.h"
 
 namespace glw::replay {
 namespace {
@@ -93,8 +93,8 @@ class Reader {
     context.gl->take_error();
     if (groups_.insert(context.recorded.group).second) {
       add_textures(context);
-      for (const GLuint name : inventory_.renderbuffers(context.recorded.group))
-        add_renderbuffer(context, name);
+      for (const auto& renderbuffer : context.group->shared->renderbuffers.all())
+        add_renderbuffer(context, renderbuffer->name);
     }
     for (Surface* surface : {context.draw.get(), context.read.get()}) {
       if (surface != nullptr && surfaces_.insert(surface).second) add_window(*surface);
@@ -144,8 +144,8 @@ class Reader {
   void add_textures(Context& context) {
     std::map<std::pair<GLuint, GLenum>, gl::Texture> textures;  // by their names in the trace
     const NameMap& names = context.names(gl::ObjectKind::kTexture);
-    for (const auto& [name, target] : context.gl->group->texture_targets)
-      textures[{names.recorded_name(name), target}] = {name, target};
+    for (const auto& texture : context.group->shared->textures.all())
+      textures[{names.recorded_name(texture->name), texture->target}] = {texture->name, texture->target};
     if (context.gl->dialect.is_desktop()) {
       for (const GLenum target : kDefaultTextures) textures[{0, target}] = {0, target};
     }
@@ -276,64 +276,28 @@ class Reader {
 }  // namespace
 
 void Inventory::follow(Step& step, bool with_writes) {
-  const gl::Command& command = step.command;
-  if (command.hook != gl::Hook::kAllocateRenderbuffer && !with_writes) return;
-  if (step.fate == Step::Fate::kDropped || step.askable() == nullptr) return;
-  const std::uint32_t group = step.context.recorded.group;
-  if (command.hook == gl::Hook::kAllocateRenderbuffer && step.gl().has.framebuffers) {
-    renderbuffers_.emplace(
-        group, step.arguments.name(gl::Key::kRenderbuffer, step.gl().integer(GL_RENDERBUFFER_BINDING)));
-  }
-  if (!with_writes || !step.gl().lists.executing()) return;
-  if (command.has(gl::trait::kChangesTargets)) targets_known_ = {};
-  if (gl::completes_draw(command)) {
-    follow_draw(step);
-  } else if (command.hook == gl::Hook::kWriteTexture && command.name_has("glBind")) {
-    shaders_write_images_ = true;
-  } else if (gl::writes_texture(command)) {
-    follow_texture_write(step);
-  }
-}
-
-void Inventory::follow_draw(Step& step) {
+  if (!with_writes || step.fate == Step::Fate::kDropped || step.askable() == nullptr ||
+      !step.gl().lists.executing())
+    return;
   const Context& context = step.context;
-  all_written_ |= step.command.name_has("NamedFramebuffer") ||
-                  (step.command.hook == gl::Hook::kCallList && context.gl->group->lists.any_copy);
-  const std::pair<const Context*, const Surface*> now{&context, context.draw.get()};
-  if (std::exchange(targets_known_, now) == now) return;
-  if (gl::bound_framebuffer(step.gl(), GL_DRAW_FRAMEBUFFER) == 0 && context.draw)
-    written_.emplace(Kind::kWindow, context.draw->recorded.id, 0);
-  for (const gl::Attachment& attachment : gl::attachments(step.gl(), GL_DRAW_FRAMEBUFFER)) {
-    if (attachment.renderbuffer != 0) {
-      written_.emplace(Kind::kRenderbuffer, context.recorded.group, attachment.renderbuffer);
-    } else {
-      written_.emplace(Kind::kTexture, context.recorded.group, attachment.image.texture.name);
+  all_written_ |= !state::visit_writes(*context.state, step.arguments, [&](const state::WrittenImage& image) {
+    const gl::Texture& object = image.place.texture;
+    if (!image.is_window()) {
+      written_.emplace(object.target == GL_RENDERBUFFER ? Kind::kRenderbuffer : Kind::kTexture,
+                       context.recorded.group, object.name);
+    } else if (context.draw) {
+      written_.emplace(Kind::kWindow, context.draw->recorded.id, 0);
     }
-  }
-}
-
-void Inventory::follow_texture_write(Step& step) {
-  all_written_ |= step.arguments.has(gl::Key::kSrcName);
-  written_.emplace(Kind::kTexture, step.context.recorded.group,
-                   gl::addressed_texture(step.gl(), step.arguments).name);
-}
-
-std::vector<GLuint> Inventory::renderbuffers(std::uint32_t group) const {
-  std::vector<GLuint> names;
-  for (const auto& [owner, name] : renderbuffers_) {
-    if (owner == group && name != 0) names.push_back(name);
-  }
-  return names;
+  });
 }
 
 bool Inventory::was_written(Kind kind, std::uint32_t owner, GLuint name) const {
-  return all_written_ || shaders_write_images_ || written_.contains({kind, owner, name});
+  return all_written_ || written_.contains({kind, owner, name});
 }
 
 void Inventory::forget_writes() {
   written_.clear();
   all_written_ = false;
-  targets_known_ = {};
 }
 
 pb::Snapshot take_snapshot(Stage& stage, Inventory& inventory, const pb::Interest& interest,

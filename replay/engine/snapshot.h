@@ -8,29 +8,18 @@
 
 namespace glw::replay {
 
-// What GL cannot be asked: which renderbuffers exist, and which images calls have written.
-// Names are the driver's.
+// Which images calls have written since the last snapshot. Names are the driver's.
 class Inventory {
  public:
   // Call it after each call that went through a Step.
   void follow(Step& step, bool with_writes);
 
-  [[nodiscard]] std::vector<GLuint> renderbuffers(std::uint32_t group) const;
   [[nodiscard]] bool was_written(pb::ImageName::Kind kind, std::uint32_t owner, GLuint name) const;
   void forget_writes();
 
  private:
-  using Object = std::tuple<pb::ImageName::Kind, std::uint32_t, GLuint>;
-
-  void follow_draw(Step& step);
-  void follow_texture_write(Step& step);
-
-  std::set<std::pair<std::uint32_t, GLuint>> renderbuffers_;
-  std::set<Object> written_;
+  std::set<std::tuple<pb::ImageName::Kind, std::uint32_t, GLuint>> written_;
   bool all_written_ = false;
-  bool shaders_write_images_ = false;
-  // The context and surface whose draw targets are in `written_` already.
-  std::pair<const Context*, const Surface*> targets_known_;
 };
 
 pb::Snapshot take_snapshot(Stage& stage, Inventory& inventory, const pb::Interest& interest,

@@ -115,7 +115,9 @@ void Stage::create_context(Context& context, const pb::Binding& binding) {
 
 void Stage::meet_context(Context& context) {
   context.sidecar = std::make_unique<PrivateContext>(*this, context);
-  context.gl.emplace(driver.functions(), context.group->shared).sidecar = context.sidecar.get();
+  context.state = std::make_shared<state::Context>(context.group->shared);
+  context.gl.emplace(driver.functions(), context.state).sidecar = context.sidecar.get();
+  context.state->is_legacy = context.gl->has.legacy;
   if (context.read) context.gl->read_drawable = evidence::drawable_of(context.read->actual);
   context.same_renderer = context.recorded.driver &&
                           context.recorded.driver->renderer == context.gl->string(GL_RENDERER) &&
@@ -177,7 +179,7 @@ void Stage::with_helper(Driver::Handle draw, Driver::Handle read,
   if (helper_handle_ == nullptr || !driver.make_current(helper_handle_, draw, read)) {
     throw CannotRun("the driver will not make a second context current on a pbuffer");
   }
-  if (!helper_) helper_.emplace(driver.functions(), std::make_shared<gl::ShareGroup>());
+  if (!helper_) helper_.emplace(driver.functions(), std::make_shared<gl::History>());
   work(*helper_);
   driver.functions().Finish();
   restore();

@@ -139,7 +139,7 @@ void add_texture_units(std::vector<pb::Parameter>& state, Context& context) {
   const gl::Context& current = *context.gl;
   const GLint units = std::clamp(current.integer(GL_MAX_COMBINED_TEXTURE_IMAGE_UNITS), 1, kMostUnits);
   std::set<GLenum> targets;
-  for (const auto& [name, target] : current.group->texture_targets) targets.insert(target);
+  for (const auto& texture : context.group->shared->textures.all()) targets.insert(texture->target);
   for (GLint unit = 0; unit < units; ++unit) {
     for (const GLenum target : targets) {
       const GLuint name = gl::bound_texture(current, target, GL_TEXTURE0 + unit).name;

@@ -13,3 +13,10 @@ add_executable(wayland-programs wayland_programs.cpp ../programs/program.cpp ${s
 target_compile_options(wayland-programs PRIVATE -O0)
 target_link_libraries(wayland-programs PRIVATE OpenGL::OpenGL OpenGL::EGL PkgConfig::wayland)
 add_dependencies(capture_tests wayland-programs)
+
+add_library(counting_driver MODULE counting_driver.cpp)
+target_compile_options(counting_driver PRIVATE -O0)
+target_link_libraries(counting_driver PRIVATE ${CMAKE_DL_LIBS})
+file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/tests/counting.json
+     CONTENT "{\"file_format_version\": \"1.0.0\", \"ICD\": {\"library_path\": \"$<TARGET_FILE:counting_driver>\"}}\n")
+add_dependencies(capture_tests counting_driver)

@@ -1,0 +1,1 @@
+glw_add_tests(state_tests glw_state)
