@@ -63,7 +63,13 @@ class Auditor {
     const std::optional<gl::Copy> input = evidence::rule_input(copy, context.extensions);
     if (!input) return;
     ++result_.verdict.tally.copies;
-    const std::vector<gl::CopyRule> broken = gl::broken_copy_rules(evidence::dialect_of(context), *input);
+    std::vector<gl::CopyRule> broken = gl::broken_copy_rules(evidence::dialect_of(context), *input);
+    // Such a framebuffer is resolved for a copy, and the facts of a copy do not tell it from any other with
+    // samples.
+    if (notes.errors && notes.errors->raised == GL_NO_ERROR &&
+        context.extensions.find("_multisampled_render_to_texture") != std::string::npos) {
+      std::erase_if(broken, [](const gl::CopyRule& rule) { return rule.name == "multisampled"; });
+    }
     // A list has one error for all its commands, and after it the state may not be what its copy saw.
     if (notes.errors && !copy.in_list) check_error(place, copy, broken, notes.errors->raised);
     const bool succeeded = notes.errors ? notes.errors->raised == GL_NO_ERROR : broken.empty();

@@ -3,6 +3,7 @@
 #include "evidence/copies.h"
 
 #include "capture/topics.h"
+#include "capture/window/window_system.h"
 #include "evidence/observations.h"
 
 namespace glw::capture {
@@ -103,8 +104,12 @@ void CopyWitness::record(const Pending& pending, std::uint32_t index, GLenum err
   copy.in_list = pending.command != &call_.command;
   copy.overtaken = pending.overtaken;
   copy.source_unset = pending.source_unset;
+  const bool source_is_garbage =
+      call_.state().read_framebuffer == nullptr && reads_undefined_pixels(*call_.context);
+  copy.source_unset |= source_is_garbage;
   context.take_error();
   call_.notes().copies.push_back(copy);
+  if (source_is_garbage) return;
   LateEvidence* late = call_.context->late.get();
   if (late != nullptr && !copy.in_list && !early_source_ && error == GL_NO_ERROR && late->defer(call_, copy))
     return;

@@ -127,7 +127,8 @@ void end_frame(Call& call, Surface* surface, bool from_back_buffer) {
       call.recording.options.is_checkpoint(call.recording.frame())) {
     call.set_errors_aside();
     // A driver may learn of a new size only at the next swap, and draw this frame at the old one.
-    if (!surface->resized_in_frame) checkpoint_window(call, *surface, from_back_buffer);
+    if (!surface->resized_in_frame && !reads_undefined_pixels(*call.context))
+      checkpoint_window(call, *surface, from_back_buffer);
     checkpoint_textures(call);
     if (!call.notes().observations.empty()) call.marks |= format::mark::kCheckpoint;
   }

@@ -191,6 +191,7 @@ void record_gl_call(Call& call, Driver& driver) {
   if (command.has(trait::kDraws) || command.hook == Hook::kCallList) before_draw(call);
   run_and_follow(call, driver);
   if (on_buffer) on_buffer->after_driver();
+  if (command.has(trait::kQuery)) hide_unsupported_extensions(call);
   driver.answer(call.result);
   record_outputs(call);
   if (witness) witness->after_driver();

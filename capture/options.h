@@ -21,6 +21,7 @@ struct Options {
   Mappings mappings = Mappings::kAuto;
   bool check_state = false;  // end the program where the follower and the driver disagree
   bool keep_program_binaries = false;
+  bool keep_extensions = false;
   std::string run;  // set by `glwitness capture`
 
   // A value that makes no sense gets a warning, and its default.

@@ -55,6 +55,18 @@ File create_new(const std::string& stem) {
 
 }  // namespace
 
+// A program may write over its arguments: Wine puts the Windows path there, and browsers a whole command
+// line. program_invocation_short_name then points into the middle of that.
+std::string program_name() {
+  std::array<char, 4096> path{};
+  const std::string_view executable(
+      path.data(), std::max<ssize_t>(::readlink("/proc/self/exe", path.data(), path.size()), 0));
+  std::string_view name = program_invocation_name;
+  if (name.starts_with(std::string(executable) + " ")) name = executable;
+  name = name.substr(0, name.find(" -"));
+  return std::string(name.substr(name.find_last_of("/\\") + 1));
+}
+
 std::uint64_t run_id(const Options& options) {
   if (!options.run.empty()) return format::hash(options.run);
   // Under plain LD_PRELOAD, the run began with the oldest ancestor that was started with this output.
@@ -76,7 +88,7 @@ std::uint64_t run_id(const Options& options) {
 
 File open_output(const Options& options, std::uint64_t run) {
   if (options.output.empty()) {
-    File file = create_new(absolute(program_invocation_short_name));
+    File file = create_new(absolute(program_name()));
     say("writing " + file.path());
     return file;
   }
@@ -92,7 +104,7 @@ File open_output(const Options& options, std::uint64_t run) {
   }
   if (path.ends_with(kSuffix)) path.resize(path.size() - kSuffix.size());
   file = create_new(path + "." + std::to_string(::getpid()));
-  say(std::string(program_invocation_short_name) + " uses GL too; writing " + file.path());
+  say(program_name() + " uses GL too; writing " + file.path());
   return file;
 }
 

@@ -16,4 +16,7 @@ format::File open_output(const Options& options, std::uint64_t run);
 // The same file, under a number that the program is unlikely to close or reuse.
 format::File out_of_the_way(format::File file);
 
+// The executable's name, without its folder. Under Wine it is that of the Windows program.
+std::string program_name();
+
 }  // namespace glw::capture

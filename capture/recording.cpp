@@ -91,7 +91,7 @@ Recording* Recording::start() {
     ::pthread_atfork(nullptr, nullptr, after_fork_in_child);
   }
   pb::Header header{.tool = "glwitness " GLWITNESS_VERSION,
-                    .program = program_invocation_short_name,
+                    .program = program_name(),
                     .run = run,
                     .evidence = options.evidence};
   if (::getrandom(&header.id, sizeof header.id, 0) < 0) header.id = run + ::getpid();

@@ -74,6 +74,9 @@ void tend_late_evidence(Call& call);
 void relieve_journal(Context& context, const Recording& recording);
 void after_new_names(Call& call);
 
+// extensions.cpp: changes the answer of a call that has asked for them.
+void hide_unsupported_extensions(Call& call);
+
 // readbacks.cpp
 void before_readback(Call& call);
 void after_readback(Call& call);

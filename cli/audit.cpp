@@ -1,3 +1,4 @@
+#include "cli/run_traces.h"
 #include "cli/subcommands.h"
 #include "cli/terminal.h"
 #include "inspector/audit_report.h"
@@ -28,6 +29,7 @@ int audit(const Arguments& given) {
     return replay::audit(trace, against, [&](format::CallNumber call) { bar.update(call, trace.calls()); });
   }();
   for (const std::string& warning : found.verdict.warnings) warn(warning);
+  point_to_drawing_sibling(trace);
   const std::string other = against ? against->name() : "";
   print(given.json ? inspector::audit_json(found, other) : inspector::audit_text(found, trace, other));
   return found.exit_code();

@@ -6,6 +6,7 @@
 #include <random>
 
 #include "cli/launch.h"
+#include "cli/run_traces.h"
 #include "cli/subcommands.h"
 #include "cli/terminal.h"
 #include "format/hash.h"
@@ -28,6 +29,7 @@ struct Arguments {
   std::string mappings;
   bool quit = false;
   bool keep_program_binaries = false;
+  bool keep_extensions = false;
 };
 
 fs::path choose_output(const Arguments& given) {
@@ -50,32 +52,16 @@ fs::path choose_output(const Arguments& given) {
   return path;
 }
 
-// Opening a trace folds its journal in. Gives how many this run wrote.
-int finish_traces(const fs::path& output, const std::string& run) {
-  const std::string stem = (output.extension() == ".glw" ? output.stem() : output.filename()).string() + ".";
-  std::vector<fs::path> paths{output};
-  std::error_code ignored;
-  for (const fs::directory_entry& entry :
-       fs::directory_iterator(fs::absolute(output).parent_path(), ignored)) {
-    const fs::path name = entry.path().filename();
-    if (name.string().starts_with(stem) && name.extension() == ".glw" && name != output.filename())
-      paths.push_back(output.parent_path() / name);
+void describe(const fs::path& path) {
+  try {
+    const format::Trace trace = format::Trace::open(path);
+    complain(fmt::format("wrote {}: {}, {}, {}, {}", path.string(), inspector::counted(trace.calls(), "call"),
+                         inspector::counted(trace.frames(), "frame"),
+                         inspector::counted(trace.copies(), "copy", "copies"),
+                         inspector::size_text(trace.file().size())));
+  } catch (const format::Error& error) {
+    complain(error.what());
   }
-  int written = 0;
-  for (const fs::path& path : paths) {
-    try {
-      if (!format::is_from_run(path, format::hash(run))) continue;
-      ++written;
-      const format::Trace trace = format::Trace::open(path);
-      complain(fmt::format(
-          "wrote {}: {}, {}, {}, {}", path.string(), inspector::counted(trace.calls(), "call"),
-          inspector::counted(trace.frames(), "frame"), inspector::counted(trace.copies(), "copy", "copies"),
-          inspector::size_text(trace.file().size())));
-    } catch (const format::Error& error) {
-      complain(error.what());
-    }
-  }
-  return written;
 }
 
 int capture(const Arguments& given) {
@@ -92,10 +78,18 @@ int capture(const Arguments& given) {
   if (!given.readback.empty()) variables["GLWITNESS_READBACK"] = given.readback;
   if (!given.mappings.empty()) variables["GLWITNESS_MAPPINGS"] = given.mappings;
   if (given.quit) variables["GLWITNESS_QUIT"] = "1";
+  if (given.keep_extensions) variables["GLWITNESS_KEEP_EXTENSIONS"] = "1";
   if (given.keep_program_binaries) variables["GLWITNESS_KEEP_PROGRAM_BINARIES"] = "1";
 
-  const int status = run_under_capture(given.command, variables);
-  if (finish_traces(output, run) == 0) {
+  RunTraces traces(output, format::hash(run));
+  // The process that drew ends by itself, but a browser would only start another.
+  std::function<bool()> is_done;
+  if (given.quit) is_done = [&] { return traces.any_has_frames(*given.frames); };
+  const int status = run_under_capture(given.command, variables, is_done);
+  traces.put_drawing_first();
+  const std::vector<fs::path> written = traces.paths();
+  for (const fs::path& path : written) describe(path);
+  if (written.empty()) {
     complain(
         fmt::format("no trace was written: {} made no OpenGL call that could be recorded", given.command[0]));
   }
@@ -121,6 +115,8 @@ Action declare(Options& options) {
       "When to search a large persistent mapping for writes; every-call is for programs that race");
   options.flag("--keep-program-binaries", given->keep_program_binaries,
                "Let the program load its cached shaders, which cannot be replayed");
+  options.flag("--keep-extensions", given->keep_extensions,
+               "Let the program see the extensions that cannot be replayed");
   return [given] { return capture(*given); };
 }
 

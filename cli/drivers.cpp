@@ -23,12 +23,16 @@ int drivers(const Arguments& given) {
     list.push_back({{"name", name},
                     {"available", found.driver.has_value()},
                     {"dialects", dialects},
+                    {"libraries", found.libraries},
+                    {"devices", found.devices},
                     {"problem", found.problem}});
     if (found.driver) list.back().update(inspector::driver_json(*found.driver));
     const std::string offer = found.driver
                                   ? fmt::format("{}: {}", found.driver->renderer, fmt::join(dialects, ", "))
                                   : "not available: " + found.problem;
     if (!given.json) print(inspector::printable(fmt::format("{:<9} {}", name, offer)) + "\n");
+    for (std::size_t index = 0; !given.json && index < found.devices.size(); ++index)
+      print(inspector::printable(fmt::format("  --device {}  {}", index, found.devices[index])) + "\n");
   }
   if (given.json) print(inspector::json_text(list, 2) + "\n");
   return 0;

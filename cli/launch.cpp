@@ -11,7 +11,10 @@
 
 #include <csignal>
 #include <cstring>
+#include <optional>
+#include <thread>
 
+#include "cli/process_tree.h"
 #include "format/file.h"
 #include "replay/driver/installation.h"
 #include "replay/driver/selection.h"
@@ -55,6 +58,23 @@ void pass_on(int signal, siginfo_t* origin, void* /*context*/) {
   if (origin->si_code != SI_KERNEL && program_id != 0) ::kill(program_id, signal);
 }
 
+// Waits until the process ends, or has gone on for a while after `is_done` came true. It is not reaped.
+bool outlasts(pid_t process, const std::function<bool()>& is_done) {
+  using namespace std::chrono_literals;
+  using Clock = std::chrono::steady_clock;
+  constexpr auto kGrace = 2s;  // for a launch script to tidy up
+  std::optional<Clock::time_point> deadline;
+  for (Clock::time_point next_look; !deadline || Clock::now() < *deadline;
+       std::this_thread::sleep_for(10ms)) {
+    siginfo_t end{};
+    if (::waitid(P_PID, process, &end, WEXITED | WNOHANG | WNOWAIT) != 0 || end.si_pid != 0) return false;
+    if (deadline || Clock::now() < next_look) continue;
+    if (is_done()) deadline = Clock::now() + kGrace;
+    next_look = Clock::now() + 250ms;
+  }
+  return true;
+}
+
 }  // namespace
 
 std::string obstacle_to_capture(const std::string& program) {
@@ -81,7 +101,8 @@ std::string obstacle_to_capture(const std::string& program) {
   return {};
 }
 
-int run_under_capture(std::vector<std::string> command, std::map<std::string, std::string> variables) {
+int run_under_capture(std::vector<std::string> command, std::map<std::string, std::string> variables,
+                      const std::function<bool()>& is_done) {
   std::string library = replay::capture_library_path();
   if (::access(library.c_str(), R_OK) != 0)
     throw replay::UsageError("the capture library is missing: " + library);
@@ -104,10 +125,12 @@ int run_under_capture(std::vector<std::string> command, std::map<std::string, st
   action.sa_sigaction = pass_on;
   action.sa_flags = SA_SIGINFO | SA_RESTART;
   for (const int signal : {SIGINT, SIGQUIT, SIGTERM, SIGHUP}) ::sigaction(signal, &action, nullptr);
+  const bool overstays = is_done && outlasts(process, is_done);
+  if (overstays) end_process_tree(process);
   int status = 0;
   while (::waitpid(process, &status, 0) < 0 && errno == EINTR) continue;
   program_id = 0;
-  return status;
+  return overstays ? 0 : status;
 }
 
 void end_as(int status) {

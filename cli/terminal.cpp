@@ -5,6 +5,7 @@
 
 #include <cstdlib>
 
+#include "cli/run_traces.h"
 #include "inspector/text.h"
 #include "inspector/verdict_json.h"
 #include "inspector/verdict_text.h"
@@ -35,11 +36,13 @@ bool wants_color() {
 int report_ending(const format::Trace& trace) {
   if (trace.ending() == format::Ending::kDamaged) throw format::Error(trace.ending_text());
   if (trace.ending() == format::Ending::kCut) warn(trace.ending_text());
+  point_to_drawing_sibling(trace);
   return 0;
 }
 
 int print_verdict(const replay::Verdict& verdict, const format::Trace& trace, bool json) {
   for (const std::string& warning : verdict.warnings) warn(warning);
+  point_to_drawing_sibling(trace);
   if (!verdict.damage.empty()) complain(verdict.damage);
   print(json ? inspector::json_text(inspector::verdict_json(verdict), 2) + "\n"
              : inspector::verdict_text(verdict, trace, wants_color()));

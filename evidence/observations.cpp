@@ -226,4 +226,17 @@ std::optional<pb::Observation> take_readback(gl::Context& context, const gl::Arg
   return observation;
 }
 
+bool is_too_large_to_keep(gl::Context& context, const gl::Arguments& call) {
+  std::uint64_t size = call.wide(Key::kSize);
+  if (call.has(Key::kPixels)) {
+    const std::optional<gl::Readback> readback = gl::describe_readback(context, call);
+    size = readback ? readback->addressing.end : 0;
+  } else if (call.command().hook == gl::Hook::kMapBuffer) {
+    const auto mapping = gl::query_mapping(context, gl::addressed_buffer(context, call));
+    size = mapping && !mapping->has(GL_MAP_PERSISTENT_BIT) ? mapping->length : 0;
+  }
+  context.take_error();
+  return size > kLargestObservation;
+}
+
 }  // namespace glw::evidence

@@ -37,5 +37,7 @@ Outcome take_texture(gl::Context& context, pb::Observation& observation, GLuint 
 // `result` is the call's own, for one that maps a buffer.
 std::optional<pb::Observation> take_readback(gl::Context& context, const gl::Arguments& call,
                                              gl::Word result);
+// Whether that gives nothing because the call has read more than kLargestObservation.
+bool is_too_large_to_keep(gl::Context& context, const gl::Arguments& call);
 
 }  // namespace glw::evidence

@@ -14,6 +14,8 @@ Trace::Trace(File file) : file_(std::move(file)) {
   try {
     header_ = read_header(file_, contents);
   } catch (const Error& error) {
+    if (is_being_written(file_.path()))
+      throw Error(file_.path() + " is empty so far, as its program is still running");
     throw Error(file_.path() + (ending_ == Ending::kCut ? " is cut short: " : " is damaged: ") +
                 error.what());
   }
@@ -33,9 +35,9 @@ std::string Trace::ending_text() const {
   if (ending_ == Ending::kWhole) return {};
   const std::string where =
       calls() == 0 ? "before its first call" : "after call " + std::to_string(calls() - 1);
-  if (ending_ == Ending::kCut)
-    return file_.path() + " is cut short " + where +
-           (is_being_written(file_.path()) ? ", as its program is still running" : "");
+  if (ending_ == Ending::kCut && is_being_written(file_.path()))
+    return file_.path() + " ends " + where + " so far, as its program is still running";
+  if (ending_ == Ending::kCut) return file_.path() + " is cut short " + where;
   return file_.path() + " is damaged " + where + ", at byte " + std::to_string(sound_bytes_);
 }
 

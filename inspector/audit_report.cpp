@@ -27,6 +27,8 @@ std::string summary(const replay::Audit& audit, const std::string& against) {
   if (!audit.rejections.empty())
     return fmt::format("Not portable: the driver kept the copy rules, but {} would reject some copies.",
                        against);
+  if (verdict.tally.texels == 0 && audit.unchecked != 0)
+    return "Only GL errors were checked: they keep the copy rules, but no texel of any copy could be judged.";
   return "Sound: the driver kept the copy rules.";
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <bit>
+#include <map>
 #include <set>
 
 #include "evidence/contexts.h"
@@ -16,32 +17,60 @@ namespace {
 
 namespace mark = format::mark;
 
-// The first context and its surface come within the first few blocks, which are small.
-constexpr format::CallNumber kOpeningCalls = 20000;
+// Programs try out contexts and windows before they draw, so the first few frames are read, if they come
+// soon.
+constexpr format::CallNumber kOpeningCalls = 200000;
+constexpr format::FrameNumber kOpeningFrames = 8;
 
 struct Opening {
   std::string dialect;
   std::optional<pb::Surface> surface;
 };
 
+// Finds the surface that shows most frames, or else the last one in use, and the context that draws to it.
+class OpeningReader {
+ public:
+  void follow(const format::Call& call, const pb::Notes& notes) {
+    if (const std::optional<pb::Binding>& binding = notes.binding; binding && binding->context != 0) {
+      if (binding->first_use) dialects_[binding->context] = evidence::dialect_of(*binding->first_use).name();
+      last_ = binding->draw ? binding->draw->id : 0;
+      uses_[last_].opening = {dialects_[binding->context], binding->draw};
+    }
+    for (const pb::Surface& surface : notes.resized) uses_[surface.id].opening.surface = surface;
+    if (call.marked(mark::kFrameEnd)) ++uses_[notes.presented].frames;
+  }
+
+  Opening result() {
+    const Use* best = &uses_[last_];
+    for (const auto& [id, use] : uses_) {
+      if (use.frames > best->frames && use.opening.surface) best = &use;
+    }
+    return best->opening;
+  }
+
+ private:
+  struct Use {
+    Opening opening;
+    std::uint64_t frames = 0;
+  };
+  std::map<std::uint32_t, std::string> dialects_;  // by context
+  std::map<std::uint32_t, Use> uses_;              // by surface
+  std::uint32_t last_ = 0;
+};
+
 Opening read_opening(const format::Trace& trace) {
-  Opening opening;
+  OpeningReader reader;
   format::Cursor cursor(trace);
   try {
     while (cursor.position() < kOpeningCalls) {
       const format::Call* call = cursor.next();
-      if (call == nullptr) break;
-      const pb::Notes notes = call->notes.empty() ? pb::Notes{} : cursor.notes();
-      if (notes.binding && notes.binding->first_use)
-        opening.dialect = evidence::dialect_of(*notes.binding->first_use).name();
-      if (notes.binding && notes.binding->draw) opening.surface = notes.binding->draw;
-      if (!notes.resized.empty()) opening.surface = notes.resized.front();
-      if (call->marked(mark::kFrameEnd)) break;
+      if (call == nullptr || call->frame > kOpeningFrames) break;
+      if (!call->notes.empty()) reader.follow(*call, cursor.notes());
     }
   } catch (const format::Error&) {
     if (cursor.position() == 0) throw;
   }
-  return opening;
+  return reader.result();
 }
 
 std::set<std::string> unsupported_functions(const format::Trace& trace) {

@@ -20,8 +20,10 @@ function(glw_add_tests name)
 endfunction()
 
 add_subdirectory(faulty_driver)
+add_subdirectory(strict_driver)
 add_subdirectory(programs)
 add_subdirectory(support)
+add_subdirectory(mocks)
 
 add_subdirectory(gl)
 add_subdirectory(soft)

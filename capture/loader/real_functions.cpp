@@ -87,7 +87,7 @@ void* substitute(const char* name, void* found) {
 bool is_gl_library(std::string_view path) {
   const std::string_view name = path.substr(path.rfind('/') + 1);
   for (const std::string_view stem :
-       {"libGL.", "libGLX", "libOpenGL.", "libEGL", "libGLESv", "libGLdispatch."}) {
+       {"libGL.", "libGLX", "libOpenGL.", "libEGL", "libGLESv", "libGLdispatch.", "libmali", "libMali"}) {
     if (name.starts_with(stem)) return true;
   }
   return false;

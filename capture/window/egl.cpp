@@ -78,7 +78,15 @@ class Egl final : public WindowSystem {
     return std::array{static_cast<std::uint32_t>(*width), static_cast<std::uint32_t>(*height)};
   }
 
-  void describe_new_surface(Surface& /*surface*/, const gl::Arguments& /*call*/) override {}
+  // On X11 the platform functions take a pointer to the window's id. On other platforms, what it points to
+  // names no X window.
+  void describe_new_surface(Surface& surface, const gl::Arguments& call) override {
+    surface.native = 0;
+    if (surface.facts.kind != pb::Surface::Kind::kWindow) return;
+    const gl::Word window = call.words()[2];
+    const bool is_id = call.command().is(CommandId::eglCreateWindowSurface);
+    surface.native = is_id || window == 0 ? window : *reinterpret_cast<const std::uint32_t*>(window);
+  }
 
   void complete_config(const Surface& surface, pb::Config& config) override {
     const bool window = surface.facts.kind == pb::Surface::Kind::kWindow;
@@ -90,11 +98,13 @@ class Egl final : public WindowSystem {
   void* create_private_context(const Context& context, bool desktop) override {
     const BoundApi api(desktop ? EGL_OPENGL_API : EGL_OPENGL_ES_API);
     if (!api || !has_extension(context.display, "EGL_KHR_surfaceless_context")) return nullptr;
-    // Contexts share only if they agree on these two.
-    const bool no_error = (context.gl->flags & GL_CONTEXT_FLAG_NO_ERROR_BIT) != 0;
-    for (const EGLint strategy : {EGL_NO_RESET_NOTIFICATION, EGL_LOSE_CONTEXT_ON_RESET}) {
+    // Contexts share only if they agree on these two, which not every version can be asked.
+    const bool has_no_errors = (context.gl->flags & GL_CONTEXT_FLAG_NO_ERROR_BIT) != 0;
+    for (const auto& [no_error, strategy] : {std::pair{has_no_errors, EGL_NO_RESET_NOTIFICATION},
+                                             {has_no_errors, EGL_LOSE_CONTEXT_ON_RESET},
+                                             {!has_no_errors, EGL_NO_RESET_NOTIFICATION}}) {
       std::vector<EGLint> attributes{EGL_CONTEXT_MAJOR_VERSION,
-                                     desktop || context.gl->dialect.version < 20 ? 1 : 2};
+                                     !desktop && context.gl->dialect.version < 20 ? 1 : 2};
       if (no_error) attributes.insert(attributes.end(), {EGL_CONTEXT_OPENGL_NO_ERROR_KHR, EGL_TRUE});
       if (strategy != EGL_NO_RESET_NOTIFICATION) {
         attributes.insert(attributes.end(), {EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY, strategy});

@@ -5,6 +5,7 @@
 
 #include "capture/loader/real_functions.h"
 #include "capture/window/window_system.h"
+#include "capture/window/x_errors.h"
 
 namespace glw::capture {
 namespace {
@@ -19,7 +20,14 @@ constexpr int kWidth = 0x801D;
 constexpr int kHeight = 0x801E;
 constexpr int kTextureTarget = 0x20D6;
 constexpr int kTextureRectangle = 0x20DD;
+constexpr int kConfigId = 0x8013;
+constexpr int kSrgbCapable = 0x20B2;
 constexpr int kMajorVersion = 0x2091;
+constexpr int kProfileMask = 0x9126;
+constexpr int kEsProfile = 0x4;
+constexpr int kResetStrategy = 0x8256;
+constexpr int kLoseOnReset = 0x8252;
+constexpr int kNoError = 0x31B3;
 
 Drawable handle_of(const std::shared_ptr<Surface>& surface) { return surface ? surface->handle : 0; }
 
@@ -49,6 +57,40 @@ class Geometry {
   decltype(&xcb_get_geometry_reply) reply_ =
       library_function<decltype(xcb_get_geometry_reply)>("libxcb.so.1", "xcb_get_geometry_reply");
 };
+
+// That of the context, or any of its screen if it has none and `any_will_do`. Null if there is none.
+void* config_of(void* display, void* context, bool any_will_do) {
+  const auto query = real<int (*)(void*, void*, int, int*)>(CommandId::glXQueryContext);
+  int screen = 0;
+  int id = 0;
+  query(display, context, kScreen, &screen);
+  query(display, context, kConfigId, &id);
+  if (id <= 0 && !any_will_do) return nullptr;
+  const std::array wanted{id > 0 ? kConfigId : 0, id, 0};
+  int count = 0;
+  void** configs = real<void** (*)(void*, int, const int*, int*)>(CommandId::glXChooseFBConfig)(
+      display, screen, wanted.data(), &count);
+  void* config = configs != nullptr && count > 0 ? configs[0] : nullptr;
+  std::free(configs);
+  return config;
+}
+
+// Contexts share only if they agree on resets and on reporting errors, which not every version can be asked.
+// Only from version 3 on can a context be current without a drawable.
+std::vector<std::vector<int>> private_context_attributes(const gl::Context& program, bool desktop) {
+  const bool has_no_errors = (program.flags & GL_CONTEXT_FLAG_NO_ERROR_BIT) != 0;
+  std::vector<std::vector<int>> lists;
+  for (const bool no_error : {has_no_errors, !has_no_errors}) {
+    for (const bool lose_on_reset : {false, true}) {
+      std::vector<int>& list = lists.emplace_back(std::vector{kMajorVersion, 3});
+      if (!desktop) list.insert(list.end(), {kProfileMask, kEsProfile});
+      if (no_error) list.insert(list.end(), {kNoError, 1});
+      if (lose_on_reset) list.insert(list.end(), {kResetStrategy, kLoseOnReset});
+      list.push_back(0);
+    }
+  }
+  return lists;
+}
 
 class Glx final : public WindowSystem {
  public:
@@ -92,28 +134,39 @@ class Glx final : public WindowSystem {
     }
   }
 
-  void complete_config(const Surface& /*surface*/, pb::Config& /*config*/) override {}
+  // NVIDIA's driver is reported to call a window linear even where it encodes sRGB. In ES, what a
+  // configuration is capable of says nothing of what the window does.
+  void complete_config(const Surface& surface, pb::Config& config) override {
+    const auto* version = reinterpret_cast<const char*>(functions_.GetString(GL_VERSION));
+    if (config.srgb || version == nullptr || std::string_view(version).starts_with("OpenGL ES")) return;
+    // Mesa's answer is right.
+    if (std::string_view(version).find("Mesa") != std::string_view::npos) return;
+    int capable = 0;
+    if (void* chosen = config_of(surface.display, current().context, false)) {
+      real<int (*)(void*, void*, int, int*)>(CommandId::glXGetFBConfigAttrib)(surface.display, chosen,
+                                                                              kSrgbCapable, &capable);
+    }
+    config.srgb = capable != 0 && config.red == 8;
+  }
 
   void* create_private_context(const Context& context, bool desktop) override {
-    // A refusal is an X error, which would end the program, so this asks only for what is known to work.
-    const std::string version = context.gl->string(GL_VERSION);
-    if (!desktop || version.find("Mesa") == std::string::npos) return nullptr;
-    if ((context.gl->flags & (GL_CONTEXT_FLAG_NO_ERROR_BIT | GL_CONTEXT_FLAG_ROBUST_ACCESS_BIT)) != 0)
-      return nullptr;
-    int screen = 0;
-    int count = 0;
-    real<int (*)(void*, void*, int, int*)>(CommandId::glXQueryContext)(context.display, context.handle,
-                                                                       kScreen, &screen);
-    void** configs = real<void** (*)(void*, int, const int*, int*)>(CommandId::glXChooseFBConfig)(
-        context.display, screen, nullptr, &count);
-    void* made = nullptr;
-    if (configs != nullptr && count > 0) {
-      const std::array attributes{kMajorVersion, 3, 0};
-      made = real<void* (*)(void*, void*, void*, int, const int*)>(CommandId::glXCreateContextAttribsARB)(
-          context.display, configs[0], context.handle, 1, attributes.data());
+    const auto create =
+        real<void* (*)(void*, void*, void*, int, const int*)>(CommandId::glXCreateContextAttribsARB);
+    XErrorTrap trap(context.display);
+    void* config = config_of(context.display, context.handle, true);
+    if (config == nullptr || create == nullptr) return nullptr;
+    for (const std::vector<int>& attributes : private_context_attributes(*context.gl, desktop)) {
+      void* made = create(context.display, config, context.handle, 1, attributes.data());
+      if (!trap.take_failure() && made != nullptr) {
+        // Later switches have no trap, so one is tried here.
+        const bool switches = switch_to(context, made);
+        switch_to(context, nullptr);
+        if (!trap.take_failure() && switches) return made;
+      }
+      if (made != nullptr) real<void (*)(void*, void*)>(CommandId::glXDestroyContext)(context.display, made);
+      static_cast<void>(trap.take_failure());
     }
-    std::free(configs);
-    return made;
+    return nullptr;
   }
 
   void destroy_private_context(const Context& context, void* handle) override {

@@ -1,5 +1,8 @@
 #include "capture/window/window_system.h"
 
+#include "capture/options.h"
+#include "capture/window/visibility.h"
+
 namespace glw::capture {
 namespace {
 
@@ -19,6 +22,9 @@ class PrivateContext final : public gl::Sidecar {
       // Desktop OpenGL reads every format, so it is the better one wherever the driver lets the two share.
       handle_ = owner_.system->create_private_context(owner_, true);
       if (handle_ == nullptr) handle_ = owner_.system->create_private_context(owner_, false);
+      static std::atomic_flag warned;
+      if (handle_ == nullptr && !warned.test_and_set())
+        say("the driver makes no second context to read textures in, so some evidence is left out");
     }
     if (handle_ == nullptr || !owner_.system->switch_to(owner_, handle_)) return nullptr;
     if (!context_) context_.emplace(owner_.gl->gl, owner_.group->shared).is_sidecar = true;
@@ -43,6 +49,18 @@ bool update_size(Surface& surface) {
   if (!size || *size == std::array{surface.facts.width, surface.facts.height}) return false;
   surface.facts.width = (*size)[0];
   surface.facts.height = (*size)[1];
+  return true;
+}
+
+bool reads_undefined_pixels(const Context& context) {
+  const Surface* surface = context.read.get();
+  if (surface == nullptr || surface->facts.kind != pb::Surface::Kind::kWindow) return false;
+  // Mesa renders into buffers of its own, whatever hides the window.
+  if (context.gl->string(GL_VERSION).find("Mesa") != std::string::npos || !is_partly_hidden(surface->native))
+    return false;
+  static std::atomic_flag warned;
+  if (!warned.test_and_set())
+    say("while the window is hidden or covered, its pixels are not kept as evidence");
   return true;
 }
 

@@ -42,6 +42,10 @@ WindowSystem& egl();
 // True if the size has changed.
 bool update_size(Surface& surface);
 
+// Whether the driver may give garbage for the current read surface, because the window is not all on the
+// screen.
+bool reads_undefined_pixels(const Context& context);
+
 // `context` must outlive it.
 std::unique_ptr<gl::Sidecar> make_sidecar(Context& context);
 

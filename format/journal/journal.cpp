@@ -1,13 +1,17 @@
 #include "format/journal/journal.h"
 
 #include <fcntl.h>
+#include <linux/fs.h>
 #include <sys/file.h>
+#include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <chrono>
 #include <csignal>
+
+#include "gl/invariant.h"
 
 namespace glw::format::journal {
 namespace {
@@ -26,6 +30,15 @@ constexpr auto kLongestUncommitted = std::chrono::seconds(10);
 std::uint64_t file_size_limit() {
   rlimit limit{};
   return ::getrlimit(RLIMIT_FSIZE, &limit) == 0 ? limit.rlim_cur : RLIM_INFINITY;
+}
+
+// btrfs writes each change to new blocks, so room that was taken beforehand serves only once, unless the file
+// was marked while it was empty. Other file systems refuse the mark.
+void ask_for_writes_in_place(const File& file) {
+  int flags = 0;
+  if (::ioctl(file.descriptor(), FS_IOC_GETFLAGS, &flags) != 0) return;
+  flags |= FS_NOCOW_FL;
+  ::ioctl(file.descriptor(), FS_IOC_SETFLAGS, &flags);
 }
 
 std::uint64_t round_up(std::uint64_t size, std::uint64_t unit) { return (size + unit - 1) / unit * unit; }
@@ -59,6 +72,7 @@ Journal::~Journal() {
 // A store to a page that the disk has no room for would be a SIGBUS, so all the space is taken first.
 void Journal::reserve(Bytes table, std::uint64_t trace_id) {
   const std::uint64_t chunks_offset = round_up(sizeof(Head) + table.size(), kChunkBytes);
+  ask_for_writes_in_place(file_);
   std::size_t count = kMaxChunks;
   const auto size = [&] { return chunks_offset + count * kChunkBytes; };
   const auto allocate = [&] {
@@ -107,6 +121,7 @@ Chunk* Journal::next_chunk(ThreadNumber thread) {
   if (stopped_ || finishing_) return nullptr;
   Chunk& chunk = chunks_[free_chunks_.back()];
   free_chunks_.pop_back();
+  GLW_ASSERT(chunk.serial.load(std::memory_order_relaxed) <= serial_);
   if (free_chunks_.size() == chunks_.size() / 4) crowded_ = true;
   chunk.used.store(0, std::memory_order_relaxed);
   std::atomic_signal_fence(std::memory_order_release);
@@ -137,6 +152,8 @@ std::uint64_t Journal::allocate_spill(std::uint64_t size) {
 }
 
 void Journal::free_spill(Extent extent) {
+  GLW_ASSERT(extent.size <= spill_in_use_);
+  GLW_ASSERT(extent.offset >= mapped_.size() && extent.offset + extent.size <= spill_end_);
   spill_in_use_ -= extent.size;
   if (const auto after = free_spill_.find(extent.offset + extent.size); after != free_spill_.end()) {
     extent.size += after->second;
@@ -230,12 +247,16 @@ void Journal::commit(std::unique_lock<std::mutex>& lock) {
   const std::uint64_t spare = (head_->current_commit.load() + 1) % 2;
   head_->commits[spare].trace_bytes = writer_.file_size();
   merger_->describe(head_->commits[spare]);
+  // What is safe in the trace only grows.
+  GLW_ASSERT(head_->commits[spare].trace_bytes >= head_->commits[1 - spare].trace_bytes);
   head_->current_commit.store(spare);
   const Merger::Spent spent = merger_->take_spent();
   lock.lock();
   free_chunks_.insert(free_chunks_.end(), spent.chunks.rbegin(), spent.chunks.rend());
   for (const Extent& extent : spent.spills) free_spill(extent);
   free_mailboxes_.insert(free_mailboxes_.end(), spent.mailboxes.begin(), spent.mailboxes.end());
+  // Nothing is freed twice.
+  GLW_ASSERT(free_chunks_.size() <= chunks_.size() && free_mailboxes_.size() < kMailboxes);
   crowded_ = free_chunks_.size() <= chunks_.size() / 4;
   stuck_ = spent.chunks.empty() && waiting_ > 0;
   ++commits_;

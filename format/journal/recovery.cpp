@@ -4,6 +4,8 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include <cerrno>
+
 #include "format/journal/merger.h"
 
 namespace glw::format {
@@ -51,20 +53,34 @@ File copy_in_memory(const File& trace, std::uint64_t size) {
   return copy;
 }
 
+enum class WriterState : std::uint8_t { kRunning, kGone, kUnknown };
+
+// A writer holds an exclusive lock. A shared one finds that out too, and is all that NFS gives to a reader.
+WriterState writer_of(const File& trace) {
+  if (::flock(trace.descriptor(), LOCK_SH | LOCK_NB) != 0)
+    return errno == EWOULDBLOCK ? WriterState::kRunning : WriterState::kUnknown;
+  ::flock(trace.descriptor(), LOCK_UN);
+  return WriterState::kGone;
+}
+
 }  // namespace
 
 bool is_being_written(const std::string& path) {
   const File trace = File::try_open(path, O_RDONLY);
-  return trace.is_open() && ::access(journal::path_beside(path).c_str(), F_OK) == 0 && !trace.try_lock();
+  return trace.is_open() && ::access(journal::path_beside(path).c_str(), F_OK) == 0 &&
+         writer_of(trace) == WriterState::kRunning;
 }
 
 File open_with_journal(const std::string& path) {
   File trace = File::open(path, O_RDONLY);
   const std::string journal_path = journal::path_beside(path);
-  const File file = File::try_open(journal_path, O_RDONLY);
-  if (!file.is_open() || is_being_written(path)) return trace;
+  File file = File::try_open(journal_path, O_RDWR);
+  if (!file.is_open()) file = File::try_open(journal_path, O_RDONLY);
+  if (!file.is_open()) return trace;
+  const WriterState writer = writer_of(trace);
+  if (writer == WriterState::kRunning) return trace;
   // Readers wait for each other on the journal's lock.
-  ::flock(file.descriptor(), LOCK_EX);
+  const bool may_change_files = ::flock(file.descriptor(), LOCK_EX) == 0 && writer == WriterState::kGone;
   if (::access(journal_path.c_str(), F_OK) != 0) return trace;
 
   std::vector<std::uint64_t> words = load_journal(file, trace);
@@ -72,9 +88,11 @@ File open_with_journal(const std::string& path) {
   const std::uint64_t committed = committed_bytes(words);
   if (committed > trace.size()) return trace;
   try {
-    fold(file, words, committed, File::open(path, O_RDWR));
-    ::unlink(journal_path.c_str());
-    return trace;
+    if (may_change_files) {
+      fold(file, words, committed, File::open(path, O_RDWR));
+      ::unlink(journal_path.c_str());
+      return trace;
+    }
   } catch (const Error&) {
     // The disk is read-only or full, or the journal is damaged. Both files stay for another try.
   }

@@ -6,8 +6,8 @@
 namespace glw::format {
 
 // Opens a trace for reading. If a dead process left a journal beside it, the journal is folded in and removed
-// first; where the trace cannot be written, that happens in a copy in memory. The trace of a process that is
-// still running is left alone.
+// first; where the trace cannot be written, or no lock tells whether the process is dead, that happens in a
+// copy in memory. The trace of a process that is still running is left alone.
 File open_with_journal(const std::string& path);
 
 // Folds a journal into a private, writable copy of a trace. False if it is the journal of another trace.

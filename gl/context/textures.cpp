@@ -277,6 +277,10 @@ std::optional<Pixels> read_texture(Context& context, const TextureImage& image, 
     current.gl.GetTextureSubImage(image.texture.name, image.level, rect.x, rect.y, image.layer, rect.width,
                                   rect.height, 1, format.format, format.type, static_cast<GLsizei>(size),
                                   landing.pointer(pixels));
+    // That call refuses a cube map whose faces are not all alike, but each can be read on its own.
+    if (image.texture.target == GL_TEXTURE_CUBE_MAP && landing.buffer == 0 &&
+        current.take_error() != GL_NO_ERROR)
+      read_through_whole_level(current, image, *info, rect, pixels);
   } else if (landing.buffer != 0) {
     return std::nullopt;
   } else if (current.dialect.is_es()) {

@@ -124,6 +124,8 @@ std::optional<std::string> CallWriter::stand_in(ExportedContext& context, const 
     sized.words[command.index_of(Key::kInternalformat)] = sized_format(arguments.name(Key::kInternalformat));
     return call_statement(source_, cursor_, sized, context);
   }
+  if (command.is(CommandId::glFinishFenceNV) || (command.is(CommandId::glTestFenceNV) && call.result != 0))
+    return source_.function(CommandId::glFinish) + "();";
   switch (command.hook) {
     case Hook::kProgramBinary: return link_from_source(call, notes);
     case Hook::kExternalMemory: return plain_storage(context, call, notes);

@@ -75,11 +75,12 @@ class Exporter {
 {}static void all_frames() {{
 {}{}}}
 
-int main() {{ return run({}, {}, {}, all_frames); }}
+int main() {{ return run({}, {}, {}, {}, all_frames); }}
 )",
         packer_.shapes_text() + functions_,
         trace_.count(format::mark::kFrontBuffer) != 0 ? "  use_front_buffers();\n" : "", main_body_,
-        string_literal(driver.vendor), string_literal(driver.renderer), string_literal(driver.version));
+        string_literal(trace_.header().program), string_literal(driver.vendor),
+        string_literal(driver.renderer), string_literal(driver.version));
   }
   [[nodiscard]] std::string declarations() const { return source_.declarations(); }
 

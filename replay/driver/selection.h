@@ -1,6 +1,7 @@
 // Turns the name of a driver into the environment that makes a worker load it.
 #pragma once
 
+#include <cstdint>
 #include <map>
 #include <stdexcept>
 #include <string>
@@ -20,7 +21,9 @@ struct DriverChoice {
   std::string vendor_json;                         // if set, the text of the only EGL vendor file
   std::string core_library;
   std::string renderer_word;
-  std::string problem;  // if set, why the driver cannot be used at all
+  std::string prefix;        // the folder, if the name is one
+  std::string mesa_library;  // its libEGL_mesa, if it has one
+  std::string problem;       // if set, why the driver cannot be used at all
 };
 
 // The names that need no path.
@@ -29,5 +32,8 @@ std::vector<std::string> driver_names();
 // `name` is one of those, the path of an EGL vendor file, or the prefix of a Mesa installation.
 // Throws UsageError if it is none of them.
 DriverChoice choose_driver(const std::string& name);
+
+// The same driver on one of its devices, counted from 0 as EGL lists them.
+DriverChoice on_device(DriverChoice driver, std::uint64_t device);
 
 }  // namespace glw::replay

@@ -19,6 +19,12 @@ format::Trace trace_asking_for(pb::Context::Api api, std::uint32_t version) {
   return format::Trace(std::move(file));
 }
 
+std::string renderer_of(const format::Trace& trace, const DriverChoice& driver) {
+  Worker worker(trace, driver, {});
+  const pb::Paused paused = worker.run({.until = 1}, {});
+  return worker.context() ? worker.context()->driver->renderer : "not available: " + paused.message;
+}
+
 }  // namespace
 
 DriverSurvey survey(const DriverChoice& driver) {
@@ -32,7 +38,15 @@ DriverSurvey survey(const DriverChoice& driver) {
       if (found.problem.empty()) found.problem = paused.message;
       continue;
     }
-    if (!found.driver) found.driver = worker.context()->driver;
+    if (!found.driver) {
+      found.driver = worker.context()->driver;
+      found.libraries = worker.libraries();
+      // The names of Mesa's drivers choose a device themselves.
+      const bool has_choice =
+          worker.devices() > 1 && driver.renderer_word.empty() && driver.core_library.empty();
+      for (std::uint32_t device = 0; has_choice && device < worker.devices(); ++device)
+        found.devices.push_back(renderer_of(trace, on_device(driver, device)));
+    }
     found.dialects.push_back(evidence::dialect_of(*worker.context()));
   }
   if (found.driver) found.problem.clear();

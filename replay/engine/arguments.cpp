@@ -28,7 +28,7 @@ const char* padded(Step& step, format::Bytes bytes, std::uint64_t size) {
     step.fate = Step::Fate::kDropped;
     return nullptr;
   }
-  if (bytes.empty()) return step.workspace.zeros.data();
+  if (bytes.empty()) return step.workspace.zeros.data(size);
   return static_cast<const char*>(std::memcpy(step.allocate(size), bytes.data(), bytes.size()));
 }
 
@@ -50,7 +50,7 @@ void supply_output(Step& step, int index, const gl::Param& param, std::uint64_t&
     step.fate = Step::Fate::kDropped;
     return;
   }
-  char* place = step.workspace.answers.data() + used;
+  char* place = step.workspace.answers.data(used + size) + used;
   // A call that fails leaves these as they are, and they must not pass for new names.
   if (step.command.has(gl::trait::kCreates) && size <= kLargestCopy) place = step.allocate(size);
   step.words[index] = to_word(place);
@@ -138,9 +138,9 @@ void supply(Step& step, int index, std::uint64_t& answers_used) {
           to_word(terminated(step, step.cursor.load(index), step.arguments.at(param.operands[0])));
       return;
     default:
-      if (gl::measure(nullptr, step.arguments, param).bytes > step.workspace.retained.size())
-        step.fate = Step::Fate::kDropped;
-      step.words[index] = to_word(step.workspace.retained.data());
+      const std::uint64_t size = gl::measure(nullptr, step.arguments, param).bytes;
+      if (size > step.workspace.retained.size()) step.fate = Step::Fate::kDropped;
+      if (step.fate == Step::Fate::kRun) step.words[index] = to_word(step.workspace.retained.data(size));
   }
 }
 

@@ -1,4 +1,6 @@
 // Points each vertex array that has no buffer at recorded data that covers all a draw will read of it.
+#include <sys/resource.h>
+
 #include <algorithm>
 #include <cstring>
 
@@ -9,7 +11,16 @@
 namespace glw::replay {
 namespace {
 
-constexpr std::uint64_t kElementArrayBytes = std::uint64_t{1} << 30U;
+// An array cannot move inside a primitive, so all its room is taken at once. Under a limit on address space,
+// the arrays of glArrayElement share a part of that.
+std::uint64_t element_array_bytes() {
+  constexpr std::uint64_t kMost = std::uint64_t{1} << 30U;
+  constexpr std::uint64_t kShare = 64;
+  rlimit limit{};
+  static const std::uint64_t bytes =
+      ::getrlimit(RLIMIT_AS, &limit) == 0 ? std::min<std::uint64_t>(kMost, limit.rlim_cur / kShare) : kMost;
+  return bytes;
+}
 
 // Where element 0 of the array is, if the notes hold all of `bytes`.
 std::optional<std::uintptr_t> recorded_array(Step& step, const gl::ClientArray& array, gl::Interval bytes) {
@@ -64,8 +75,8 @@ void prepare_elements(Step& step) {
   const gl::ArrayBufferBinding unbound(step.gl(), 0);
   for (const gl::ClientArray& array : step.context.primitive_arrays) {
     std::unique_ptr<Scratch>& place = step.workspace.elements[array.number];
-    if (!place) place = std::make_unique<Scratch>(kElementArrayBytes);
-    gl::point_array(step.gl(), array, place->data());
+    if (!place) place = std::make_unique<Scratch>(element_array_bytes());
+    gl::point_array(step.gl(), array, place->data(place->size()));
   }
 }
 
@@ -85,11 +96,11 @@ void supply_element(Step& step) {
   if (!step.context.primitive_is_prepared) step.fate = Step::Fate::kDropped;
   for (const gl::ClientArray& array : step.context.primitive_arrays) {
     const gl::Interval bytes = range.bytes_of(array);
-    if (bytes.first < 0 || static_cast<std::uint64_t>(bytes.end) > kElementArrayBytes)
+    if (bytes.first < 0 || static_cast<std::uint64_t>(bytes.end) > element_array_bytes())
       step.fate = Step::Fate::kDropped;
     if (step.fate != Step::Fate::kRun) return;
     if (const auto start = recorded_array(step, array, bytes)) {
-      std::memcpy(step.workspace.elements[array.number]->data() + bytes.first,
+      std::memcpy(step.workspace.elements[array.number]->data(element_array_bytes()) + bytes.first,
                   reinterpret_cast<const void*>(*start + bytes.first), bytes.end - bytes.first);
     }
   }

@@ -31,6 +31,7 @@ struct Group {
 struct ErrorSeen {
   GLenum error = GL_NO_ERROR;
   pb::Place place;
+  std::string limit;  // of the driver, if one explains the error
 };
 
 // The driver's errors between two moments at which the trace has the program's.

@@ -9,6 +9,10 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
+#include <cerrno>
+#include <charconv>
+#include <cstdlib>
 
 namespace glw::replay {
 namespace {
@@ -64,6 +68,30 @@ bool lists(const char* extensions, std::string_view name) {
 }
 
 }  // namespace
+
+DeviceWish device_wish(const char* variable, std::string renderer) {
+  DeviceWish wish{.renderer = std::move(renderer)};
+  const char* value = std::getenv(variable);
+  const std::string_view text = value != nullptr ? value : "";
+  if (text.empty()) return wish;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), wish.index.emplace());
+  if (error != std::errc{} || end != text.end()) throw CannotRun("there is no device " + std::string(text));
+  return wish;
+}
+
+void take_program_name(const std::string& name) {
+  constexpr std::size_t kLongest = 100;
+  const auto is_plain = [](unsigned char letter) {
+    return std::isalnum(letter) != 0 ||
+           std::string_view(" ._+-()'").find(static_cast<char>(letter)) != std::string::npos;
+  };
+  if (name.empty() || name.size() > kLongest || name.front() == '.' ||
+      !std::all_of(name.begin(), name.end(), is_plain))
+    return;
+  static std::array<char, kLongest + 1> kept;
+  kept.at(name.copy(kept.data(), kLongest)) = '\0';
+  program_invocation_name = program_invocation_short_name = kept.data();
+}
 
 #define GLW_EGL(type, name) type name = reinterpret_cast<type>(get("egl" #name))
 struct EglDisplay::Egl {

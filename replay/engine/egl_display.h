@@ -23,6 +23,14 @@ struct DeviceWish {
   std::string renderer;                // preferred where there are several GPUs
 };
 
+// The index is the value of that environment variable, if it is set. Throws CannotRun if it is no number.
+DeviceWish device_wish(const char* variable, std::string renderer);
+
+// Drivers choose their workarounds by the name of the program, so this process takes the recorded one. It
+// must come before the driver is loaded. The name is a stranger's text, so one that could be part of a path
+// is not taken.
+void take_program_name(const std::string& name);
+
 inline constexpr pb::Config kPlainConfig{.red = 8, .green = 8, .blue = 8, .alpha = 8};
 
 class EglDisplay {

@@ -9,6 +9,8 @@
 #include "evidence/images.h"
 #include "gl/api/words.h"
 #include "replay/engine/functions.h"
+#include "replay/engine/limits.h"
+#include "replay/engine/loaded_driver.h"
 #include "replay/engine/special_calls.h"
 #include "replay/engine/window_buffers.h"
 
@@ -26,6 +28,13 @@ struct Hung : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// An sRGB surface of ES encodes from the start.
+bool turns_on_srgb(const Context& context, const format::Call& call) {
+  const gl::Command* command = call.function->command;
+  return context.gl->dialect.is_es() ||
+         (command != nullptr && command->is(gl::CommandId::glEnable) && call.words[0] == GL_FRAMEBUFFER_SRGB);
+}
+
 }  // namespace
 
 Engine::Engine(const format::Trace& trace, pb::Settings settings, Progress& progress, Emit emit,
@@ -40,7 +49,12 @@ Engine::Engine(const format::Trace& trace, pb::Settings settings, Progress& prog
 
 void Engine::start() {
   progress_.starting = 1;
-  if (!driver_) driver_ = Driver::load(settings_.core_library, {});
+  if (!driver_) {
+    const pb::Header& header = trace_.header();
+    take_program_name(header.program);
+    driver_ = Driver::load(settings_.core_library,
+                           device_wish("GLWITNESS_DEVICE", header.driver ? header.driver->renderer : ""));
+  }
   // Reads and writes of our own need a clear error flag.
   polls_errors_ =
       settings_.check || settings_.inject || settings_.watch || settings_.filling != pb::Filling::kNone;
@@ -50,7 +64,10 @@ void Engine::start() {
     if (!renderer.starts_with(settings_.renderer_word)) {
       throw CannotRun(fmt::format("Mesa gave {} when asked for {}", renderer, settings_.renderer_word));
     }
-    if (!std::exchange(announced_, true)) emit_({.context = evidence::describe_context(context)});
+    if (std::exchange(announced_, true)) return;
+    progress_.devices = driver_->device_count();
+    driver_libraries().copy(progress_.libraries.data(), progress_.libraries.size() - 1);
+    emit_({.context = evidence::describe_context(context)});
   };
   const auto surface_made = [this](Surface& surface) {
     if (settings_.filling != pb::Filling::kNone) fill_surface(*stage_, surface, settings_.filling, false);
@@ -151,6 +168,7 @@ inline bool Engine::execute_plain(Context& context, const format::Call& call) {
   }
   if (command->is(gl::CommandId::glEnable) && gl::is_array_capability(static_cast<GLenum>(words[0])))
     return false;
+  if (command->is(gl::CommandId::glEnable) && words[0] == GL_FRAMEBUFFER_SRGB) return false;
   command->invoke(function, words.data());
   if (command->has(trait::kAttribute)) return true;
   const bool polls = (polls_errors_ || driver_->is_core()) && !context.gl->lists.in_primitive();
@@ -180,6 +198,10 @@ void Engine::execute_with_notes(const format::Call& call, pb::Notes& notes) {
     Witness::poll_error(*context, call);
     if (settings_.check) witness_.compare_earlier_errors(*context, call, notes.errors->earlier);
   }
+  if (context != nullptr && context->draw && context->draw->lacks_srgb() && turns_on_srgb(*context, call))
+    warn(
+        "the window could encode sRGB and the driver's pbuffers cannot, so what is drawn with that may "
+        "differ");
   if (observing) witness_.begin(call, notes);
   if (askable && !notes.external_images.empty()) apply_external_images(*stage_, call, notes);
   if (call.marked(format::mark::kFrameEnd)) {
@@ -293,6 +315,8 @@ void Engine::check_link(Step& step) {
     step.cannot_run(fmt::format("the driver has only {}, and cannot link the program: {}",
                                 step.gl().dialect.name(), *log));
   }
+  if (!step.context.same_renderer && blames_a_limit(*log))
+    step.cannot_run("the program needs more than the driver has: " + *log);
   if (settings_.check) {
     emit_({.wrong_error = pb::WrongError{.place = place_of(step.call), .link_log = *log}});
   } else {

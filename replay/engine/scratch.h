@@ -1,8 +1,10 @@
 // Address space for what a driver reads or writes where the trace has no bytes. It is all zero until written,
-// costs memory only where it is touched, and never moves.
+// and costs memory only where it is touched. It grows as needed, since address space too may be limited.
 #pragma once
 
 #include <cstdint>
+#include <span>
+#include <vector>
 
 namespace glw::replay {
 
@@ -14,11 +16,12 @@ class Scratch {
   Scratch& operator=(const Scratch&) = delete;
 
   [[nodiscard]] std::uint64_t size() const { return size_; }
-  char* data();
+  // Room for `needed` bytes, which must not exceed size(). What earlier calls gave stays valid.
+  char* data(std::uint64_t needed);
 
  private:
   std::uint64_t size_;
-  char* data_ = nullptr;
+  std::vector<std::span<char>> regions_;  // each larger than the one before
 };
 
 }  // namespace glw::replay

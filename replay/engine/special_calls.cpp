@@ -68,6 +68,10 @@ void adapt_special_call(Step& step) {
   if (command.is(CommandId::glClientWaitSync) || command.is(CommandId::glGetSynciv))
     return wait_as_long_as_the_program_did(step);
   if (command.is(CommandId::glTextureView)) return size_format_of_view(step);
+  // Fences of NV_fence are not made, so a program that has found one passed gets a wait for everything.
+  const bool has_passed_fence = command.is(CommandId::glFinishFenceNV) ||
+                                (command.is(CommandId::glTestFenceNV) && step.call.result != 0);
+  if (has_passed_fence && step.askable() != nullptr) step.gl().gl.Finish();
   switch (command.hook) {
     case Hook::kSelectBuffers: return select_color_buffers(step);
     case Hook::kLinkProgram: return before_link(step);

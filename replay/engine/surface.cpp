@@ -47,7 +47,9 @@ bool Surface::update(const pb::Surface& facts, bool uses_front_buffer) {
 }
 
 std::string Surface::mismatch() const {
-  if (*actual.config == storage_of(*recorded.config)) return "";
+  pb::Config wanted = storage_of(*recorded.config);
+  wanted.srgb = actual.config->srgb;
+  if (*actual.config == wanted) return "";
   return "the window had " + describe(*recorded.config) + "; the driver's nearest has " +
          describe(*actual.config);
 }

@@ -22,8 +22,10 @@ struct Surface {
 
   // Takes on these facts. True if that has made new pbuffers, whose contents are undefined.
   bool update(const pb::Surface& facts, bool uses_front_buffer);
-  // What the pbuffer lacks of the window's configuration, or has over it; empty if they match.
+  // What the pbuffer lacks of the window's configuration, or has over it; empty if they match but for sRGB.
   [[nodiscard]] std::string mismatch() const;
+  // Most desktop windows are able to encode sRGB, and that matters only to a program that turns it on.
+  [[nodiscard]] bool lacks_srgb() const { return recorded.config->srgb && !actual.config->srgb; }
   [[nodiscard]] gl::Rect whole() const;
 
   // Puts the colours that are to be drawn to in `main`. The context must then be made current again.

@@ -5,6 +5,7 @@
 #include "evidence/copies.h"
 #include "evidence/images.h"
 #include "format/hash.h"
+#include "replay/engine/limits.h"
 #include "replay/engine/window_buffers.h"
 
 namespace glw::replay {
@@ -23,6 +24,22 @@ bool is_same(const pb::Image& recorded, const pb::Image& replayed) {
                                  : recorded.texels == replayed.texels;
 }
 
+std::string limit_of(const Context& context, const format::Call& call, GLenum error) {
+  if (call.function->command == nullptr) return "";
+  std::string limit = limit_behind(*context.gl, call.arguments(), error);
+  // The software core names what it lacks itself, so any other error of its is a fault.
+  const bool is_core = context.gl->string(GL_RENDERER).starts_with("glwitness");
+  if (limit.empty() && error == GL_INVALID_ENUM && !is_core)
+    limit = feature_behind(*context.gl, context.recorded, call.arguments());
+  return limit;
+}
+
+// For an error that the capture did not have.
+void stop_at_limit(const ErrorSeen& seen) {
+  if (seen.limit.empty()) return;
+  throw CannotRun("call " + std::to_string(seen.place.call) + " " + seen.place.function + ": " + seen.limit);
+}
+
 }  // namespace
 
 pb::Place place_of(const format::Call& call) { return {call.number, call.frame, call.function->name}; }
@@ -37,10 +54,11 @@ GLenum Witness::poll_error(Context& context, const format::Call& call) {
   const GLenum error = context.gl->take_error();
   if (error == GL_NO_ERROR) return error;
   const bool matters = failure_matters(call);
+  const std::string limit = matters ? limit_of(context, call, error) : "";
   for (ErrorSpan* span : {&context.since_get_error, &context.since_note}) {
     if (span->first == GL_NO_ERROR) span->first = error;
     if (matters && span->first_that_matters.error == GL_NO_ERROR)
-      span->first_that_matters = {error, place_of(call)};
+      span->first_that_matters = {error, place_of(call), limit};
   }
   return error;
 }
@@ -51,6 +69,7 @@ void Witness::compare_span(const Context& context, const format::Call& call, Err
   const ErrorSpan seen = std::exchange(span, {});
   const ErrorSeen& ours = seen.first_that_matters;
   if (recorded == GL_NO_ERROR && ours.error != GL_NO_ERROR) {
+    stop_at_limit(ours);
     emit_({.wrong_error = pb::WrongError{ours.place, recorded, ours.error}});
   } else if (recorded != GL_NO_ERROR && context.same_renderer && !seen.uncertain && recorded != seen.first &&
              recorded != ours.error) {
@@ -70,8 +89,9 @@ void Witness::compare_get_error(Context& context, const format::Call& call) {
 
 void Witness::compare_raised_error(Context& context, const format::Call& call, GLenum recorded,
                                    GLenum replayed) {
-  const bool uncertain = std::exchange(context.since_note, {}).uncertain;
-  if (recorded == replayed || uncertain) return;
+  const ErrorSpan seen = std::exchange(context.since_note, {});
+  if (recorded == replayed || seen.uncertain) return;
+  if (recorded == GL_NO_ERROR) stop_at_limit(seen.first_that_matters);
   const bool one_sided =
       recorded == GL_NO_ERROR || (replayed == GL_NO_ERROR && call.marked(format::mark::kCopy));
   if (one_sided || context.same_renderer)

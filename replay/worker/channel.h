@@ -3,6 +3,7 @@
 
 #include <replay/worker/worker.proto.h>
 
+#include <array>
 #include <atomic>
 
 namespace glw::replay {
@@ -17,6 +18,9 @@ struct Progress {
   std::atomic<std::uint64_t> call;      // the one that is running
   std::atomic<std::uint32_t> starting;  // not 0 while the driver is being loaded
   pb::Tally tally;
+  // Set before the first context is announced.
+  std::uint32_t devices;             // that EGL lists
+  std::array<char, 4096> libraries;  // see driver_libraries; it ends with a NUL
 };
 
 // Each is false if the other end has gone.

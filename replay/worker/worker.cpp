@@ -13,10 +13,12 @@
 #include <cstring>
 #include <deque>
 #include <mutex>
+#include <sstream>
 #include <utility>
 
 #include "format/cursor.h"
 #include "replay/driver/installation.h"
+#include "replay/driver/origin.h"
 
 namespace glw::replay {
 namespace {
@@ -51,7 +53,8 @@ void release_later(int process) {
 }  // namespace
 
 Worker::Worker(const format::Trace& trace, const DriverChoice& driver, pb::Settings settings, Seconds timeout)
-    : timeout_(timeout),
+    : chosen_(driver),
+      timeout_(timeout),
       shared_(format::File::anonymous("progress")),
       output_(format::File::anonymous("the driver's output")) {
   shared_.truncate(sizeof(Progress));
@@ -134,7 +137,15 @@ pb::Paused Worker::listen(const Listener& listener) {
       pb::Event event;
       if (!receive(channel_.descriptor(), event)) return {Reason::kCrashed, reap()};
       if (event.paused) return *event.paused;
-      if (event.context) context_ = event.context;
+      if (event.context) {
+        if (std::string wrong = wrong_origin(chosen_, libraries()); !wrong.empty()) {
+          ::kill(process_, SIGKILL);
+          reap();
+          progress_->tally = {};
+          return {Reason::kCannotRun, std::move(wrong)};
+        }
+        context_ = event.context;
+      }
       if (listener.event) listener.event(event);
       last_change = Clock::now();
     }
@@ -164,6 +175,14 @@ std::string Worker::reap() {
   if (end.si_code == CLD_EXITED)
     return fmt::format("the driver ended the process with status {}", end.si_status);
   return fmt::format("the driver crashed: {} (signal {})", ::strsignal(end.si_status), end.si_status);
+}
+
+std::vector<std::string> Worker::libraries() const {
+  const std::array<char, 4096>& text = progress_->libraries;
+  std::istringstream lines(std::string(text.data(), ::strnlen(text.data(), text.size())));
+  std::vector<std::string> paths;
+  for (std::string path; std::getline(lines, path);) paths.push_back(path);
+  return paths;
 }
 
 std::string Worker::driver_output() const {

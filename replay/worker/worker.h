@@ -39,6 +39,9 @@ class Worker {
   [[nodiscard]] std::string renderer() const {
     return context_ && context_->driver ? context_->driver->renderer : "";
   }
+  // Once there is a context: the files that the driver came from, and how many devices it lists.
+  [[nodiscard]] std::vector<std::string> libraries() const;
+  [[nodiscard]] std::uint32_t devices() const { return progress_->devices; }
   // The end of what the driver has printed.
   [[nodiscard]] std::string driver_output() const;
 
@@ -48,6 +51,7 @@ class Worker {
   // Waits for the process, and says how it ended.
   std::string reap();
 
+  DriverChoice chosen_;
   Seconds timeout_;
   format::File shared_;
   format::File output_;

@@ -39,7 +39,17 @@ class EveryProgram : public CommandTest, public testing::WithParamInterface<std:
     extra["DISPLAY"] = display_;
     const Finished direct = run(command(), extra);
     EXPECT_EQ(direct.status, 0) << direct;
-    return capture(command(), options, extra);
+    Words arguments{"capture", "-o", path("trace.glw")};
+    arguments.insert(arguments.end(), options.begin(), options.end());
+    arguments.insert(arguments.end(), {"--", command()[0], command()[1]});
+    const Finished captured = glwitness(arguments, extra);
+    EXPECT_EQ(captured.status, 0) << captured;
+    EXPECT_EQ(captured.out, direct.out);
+    // The strict driver complains of nothing that capture adds.
+    EXPECT_EQ(captured.err.find("strict driver:") != std::string::npos,
+              direct.err.find("strict driver:") != std::string::npos)
+        << captured;
+    return path("trace.glw");
   }
 
   // A verdict against one of Mesa's drivers must be borne out by the program itself, run there.
@@ -51,7 +61,7 @@ class EveryProgram : public CommandTest, public testing::WithParamInterface<std:
       EXPECT_GT(run(command(), on_driver).status, 128) << driver << ": " << replayed;
     } else if (const Finished audited = glwitness({"audit", "there.glw", "--json"}); audited.status == 1) {
       EXPECT_EQ(audited.json("/first_difference/call"), replayed.json("/first_difference/call"));
-    } else if (replayed.json("/first_difference/kind") != "error" || !has("gl4")) {
+    } else {
       EXPECT_EQ(status, 1) << driver << ": " << replayed;
     }
   }
@@ -111,6 +121,14 @@ TEST_P(EveryProgram, GoesThroughEveryCommand) {
     expect_status(0, {"trim", trace, "--frames", frames, "-o", "last.glw"});
     expect_status(0, {"replay", "last.glw"});
   }
+}
+
+// A GLX program is captured on Mesa all the same, as the strict driver is an EGL vendor.
+TEST_P(EveryProgram, RoundTripsOnTheStrictDriver) {
+  const std::string trace = run_and_capture(on_strict_driver(), {"--readback", "async"});
+  expect_status(0, {"audit", trace});
+  for (const std::string& driver : Words{build_path("tests/strict.json"), "llvmpipe"})
+    expect_same(trace, driver, glwitness({"replay", trace, "--driver", driver, "--json"}));
 }
 
 // A driver that gets every read wrong gives each program something to reduce.

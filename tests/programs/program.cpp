@@ -41,8 +41,18 @@ EGLContext create_context(EGLDisplay display, EGLConfig config, Api api, EGLCont
   return eglCreateContext(display, config, share, attributes);
 }
 
-Headless::Headless(Api api, EGLContext share)
-    : display(eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, nullptr, nullptr)) {
+EGLDisplay headless_display() {
+  const char* chosen = std::getenv("TEST_DEVICE");
+  EGLDisplay display = eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, nullptr, nullptr);
+  if (display != EGL_NO_DISPLAY) return display;
+  std::array<EGLDeviceEXT, 8> devices{};
+  EGLint count = 0;
+  CHECK(EXTENSION(PFNEGLQUERYDEVICESEXTPROC, eglQueryDevicesEXT)(devices.size(), devices.data(), &count));
+  return eglGetPlatformDisplay(EGL_PLATFORM_DEVICE_EXT, devices.at(chosen != nullptr ? std::atoi(chosen) : 0),
+                               nullptr);
+}
+
+Headless::Headless(Api api, EGLContext share) : display(headless_display()) {
   CHECK(eglInitialize(display, nullptr, nullptr));
   const EGLint wanted[]{EGL_SURFACE_TYPE,
                         EGL_PBUFFER_BIT,

@@ -41,6 +41,10 @@ inline constexpr Color kYellow{255, 255, 0, 255};
 
 enum class Api { kCompatibility, kCore, kEs1, kEs2, kEs3 };
 
+// The surfaceless platform, or where the driver has none, its first device or the one that TEST_DEVICE
+// counts.
+EGLDisplay headless_display();
+
 // A current context on a pbuffer, with no display.
 struct Headless {
   explicit Headless(Api api = Api::kCompatibility, EGLContext share = EGL_NO_CONTEXT);

@@ -16,9 +16,16 @@
 
 namespace glw::test {
 
-std::string build_path(const std::string& relative) { return BUILD_DIR "/" + relative; }
+// scripts/test-sanitizers names another build of the command and the capture library.
+std::string build_path(const std::string& relative) {
+  const char* parts = std::getenv("GLWITNESS_TEST_PARTS");
+  const bool is_part = relative == "bin/glwitness" || relative == "lib/libglwitness.so";
+  return (parts != nullptr && is_part ? parts : BUILD_DIR) + ("/" + relative);
+}
 std::string source_path(const std::string& relative) { return SOURCE_DIR "/" + relative; }
 std::string faulty(const std::string& fault) { return build_path("tests/faulty/" + fault + ".json"); }
+
+Variables on_strict_driver() { return {{"__EGL_VENDOR_LIBRARY_FILENAMES", build_path("tests/strict.json")}}; }
 
 Words program(const std::string& name, const Words& arguments) {
   Words command{build_path("tests/gl-programs"), name};
@@ -69,6 +76,10 @@ CommandTest::~CommandTest() {
 int CommandTest::start(Words command, const Variables& extra) {
   Variables changes = extra;
   changes.insert(variables.begin(), variables.end());
+  // A sanitizer sees the heap only if it is loaded before the C library.
+  const char* runtime = std::getenv("GLWITNESS_TEST_RUNTIME");
+  const bool captures = (command.size() > 1 && command[1] == "capture") || changes.contains("LD_PRELOAD");
+  if (runtime != nullptr && captures) changes["LD_PRELOAD"] += std::string(":") + runtime;
   Words environment = replay::changed_environment(changes);
   const std::string output = path(".run" + std::to_string(++runs_));
   const int process = ::fork();

@@ -16,6 +16,8 @@ std::string build_path(const std::string& relative);
 std::string source_path(const std::string& relative);
 // The vendor file of tests/faulty_driver with that fault.
 std::string faulty(const std::string& fault);
+// What makes tests/strict_driver the native driver.
+Variables on_strict_driver();
 // The command line of one of tests/programs.
 Words program(const std::string& name, const Words& arguments = {});
 

@@ -92,10 +92,9 @@ bool has_any(const LiveContext& context, const Needs& needs) {
 
 glw::replay::EglDisplay& display() {
   static auto& opened = []() -> glw::replay::EglDisplay& {
-    glw::replay::DeviceWish wish{.renderer = recording_driver().renderer};
-    if (const char* index = std::getenv("REPRODUCE_DEVICE")) wish.index = std::strtoul(index, nullptr, 10);
     const auto get = [](const char* name) { return reinterpret_cast<void*>(eglGetProcAddress(name)); };
-    return *new glw::replay::EglDisplay(get, wish);
+    return *new glw::replay::EglDisplay(
+        get, glw::replay::device_wish("REPRODUCE_DEVICE", recording_driver().renderer));
   }();
   return opened;
 }

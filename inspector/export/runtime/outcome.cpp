@@ -48,9 +48,10 @@ void cannot_run(const char* why) {
   std::exit(failures == 0 ? 125 : 1);
 }
 
-int run(const char* vendor, const char* renderer, const char* version, void (*calls)()) {
+int run(const char* program, const char* vendor, const char* renderer, const char* version, void (*calls)()) {
   std::setvbuf(stdout, nullptr, _IOLBF, 0);
   recording = {.vendor = vendor, .renderer = renderer, .version = version};
+  glw::replay::take_program_name(program);
   try {
     calls();
   } catch (const glw::replay::CannotRun& error) {

@@ -10,8 +10,9 @@
 // Ends the program with status 125, which git bisect takes for "cannot be tested".
 [[noreturn]] void cannot_run(const char* why);
 
-// Runs `calls`, prints the outcome, and gives the exit status. The strings are the recording driver's.
-int run(const char* vendor, const char* renderer, const char* version, void (*calls)());
+// Runs `calls`, prints the outcome, and gives the exit status. The strings name the program and the driver of
+// the trace.
+int run(const char* program, const char* vendor, const char* renderer, const char* version, void (*calls)());
 
 // ---- Functions and contexts
 
