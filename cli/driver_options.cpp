@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <charconv>
+
 #include "cli/subcommands.h"
 
 namespace glw::cli {
@@ -17,6 +19,18 @@ replay::Seconds timeout_of(std::optional<double> given) {
 
 void declare_tolerance(Options& options, std::optional<double>& tolerance) {
   options.number("--tolerance", "X", tolerance, "The error allowed in a component that runs from 0 to 1");
+}
+
+std::vector<GLint> numbers_in(std::string_view text, std::string_view separators) {
+  std::vector<GLint> numbers(separators.size() + 1);
+  for (std::size_t index = 0; index < numbers.size(); ++index) {
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), numbers[index]);
+    text.remove_prefix(end - text.data());
+    if (error != std::errc{} || numbers[index] < 0 || text.substr(0, 1) != separators.substr(index, 1))
+      return {};
+    text.remove_prefix(std::min<std::size_t>(text.size(), 1));
+  }
+  return numbers;
 }
 
 void PairArguments::declare(Options& options) {

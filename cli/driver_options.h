@@ -11,6 +11,10 @@ void declare_timeout(Options& options, std::optional<double>& timeout);
 replay::Seconds timeout_of(std::optional<double> given);
 void declare_tolerance(Options& options, std::optional<double>& tolerance);
 
+// The whole numbers in a text such as "3:10,20", which must have these separators; none if it is anything
+// else.
+std::vector<GLint> numbers_in(std::string_view text, std::string_view separators);
+
 // Those of diff and bisect.
 struct PairArguments {
   std::vector<std::string> drivers;

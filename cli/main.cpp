@@ -10,6 +10,7 @@ int main(int argc, char** argv) {
       kReplay,    //
       kDiff,      //
       kBisect,    //
+      kSymptom,   //
       kTrim,      //
       kReduce,    //
       kExport,    //

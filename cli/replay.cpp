@@ -8,6 +8,7 @@
 #include "cli/subcommands.h"
 #include "inspector/png.h"
 #include "inspector/suite_report.h"
+#include "inspector/symptom_text.h"
 #include "inspector/window.h"
 
 namespace glw::cli {
@@ -27,6 +28,8 @@ struct Arguments {
   std::optional<std::uint64_t> jobs;
   std::string shard;
   std::string junit;
+  replay::FrameRange frames;
+  std::string symptom;
 };
 
 replay::ReplayOptions options_of(const Arguments& given) {
@@ -35,15 +38,17 @@ replay::ReplayOptions options_of(const Arguments& given) {
           .check = !given.no_check,
           .inject = given.inject,
           .tolerance = given.tolerance,
-          .timeout = timeout_of(given.timeout)};
+          .timeout = timeout_of(given.timeout),
+          .frames = given.frames};
 }
 
 replay::Verdict replay_with_pictures(const Arguments& given, const format::Trace& trace,
                                      replay::ReplayOptions options) {
   std::optional<inspector::Window> window;
   if (given.window) window.emplace("glwitness");
+  const format::FrameNumber last = std::min(trace.frames(), given.frames.last);
   const format::FrameNumber first_saved =
-      trace.frames() - std::min(trace.frames(), given.last.value_or(trace.frames())) + 1;
+      std::max(given.frames.first, last - std::min(last, given.last.value_or(last)) + 1);
   options.pictures_from = given.window ? 1 : given.frames_folder.empty() ? 0 : first_saved;
   options.on_picture = [&](const pb::Picture& picture) {
     if (window) window->show(picture);
@@ -90,10 +95,43 @@ bool is_suite(const Arguments& given) {
          std::filesystem::is_directory(given.traces.front(), ignored);
 }
 
+int replay_symptom(const Arguments& given) {
+  if (is_suite(given) || given.window || given.inject || given.no_check || given.tolerance ||
+      !given.frames_folder.empty() || given.frames != replay::FrameRange{}) {
+    throw replay::UsageError(
+        "--symptom goes with one trace, and only with options that choose the driver, --timeout and --json");
+  }
+  const replay::ReplayOptions options = options_of(given);
+  const replay::symptom::Symptom symptom = replay::symptom::load(given.symptom);
+  const format::Trace trace = format::Trace::open(given.traces.front());
+  const replay::symptom::Diagnosis diagnosis =
+      replay::symptom::check(trace, symptom, options.driver, options.timeout);
+  for (const std::string& warning : diagnosis.warnings) warn(warning);
+  print(given.json ? inspector::diagnosis_json(diagnosis, symptom)
+                   : inspector::diagnosis_text(diagnosis, symptom));
+  return diagnosis.exit_code();
+}
+
+int replay_any(const Arguments& given) {
+  constexpr int kSkip = 125;
+  if (given.symptom.empty()) return is_suite(given) ? replay_suite(given) : replay_one(given);
+  // git bisect would take the usual code of an error for a bad commit.
+  try {
+    return replay_symptom(given);
+  } catch (const std::exception& error) {
+    complain(error.what());
+    return kSkip;
+  }
+}
+
 Action declare(Options& options) {
   const auto given = std::make_shared<Arguments>();
   options.list("traces", "FILE", given->traces, "A trace; or several, or folders of them");
   options.text("--driver", "D", given->driver, kDriverHelp);
+  options.range("--frames", given->frames.first, given->frames.last,
+                "Judge only these frames, and stop after them");
+  options.text("--symptom", "FILE", given->symptom,
+               "Judge only by this symptom: exit 1 if it shows, 0 if not, else 125");
   options.flag("--window", given->window, "Show the frames in a window");
   options.flag("--inject", given->inject, "Put the recorded texels in after each copy and checkpoint");
   declare_tolerance(options, given->tolerance);
@@ -105,7 +143,7 @@ Action declare(Options& options) {
   options.text("--shard", "I/N", given->shard, "Take every Nth trace in sorted order, from the Ith on");
   options.text("--junit", "FILE", given->junit, "Write the results as JUnit XML");
   options.flag("--json", given->json, "Print one JSON object");
-  return [given] { return is_suite(*given) ? replay_suite(*given) : replay_one(*given); };
+  return [given] { return replay_any(*given); };
 }
 
 }  // namespace

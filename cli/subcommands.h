@@ -10,6 +10,7 @@ extern const Subcommand kImport;
 extern const Subcommand kReplay;
 extern const Subcommand kDiff;
 extern const Subcommand kBisect;
+extern const Subcommand kSymptom;
 extern const Subcommand kTrim;
 extern const Subcommand kReduce;
 extern const Subcommand kExport;

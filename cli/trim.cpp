@@ -6,6 +6,7 @@
 #include "cli/driver_options.h"
 #include "cli/subcommands.h"
 #include "inspector/text.h"
+#include "replay/frames.h"
 
 namespace glw::cli {
 namespace {
@@ -19,6 +20,14 @@ struct Arguments {
   std::optional<double> timeout;
 };
 
+void warn_of_missing_evidence(const format::Trace& kept) {
+  const replay::FrameSet lacking = replay::frames_without_evidence(kept);
+  if (lacking.size() == 0) return;
+  warn(lacking.size() == kept.frames()
+           ? "no frame that was kept has evidence of its picture, so replay cannot tell whether it is right"
+           : "the new trace has no evidence of the picture in its " + lacking.text());
+}
+
 int trim(const Arguments& given) {
   const format::Trace trace = format::Trace::open(given.trace);
   replay::refuse_to_overwrite(trace, given.output);
@@ -31,6 +40,7 @@ int trim(const Arguments& given) {
   replay::save_trace(trimmed.trace, given.output);
   if (trace.ending() != format::Ending::kWhole) warn(trace.ending_text());
   if (!trimmed.obstacle.empty()) warn("the earlier frames were all kept, as " + trimmed.obstacle);
+  warn_of_missing_evidence(trimmed.trace);
   print(fmt::format(
       "Wrote {}: frames {}-{}, after {} that they depend on.\n{} of {}, {} of {}.\n",
       inspector::printable(given.output), given.first, trimmed.last,

@@ -2,6 +2,7 @@
 
 #include "gl/api/enum_names.h"
 #include "inspector/verdict_text.h"
+#include "replay/worker/freedom.h"
 
 namespace glw::inspector {
 namespace {
@@ -44,6 +45,11 @@ Json difference_json(const replay::Difference& difference) {
     object["worst"] = {
         {"x", pixels.x}, {"y", pixels.y}, {"expected", pixels.expected}, {"actual", pixels.actual}};
   }
+  if (difference.expected && difference.expected->summary) object["summary"] = true;
+  if (pixels.pattern != replay::Pattern::kNone) {
+    constexpr std::array kPatterns{"", "moved", "darker", "brighter"};
+    object["pattern"] = kPatterns[static_cast<std::size_t>(pixels.pattern)];
+  }
   if (!difference.rule.empty()) object["rule"] = difference.rule;
   if (!difference.subject.empty()) object["subject"] = difference.subject;
   object["blame"] = difference.blame;
@@ -55,6 +61,22 @@ Json verdict_json(const replay::Verdict& verdict) {
   Json differences = Json::array();
   for (const replay::Difference& difference : verdict.differences)
     differences.push_back(difference_json(difference));
+  Json unjudged = Json::array();
+  for (const replay::FrameRange& range : verdict.unjudged.ranges())
+    unjudged.push_back({{"first", range.first}, {"last", range.last}});
+  Json chain = Json::array();
+  for (const replay::Link& link : verdict.chain) {
+    chain.push_back({{"call", link.place.call},
+                     {"frame", link.place.frame},
+                     {"function", link.place.function},
+                     {"subject", link.subject},
+                     {"x", link.x},
+                     {"y", link.y},
+                     {"expected", link.expected},
+                     {"actual", link.actual}});
+  }
+  Json freedoms = Json::array();
+  for (const pb::Freedom freedom : verdict.freedoms) freedoms.push_back(replay::name_of(freedom));
   // A trace that is not sound to its end must not pass for the same.
   const bool unreadable = verdict.result == replay::Result::kSame && !verdict.damage.empty();
   return {{"result", replay::name_of(unreadable ? replay::Result::kCannotRun : verdict.result)},
@@ -64,7 +86,9 @@ Json verdict_json(const replay::Verdict& verdict) {
            {{"copies", tally.copies},
             {"readbacks", tally.readbacks},
             {"checkpoints", tally.checkpoints},
+            {"summaries", tally.summaries},
             {"texels", tally.texels}}},
+          {"unjudged_frames", unjudged},
           {"first_difference", differences.empty() ? Json() : differences.front()},
           {"message", headline(verdict)},
           {"trace", verdict.trace},
@@ -72,9 +96,12 @@ Json verdict_json(const replay::Verdict& verdict) {
           {"obtained", side_json(verdict.actual)},
           {"exact", verdict.tolerance.is_exact()},
           {"tolerance", verdict.tolerance.error},
+          {"kinship", replay::name_of(verdict.tolerance.kinship)},
+          {"freedoms", freedoms},
           {"undefined_texels", verdict.undefined_texels},
           {"difference_count", verdict.difference_count},
           {"differences", differences},
+          {"chain", chain},
           {"obstacle", text_or_null(verdict.obstacle)},
           {"damage", text_or_null(verdict.damage)},
           {"unstable", text_or_null(verdict.unstable)},

@@ -2,9 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "gl/api/enum_names.h"
 #include "inspector/call_text.h"
 #include "inspector/text.h"
+#include "replay/worker/freedom.h"
 
 namespace glw::inspector {
 namespace {
@@ -14,10 +17,6 @@ using replay::Result;
 
 constexpr std::size_t kLongestCall = 400;
 constexpr std::size_t kLaterDifferences = 5;
-
-std::string labelled(std::string_view label, const std::string& value) {
-  return value.empty() ? "" : fmt::format("  {:<11}{}\n", label, value);
-}
 
 std::string call_line(const format::Trace& trace, const pb::Place& place) {
   std::string text;
@@ -49,32 +48,90 @@ std::string side_text(const replay::Side& side) {
   return printable(fmt::format("{}: {}, {}", side.name, side.driver.renderer, side.driver.version));
 }
 
-bool compared_anything(const replay::Verdict& verdict) {
-  return verdict.tally.copies + verdict.tally.readbacks + verdict.tally.checkpoints + verdict.tally.texels !=
-         0;
+std::string same_text(const replay::Verdict& verdict) {
+  const std::uint64_t frames = verdict.frames_in_range();
+  const std::uint64_t unjudged = verdict.unjudged.size();
+  const std::string range = verdict.frames == replay::FrameRange{} || frames == 0 ? ""
+                            : frames == 1
+                                ? fmt::format(" in frame {}", verdict.frames.first)
+                                : fmt::format(" in frames {}-{}", verdict.frames.first, verdict.tally.frames);
+  if (unjudged == 0) return fmt::format("Same: no difference was found{}.", range);
+  return fmt::format("Same in part: no difference was found{}, but {} of {} could not be judged.", range,
+                     unjudged, counted(frames, "frame"));
 }
 
-std::string later_differences(const replay::Verdict& verdict) {
+const char* pattern_text(replay::Pattern pattern) {
+  switch (pattern) {
+    case replay::Pattern::kMoved: return "the picture has moved by a pixel";
+    case replay::Pattern::kDarker: return "the picture is darker";
+    case replay::Pattern::kBrighter: return "the picture is brighter";
+    default: return "";
+  }
+}
+
+std::string summary_lines(const replay::Difference& difference) {
+  const replay::ImageDifference& pixels = difference.pixels;
+  std::string text = labelled(
+      "Texels",
+      fmt::format("somewhere in the {}x{} rectangle at ({}, {}); the trace has only a summary of this frame",
+                  pixels.bounds.width, pixels.bounds.height, pixels.bounds.x, pixels.bounds.y));
+  if (pixels.max_error == 0) return text;
+  const pb::Image& image = *difference.expected->image;
+  return text + labelled("Worst", fmt::format("the mean colour round ({}, {}): expected {}, got {}", pixels.x,
+                                              pixels.y, texel_text(pixels.expected, image),
+                                              texel_text(pixels.actual, image)));
+}
+
+std::string chain_text(const std::vector<replay::Link>& chain) {
+  std::string text;
+  for (const replay::Link& link : chain) {
+    text += labelled(
+        text.empty() ? "Pixel" : "From",
+        fmt::format("({}, {}) of {}: expected ({:.3g}), got ({:.3g})", link.x, link.y,
+                    printable(link.subject), fmt::join(link.expected, ", "), fmt::join(link.actual, ", ")));
+    text += labelled("", fmt::format("written by call {} ({}, frame {})", link.place.call,
+                                     printable(link.place.function), link.place.frame));
+  }
+  return text.empty() ? text : text + "\n";
+}
+
+std::string other_differences(const replay::Verdict& verdict) {
+  const auto line = [](std::string_view label, const replay::Difference& other) {
+    return labelled(label, fmt::format("call {} {}: {}", other.place.call, printable(other.place.function),
+                                       what_differs(other.kind)));
+  };
+  const format::CallNumber first_call = verdict.differences.front().place.call;
+  std::uint64_t shown = 1;
   std::string text;
   for (std::size_t index = 1; index < std::min(verdict.differences.size(), kLaterDifferences + 1); ++index) {
     const replay::Difference& later = verdict.differences[index];
-    text += labelled(index == 1 ? "Later" : "",
-                     fmt::format("call {} {}: {}", later.place.call, printable(later.place.function),
-                                 what_differs(later.kind)));
+    if (later.place.call < first_call) break;
+    text += line(index == 1 ? "Later" : "", later);
+    ++shown;
   }
-  if (verdict.difference_count > kLaterDifferences + 1)
-    text += labelled("", fmt::format("and {} more", verdict.difference_count - kLaterDifferences - 1));
+  const auto earlier = std::ranges::find_if(
+      verdict.differences, [&](const replay::Difference& other) { return other.place.call < first_call; });
+  if (earlier != verdict.differences.end()) {
+    text += line("Earlier", *earlier);
+    ++shown;
+  }
+  if (verdict.difference_count > shown)
+    text += labelled("", fmt::format("and {} more", verdict.difference_count - shown));
   return text;
 }
 
 }  // namespace
+
+std::string labelled(std::string_view label, const std::string& value) {
+  return value.empty() ? "" : fmt::format("  {:<11}{}\n", label, value);
+}
 
 std::string headline(const replay::Verdict& verdict) {
   if (verdict.result == Result::kCannotRun) return "Cannot run: " + printable(verdict.obstacle) + ".";
   if (verdict.result == Result::kSame) {
     if (!verdict.damage.empty())
       return "Unreadable: " + printable(verdict.damage) + ". Up to there, nothing differs.";
-    if (verdict.checked && compared_anything(verdict)) return "Same: no difference was found.";
+    if (verdict.checked && verdict.compared_anything()) return same_text(verdict);
     return verdict.checked ? "Replayed: nothing was compared, as the trace holds no pixels that could be."
                            : "Replayed: nothing was compared.";
   }
@@ -117,18 +174,20 @@ std::string texel_text(const gl::Texel& texel, const pb::Image& image) {
 
 std::string tolerance_text(const replay::Tolerance& tolerance) {
   if (tolerance.is_exact()) return "exactly";
-  return fmt::format("with a tolerance of {:g}{}", tolerance.error,
-                     tolerance.edges ? " and at edges, as the renderers differ" : "");
+  if (!tolerance.edges) return fmt::format("with a tolerance of {:g}", tolerance.error);
+  return fmt::format("with a tolerance of {:g} and at edges, as the {} differ", tolerance.error,
+                     tolerance.kinship == replay::Kinship::kSameDriver ? "driver's versions" : "renderers");
 }
 
 std::string compared_text(const replay::Verdict& verdict) {
   const pb::Tally& tally = verdict.tally;
   if (!verdict.checked) return "nothing (--no-check)";
-  if (!compared_anything(verdict)) return "no pixels, only GL errors";
-  std::string text =
-      fmt::format("{}, {}, {} ({}), {}", counted(tally.copies, "copy", "copies"),
-                  counted(tally.readbacks, "readback"), counted(tally.checkpoints, "checkpoint"),
-                  counted(tally.texels, "texel"), tolerance_text(verdict.tolerance));
+  if (!verdict.compared_anything()) return "no pixels, only GL errors";
+  std::string text = fmt::format(
+      "{}, {}, {} ({}){}, {}", counted(tally.copies, "copy", "copies"), counted(tally.readbacks, "readback"),
+      counted(tally.checkpoints, "checkpoint"), counted(tally.texels, "texel"),
+      tally.summaries != 0 ? ", " + counted(tally.summaries, "frame summary", "frame summaries") : "",
+      tolerance_text(verdict.tolerance));
   if (verdict.undefined_texels != 0)
     text += fmt::format("; left out {}", counted(verdict.undefined_texels, "undefined texel"));
   return text;
@@ -138,7 +197,10 @@ std::string difference_text(const replay::Difference& difference, const format::
   std::string text =
       labelled(fmt::format("Call {}", difference.place.call) + " ", call_line(trace, difference.place));
   text += labelled("Where", subject_text(difference));
-  if (const replay::ImageDifference& pixels = difference.pixels; pixels.texels != 0) {
+  text += labelled("Pattern", pattern_text(difference.pixels.pattern));
+  if (difference.expected && difference.expected->summary) {
+    text += summary_lines(difference);
+  } else if (const replay::ImageDifference& pixels = difference.pixels; pixels.texels != 0) {
     const pb::Image& image = *difference.expected->image;
     text += labelled("Texels", fmt::format("{} in the {}x{} rectangle at ({}, {})",
                                            counted(pixels.texels, "differs", "differ"), pixels.bounds.width,
@@ -162,11 +224,19 @@ std::string verdict_text(const replay::Verdict& verdict, const format::Trace& tr
   }
   text += '\n';
   if (!verdict.differences.empty())
-    text += difference_text(verdict.differences.front(), trace) + later_differences(verdict) + "\n";
+    text += difference_text(verdict.differences.front(), trace) + other_differences(verdict) + "\n";
+  text += chain_text(verdict.chain);
   text += labelled("Expected", side_text(verdict.expected)) + labelled("Obtained", side_text(verdict.actual));
   text += labelled("Replayed",
                    counted(verdict.tally.calls, "call") + ", " + counted(verdict.tally.frames, "frame"));
   text += labelled("Compared", compared_text(verdict));
+  if (verdict.unjudged.size() != 0)
+    text += labelled("Not judged", verdict.unjudged.text() + ", for lack of evidence that could be compared");
+  for (const pb::Freedom freedom : verdict.freedoms) {
+    text +=
+        labelled("Allowed", fmt::format("differences that come from {}, which OpenGL leaves to the driver",
+                                        replay::name_of(freedom)));
+  }
   if (!verdict.differences.empty())
     text += labelled("Stopped", printable(verdict.damage.empty() ? verdict.obstacle : verdict.damage));
   for (const std::string& remark : verdict.remarks) text += labelled("Note", printable(remark));

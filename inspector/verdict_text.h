@@ -6,6 +6,9 @@
 
 namespace glw::inspector {
 
+// An indented line with a label; nothing if the value is empty.
+std::string labelled(std::string_view label, const std::string& value);
+
 // One sentence.
 std::string headline(const replay::Verdict& verdict);
 // "texture 1 (GL_TEXTURE_2D), level 0, layer 0", "the window"; empty for a difference that is not in pixels.

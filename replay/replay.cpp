@@ -2,8 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "replay/compare/judge.h"
-#include "replay/compare/undefined.h"
+#include "replay/frames.h"
 
 namespace glw::replay {
 namespace {
@@ -20,50 +22,91 @@ class Comparison {
   Comparison(const format::Trace& trace, const ReplayOptions& options)
       : trace_(trace),
         options_(options),
+        calls_(calls_of(trace, options.frames)),
         verdict_(begin_verdict(trace)),
         worker_(trace, options.driver,
-                {.check = options.check, .inject = options.inject, .pictures_from = options.pictures_from},
+                {.check = options.check,
+                 .inject = options.inject,
+                 .pictures_from = options.pictures_from,
+                 .check_from = options.frames.first},
                 options.timeout),
-        undefined_(trace, options.driver, options.inject, options.timeout) {
+        undefined_(trace, options.driver, options.inject, options.timeout),
+        freedoms_(trace, undefined_) {
     verdict_.actual.name = options.driver.name;
     verdict_.checked = options.check;
+    verdict_.frames = options.frames;
   }
 
   Verdict run() {
     try {
       add_ending(verdict_, trace_, worker_,
-                 worker_.run({.until = UINT64_MAX},
+                 worker_.run({.until = calls_.end < trace_.calls() ? calls_.end : UINT64_MAX},
                              {[this](pb::Event& event) { handle(event); }, options_.on_progress}));
     } catch (const FoundFirst&) {
       verdict_.tally = worker_.tally();
     }
+    verdict_.tally.summaries -= std::min(verdict_.tally.summaries, unjudged_summaries_);
     if (incomparable_ != 0) {
       verdict_.warnings.push_back(
           fmt::format("{} observations differ but were left out: they are hashes or raw bytes, which only an "
                       "exact comparison of defined contents can judge",
                       incomparable_));
     }
+    if (undefined_.lacked_a_witness()) verdict_.warnings.emplace_back(kNoWitness);
+    if (options_.frames != FrameRange{}) require_judged_frames();
+    verdict_.rank();
     return std::move(verdict_);
   }
 
  private:
+  // Whoever names frames wants an answer on those, and git bisect must not take the lack of one for an
+  // answer.
+  void require_judged_frames() {
+    if (verdict_.result == Result::kCrashed && verdict_.differences.front().place.call < calls_.first) {
+      const Difference& crash = verdict_.differences.front();
+      verdict_.obstacle = fmt::format("the driver did not survive call {} {}, before frame {}",
+                                      crash.place.call, crash.place.function, options_.frames.first);
+      verdict_.differences.clear();
+      verdict_.difference_count = 0;
+      verdict_.result = Result::kCannotRun;
+    } else if (verdict_.result == Result::kSame && verdict_.checked && verdict_.damage.empty() &&
+               !verdict_.compared_anything()) {
+      verdict_.obstacle = "there is no evidence to judge those frames by";
+      verdict_.result = Result::kCannotRun;
+    }
+  }
+
   void handle(pb::Event& event) {
     if (event.context) {
       verdict_.actual.driver = event.context->driver.value_or(pb::Driver{});
-      verdict_.tolerance = Tolerance::between(
-          verdict_.actual.driver.renderer == verdict_.expected.driver.renderer, options_.tolerance);
+      verdict_.tolerance =
+          Tolerance::between(verdict_.expected.driver, verdict_.actual.driver, options_.tolerance);
+      undefined_.suspect(verdict_.expected.driver, verdict_.actual.driver);
     }
     if (!event.warning.empty()) verdict_.warnings.push_back(event.warning);
     if (event.picture && options_.on_picture) options_.on_picture(*event.picture);
-    if (event.wrong_error) add(judge(*event.wrong_error));
-    if (event.observed) {
-      Judgement judgement =
-          judge(*event.observed, verdict_.tolerance, [&] { return find_undefined(*event.observed); });
-      verdict_.undefined_texels += judgement.undefined_texels;
-      incomparable_ += judgement.incomparable;
-      for (Difference& difference : judgement.differences) add(std::move(difference));
+    if (event.wrong_error) {
+      Difference difference = judge(*event.wrong_error);
+      if (difference.place.call >= calls_.first) add(std::move(difference));
     }
+    if (event.observed) handle(*event.observed);
+    if (event.unjudged_frame != 0) verdict_.unjudged.add(event.unjudged_frame);
     if (options_.stop_at_first && verdict_.difference_count != 0) throw FoundFirst{};
+  }
+
+  void handle(const pb::Observed& observed) {
+    Judgement judgement = judge(
+        observed, verdict_.tolerance, [&] { return find_undefined(observed); },
+        [&] { return freedoms_.masks(UndefinedTexels::observations_at(observed.place->call)); });
+    verdict_.undefined_texels += judgement.undefined_texels;
+    verdict_.freedoms.merge(judgement.freedoms);
+    incomparable_ += judgement.incomparable;
+    if (judgement.window_is_incomparable) {
+      verdict_.unjudged.add(observed.place->frame);
+      unjudged_summaries_ += std::ranges::count_if(
+          observed.recorded, [](const pb::Observation& seen) { return seen.summary.has_value(); });
+    }
+    for (Difference& difference : judgement.differences) add(std::move(difference));
   }
 
   std::vector<TexelMask> find_undefined(const pb::Observed& observed) {
@@ -82,10 +125,13 @@ class Comparison {
 
   const format::Trace& trace_;
   const ReplayOptions& options_;
+  CallRange calls_;
   Verdict verdict_;
   Worker worker_;
   UndefinedTexels undefined_;
+  Freedoms freedoms_;
   std::uint64_t incomparable_ = 0;
+  std::uint64_t unjudged_summaries_ = 0;
 };
 
 }  // namespace

@@ -17,8 +17,10 @@ struct ReplayOptions {
   format::FrameNumber pictures_from = 0;  // the first frame for `on_picture`; 0 for none
   std::function<void(const pb::Picture&)> on_picture;
   std::function<void(format::CallNumber)> on_progress;
+  FrameRange frames;  // to judge; the replay ends with them
 };
 
+// Throws UsageError if the trace has none of the frames.
 Verdict replay(const format::Trace& trace, const ReplayOptions& options);
 
 // A verdict of "same" on nothing, with what is known before any call has run.

@@ -24,6 +24,7 @@ add_subdirectory(strict_driver)
 add_subdirectory(programs)
 add_subdirectory(support)
 add_subdirectory(mocks)
+add_subdirectory(bent_driver)
 
 add_subdirectory(gl)
 add_subdirectory(soft)

@@ -216,8 +216,8 @@ class Comparison {
     verdict.actual = {second.file().path(), other.expected.driver};
     verdict.warnings.insert(verdict.warnings.end(), other.warnings.begin(), other.warnings.end());
     if (verdict.damage.empty()) verdict.damage = other.damage;
-    verdict.tolerance =
-        Tolerance::between(verdict.expected.driver.renderer == verdict.actual.driver.renderer, tolerance);
+    verdict.tolerance = Tolerance::between(verdict.expected.driver, verdict.actual.driver, tolerance);
+    judge_.suspect(verdict.expected.driver, verdict.actual.driver);
     verdict.tally.calls = first.calls();
     verdict.tally.frames = first.frames();
   }

@@ -60,10 +60,11 @@ DriverPair::DriverPair(const format::Trace& trace, const PairOptions& options)
   verdict_.actual = {options.drivers[1].name};
 }
 
-void DriverPair::restart(std::string activity) {
+void DriverPair::restart(std::string activity, pb::Filling filling) {
   activity_ = std::move(activity);
   for (std::size_t side = 0; side < workers_.size(); ++side)
-    workers_[side].emplace(trace_, options_.drivers[side], pb::Settings{.watch = true}, options_.timeout);
+    workers_[side].emplace(trace_, options_.drivers[side], pb::Settings{.filling = filling, .watch = true},
+                           options_.timeout);
 }
 
 std::array<Look, 2> DriverPair::look_at_both(const pb::Request& request) {
@@ -90,8 +91,10 @@ void DriverPair::learn(const std::array<Look, 2>& looks) {
     if (paused.reason == Reason::kDamaged) verdict_.damage = paused.message;
     if (paused.reason == Reason::kCannotRun) verdict_.obstacle = known.name + ": " + paused.message;
   }
-  same_renderer_ = verdict_.expected.driver.renderer == verdict_.actual.driver.renderer;
-  verdict_.tolerance = Tolerance::between(same_renderer_, options_.tolerance);
+  verdict_.tolerance =
+      Tolerance::between(verdict_.expected.driver, verdict_.actual.driver, options_.tolerance);
+  same_renderer_ = verdict_.tolerance.kinship == Kinship::kSameBuild;
+  judge_.suspect(verdict_.expected.driver, verdict_.actual.driver);
   verdict_.tally.calls = std::max(verdict_.tally.calls, workers_[1]->tally().calls);
   verdict_.tally.frames = std::max(verdict_.tally.frames, workers_[1]->tally().frames);
 }
@@ -105,8 +108,10 @@ std::vector<Mismatch> DriverPair::compare(const Question& question) {
   if (auto crash = crash_in(looks)) found.push_back(std::move(*crash));
   if (!looks[0].snapshot || !looks[1].snapshot) return found;
   ++verdict_.tally.checkpoints;
-  if (auto error = wrong_error(looks)) found.push_back(std::move(*error));
-  compare_parameters(*looks[0].snapshot, *looks[1].snapshot, found);
+  if (!question.only_images) {
+    if (auto error = wrong_error(looks)) found.push_back(std::move(*error));
+    compare_parameters(*looks[0].snapshot, *looks[1].snapshot, found);
+  }
   compare_images(question, looks, found);
   if (found.size() < question.most) {
     if (auto evidence = wrong_evidence(looks)) found.push_back(std::move(*evidence));
@@ -242,6 +247,8 @@ void DriverPair::warn(const std::string& text) {
 Verdict DriverPair::verdict() const {
   Verdict verdict = verdict_;
   verdict.undefined_texels = judge_.undefined_texels();
+  verdict.freedoms = judge_.freedoms();
+  if (judge_.lacked_a_witness()) verdict.warnings.emplace_back(kNoWitness);
   if (!verdict.obstacle.empty()) verdict.result = Result::kCannotRun;
   return verdict;
 }

@@ -28,27 +28,31 @@ class DriverPair {
     std::vector<pb::ImageName> names;
     bool with_evidence = false;  // also compare what the last call copied or read back
     std::size_t most = 1;        // mismatches
+    bool only_images = false;    // no errors and no parameters
   };
 
   // Both arguments must outlive this.
   DriverPair(const format::Trace& trace, const PairOptions& options);
 
   // Starts both drivers afresh, which must come before any question about an earlier call.
-  void restart(std::string activity);
+  void restart(std::string activity, pb::Filling filling = pb::Filling::kNone);
   std::vector<Mismatch> compare(const Question& question);
   std::array<Look, 2> look_at_both(const pb::Request& request);
+  // Both looks must have a snapshot.
+  [[nodiscard]] std::optional<Mismatch> wrong_error(const std::array<Look, 2>& looks) const;
   // Whether two runs of one driver left exactly the same, as far as the looks show.
   bool agree(const Look& first, const Look& second, format::CallNumber until);
 
   // The call that a driver cannot run, or at which the trace is damaged.
   [[nodiscard]] std::optional<format::CallNumber> barrier() const { return barrier_; }
+  // Once both have made a context.
+  [[nodiscard]] Tolerance tolerance() const { return verdict_.tolerance; }
   // All that has been learnt, but the differences.
   [[nodiscard]] Verdict verdict() const;
 
  private:
   void learn(const std::array<Look, 2>& looks);
   std::optional<Mismatch> crash_in(const std::array<Look, 2>& looks);
-  [[nodiscard]] std::optional<Mismatch> wrong_error(const std::array<Look, 2>& looks) const;
   std::optional<Mismatch> wrong_evidence(const std::array<Look, 2>& looks);
   void compare_images(const Question& question, const std::array<Look, 2>& looks,
                       std::vector<Mismatch>& found);

@@ -70,6 +70,7 @@ std::string image_text(const pb::ImageName& name) {
   }
   const std::string group = name.owner > 1 ? fmt::format(" of share group {}", name.owner) : "";
   if (name.kind == Kind::kRenderbuffer) return fmt::format("renderbuffer {}{}", name.name, group);
+  if (name.kind == Kind::kBuffer) return fmt::format("the words of buffer {}{}", name.name, group);
   return fmt::format("texture {}{} ({}), level {}, {} {}", name.name, group, gl::enum_text(name.target),
                      name.level, name.target == GL_TEXTURE_CUBE_MAP ? "face" : "layer", name.layer);
 }

@@ -20,6 +20,18 @@ Difference::Kind kind_of(const pb::ImageName& name) {
   return name.kind == pb::ImageName::Kind::kTexture ? Difference::Kind::kTexture : Difference::Kind::kFrame;
 }
 
+UndefinedTexels::Fetch image_at(const pb::ImageName& name, format::CallNumber until) {
+  return [name, until](Worker& worker) {
+    const pb::Interest interest{pb::Interest::Detail::kTexels, pb::Interest::Scope::kNamed, {name}};
+    std::optional<std::vector<pb::Observation>> found;
+    if (const Look seen = look(worker, {.until = until, .snapshot = interest}); seen.snapshot) {
+      const pb::StateImage* twin = find_image(*seen.snapshot, name);
+      found.emplace().push_back(twin != nullptr ? *twin->contents : pb::Observation{});
+    }
+    return found;
+  };
+}
+
 }  // namespace
 
 void match_format(const pb::Observation& expected, pb::Observation& actual) {
@@ -78,6 +90,15 @@ std::optional<Difference> StateJudge::compare(const pb::StateImage& expected, pb
     undefined_texels_ += pixels.left_out;
   }
   if (pixels.texels == 0) return std::nullopt;
+  if (tolerance.edges && pixels.pattern != Pattern::kMoved) {
+    std::set<pb::Freedom> freedoms = explain_by_freedoms(
+        theirs, ours, mask, free_texels(),
+        [&](const TexelMask& excused) { return compare_images(theirs, ours, tolerance, excused); });
+    if (!freedoms.empty()) {
+      named_freedoms_.insert(freedoms.begin(), freedoms.end());
+      return std::nullopt;
+    }
+  }
   return Difference{.kind = kind_of(*expected.name),
                     .expected = theirs,
                     .actual = std::move(ours),
@@ -95,22 +116,32 @@ std::vector<TexelMask> StateJudge::undefined_observations(format::CallNumber cal
 TexelMask StateJudge::undefined(const pb::StateImage& image, format::CallNumber until) {
   const pb::ImageName& name = *image.name;
   if (last_mask_ && last_mask_->until == until && last_mask_->name == name) return last_mask_->mask;
-  const pb::Interest interest{pb::Interest::Detail::kTexels, pb::Interest::Scope::kNamed, {name}};
-  std::vector<TexelMask> masks = twins_before(until).masks([&](Worker& worker) {
-    std::optional<std::vector<pb::Observation>> found;
-    if (const Look seen = look(worker, {.until = until, .snapshot = interest}); seen.snapshot) {
-      const pb::StateImage* twin = find_image(*seen.snapshot, name);
-      found.emplace().push_back(twin != nullptr ? *twin->contents : pb::Observation{});
-    }
-    return found;
-  });
-  last_mask_ = {until, name, masks.empty() ? TexelMask{} : std::move(masks.front())};
+  std::vector<TexelMask> masks = twins_before(until).masks(image_at(name, until));
+  last_mask_ = {.until = until, .name = name, .mask = masks.empty() ? TexelMask{} : std::move(masks.front())};
   return last_mask_->mask;
 }
 
+const std::vector<FreeTexels>& StateJudge::free_texels() {
+  if (!last_mask_->free) {
+    std::vector<std::vector<FreeTexels>> found =
+        freedoms_->masks(image_at(last_mask_->name, last_mask_->until));
+    last_mask_->free = found.empty() ? std::vector<FreeTexels>{} : std::move(found.front());
+  }
+  return *last_mask_->free;
+}
+
+void StateJudge::suspect(const pb::Driver& expected, const pb::Driver& actual) {
+  suspects_ = {expected, actual};
+}
+
 UndefinedTexels& StateJudge::twins_before(format::CallNumber until) {
-  if (!twins_ || until < twins_position_) twins_.emplace(trace_, driver_, false, timeout_);
+  if (!twins_ || until < twins_position_) {
+    freedoms_.reset();
+    freedoms_.emplace(trace_, twins_.emplace(trace_, driver_, false, timeout_));
+  }
+  if (suspects_) twins_->suspect(suspects_->front(), suspects_->back());
   twins_position_ = until;
+  last_mask_.reset();
   return *twins_;
 }
 

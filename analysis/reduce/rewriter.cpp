@@ -114,6 +114,7 @@ pb::Notes notes_without_evidence(const format::Cursor& cursor) {
   pb::Notes notes = cursor.notes();
   notes.copies.clear();
   notes.observations.clear();
+  notes.summary.reset();
   return notes;
 }
 

@@ -94,7 +94,7 @@ std::optional<Symptom> pixel_symptom(Run& expected, const Run& actual, const std
     }
     return *masks;
   };
-  const Tolerance tolerance = Tolerance::between(expected.driver.renderer == actual.driver.renderer, {});
+  const Tolerance tolerance = Tolerance::between(expected.driver, actual.driver, {});
   const Judgement judgement = judge(both, tolerance, find_undefined);
   if (judgement.differences.empty()) return std::nullopt;
   const Difference& first = judgement.differences.front();

@@ -6,6 +6,7 @@
 
 #include "evidence/image_size.h"
 #include "gl/pixels/client.h"
+#include "replay/compare/patterns.h"
 
 namespace glw::replay {
 namespace {
@@ -101,9 +102,15 @@ bool has_solid_square(const TexelMask& mask, std::int64_t width, std::int64_t he
 
 }  // namespace
 
-Tolerance Tolerance::between(bool same_renderer, std::optional<double> chosen) {
-  const double error = chosen.value_or(same_renderer ? 0 : kRendererTolerance);
-  return {error, !same_renderer && error > 0};
+Tolerance Tolerance::between(const pb::Driver& expected, const pb::Driver& actual,
+                             std::optional<double> chosen) {
+  constexpr std::array kErrors{0.0, kVersionTolerance, kRendererTolerance};
+  const Kinship kinship = kinship_of(expected, actual);
+  const double error = chosen.value_or(kErrors[static_cast<std::size_t>(kinship)]);
+  return {.error = error,
+          .edges = kinship != Kinship::kSameBuild && error > 0,
+          .kinship = kinship,
+          .is_chosen = chosen.has_value()};
 }
 
 gl::Layout layout_of(const pb::Image& image) {
@@ -158,7 +165,12 @@ ImageDifference compare_images(const pb::Observation& expected, const pb::Observ
       tolerance.edges &&
       static_cast<double>(count) <= kScatteredShare * static_cast<double>(beyond_edges.size()) &&
       !has_solid_square(beyond_edges, theirs.width, theirs.height);
-  if (count == 0 || scattered) return {.left_out = difference.left_out};
+  PatternFound found;
+  if (tolerance.seeks_patterns() && theirs.texels != ours.texels)
+    found = find_pattern(expected, actual, undefined);
+  difference.pattern = found.pattern;
+  if (count == 0 || scattered) difference.differing = std::move(found.differing);
+  if (difference.differing.empty()) return {.left_out = difference.left_out};
   summarise(difference, expected, actual);
   return difference;
 }

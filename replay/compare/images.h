@@ -5,21 +5,32 @@
 
 #include "gl/pixels/convert.h"
 #include "gl/pixels/rect.h"
+#include "replay/compare/kinship.h"
 
 namespace glw::replay {
 
-// The documented tolerance between renderers, as a fraction of a component's range.
+// The documented tolerances, as fractions of a component's range.
 inline constexpr double kRendererTolerance = 0.05;
+inline constexpr double kVersionTolerance = 0.02;
 
 struct Tolerance {
   double error = 0;  // allowed in each component
   // Renderers may put an edge one pixel apart, and may disagree on a few scattered texels.
   bool edges = false;
+  Kinship kinship = Kinship::kSameBuild;
+  bool is_chosen = false;  // the user has given the error
 
   [[nodiscard]] bool is_exact() const { return error == 0 && !edges; }
-  // Exact for one renderer, and the documented tolerance for two, unless the user has chosen an error.
-  static Tolerance between(bool same_renderer, std::optional<double> chosen);
+  // Whether a difference that is within the error, or within a pixel, still counts if it is all over an
+  // image.
+  [[nodiscard]] bool seeks_patterns() const { return edges && kinship != Kinship::kSameBuild && !is_chosen; }
+  // Exact for one build, and the documented tolerance for two, unless the user has chosen an error.
+  static Tolerance between(const pb::Driver& expected, const pb::Driver& actual,
+                           std::optional<double> chosen);
 };
+
+// What has happened to an image as a whole.
+enum class Pattern : std::uint8_t { kNone, kMoved, kDarker, kBrighter };
 
 // A byte for each texel, in the order of the image's; empty stands for all 0.
 using TexelMask = std::vector<std::uint8_t>;
@@ -37,6 +48,7 @@ struct ImageDifference {
   gl::Texel expected{};
   gl::Texel actual{};
   TexelMask differing;
+  Pattern pattern = Pattern::kNone;
 };
 
 // The layout of an image's texels; plain bytes count as unsigned 8-bit integers.

@@ -7,6 +7,7 @@
 #include "format/hash.h"
 #include "gl/api/enum_names.h"
 #include "replay/compare/copy_check.h"
+#include "replay/compare/summaries.h"
 
 namespace glw::replay {
 namespace {
@@ -16,8 +17,9 @@ using Seen = pb::Observation::Kind;
 
 class Judge {
  public:
-  Judge(const pb::Observed& observed, Tolerance tolerance, const FindUndefined& find_undefined)
-      : observed_(observed), tolerance_(tolerance), find_undefined_(find_undefined) {}
+  Judge(const pb::Observed& observed, Tolerance tolerance, const FindUndefined& find_undefined,
+        const FindFree& find_free)
+      : observed_(observed), tolerance_(tolerance), find_undefined_(find_undefined), find_free_(find_free) {}
 
   Judgement run() {
     for (std::uint32_t copy = 0; copy < observed_.copies.size(); ++copy) judge_copy(copy);
@@ -46,6 +48,7 @@ class Judge {
           kind, *observed_.place, "The texture has no such level, or a smaller one.", {}, expected};
     }
     if (!actual.image) return std::nullopt;
+    if (can_compare_summary(expected, actual)) return compare_with_summary(index);
     const bool hashed = expected.image->texels.empty();
     if (hashed ? expected.image->hash == format::hash(actual.image->texels)
                : expected.image->texels == actual.image->texels) {
@@ -55,18 +58,57 @@ class Judge {
     const bool all_or_nothing = hashed || expected.image->format == GL_NONE;
     if ((all_or_nothing && !tolerance_.is_exact()) || (hashed && !undefined(index).empty()) ||
         (!hashed && !are_comparable(expected, actual))) {
-      ++judgement_.incomparable;
-      return std::nullopt;
+      return leave_unjudged(index);
     }
-    ImageDifference pixels;
-    if (!hashed) {
-      pixels = compare_images(expected, actual, tolerance_);
-      if (pixels.texels != 0 && !undefined(index).empty())
-        pixels = compare_images(expected, actual, tolerance_, undefined(index));
+    if (hashed)
+      return Difference{.kind = kind, .place = *observed_.place, .expected = expected, .actual = actual};
+    return unless_excused(index, kind, [&](const TexelMask& mask) {
+      return compare_images(expected, actual, tolerance_, mask);
+    });
+  }
+
+  std::optional<Difference> compare_with_summary(std::size_t index) {
+    bool can_tell = true;
+    std::optional<Difference> found = unless_excused(index, Kind::kFrame, [&](const TexelMask& mask) {
+      std::optional<ImageDifference> pixels = compare_summary(
+          *observed_.recorded[index].summary, *observed_.replayed[index].image, tolerance_, mask);
+      can_tell = pixels.has_value();
+      return std::move(pixels).value_or(ImageDifference{});
+    });
+    return can_tell ? std::move(found) : leave_unjudged(index);
+  }
+
+  std::optional<Difference> leave_unjudged(std::size_t index) {
+    ++judgement_.incomparable;
+    judgement_.window_is_incomparable |= observed_.recorded[index].kind == Seen::kFrame;
+    return std::nullopt;
+  }
+
+  // Undefined texels are an excuse, and so is a freedom that OpenGL leaves. Each takes replays to find.
+  std::optional<Difference> unless_excused(std::size_t index, Kind kind,
+                                           const CompareWithout& compare_without) {
+    const pb::Observation& expected = observed_.recorded[index];
+    const pb::Observation& actual = observed_.replayed[index];
+    ImageDifference pixels = compare_without({});
+    if (pixels.texels != 0 && !undefined(index).empty()) {
+      pixels = compare_without(undefined(index));
       judgement_.undefined_texels += pixels.left_out;
-      if (pixels.texels == 0) return std::nullopt;
     }
-    return Difference{kind, *observed_.place, {}, {}, expected, actual, std::move(pixels), undefined(index)};
+    if (pixels.texels == 0) return std::nullopt;
+    if (find_free_ && tolerance_.edges && pixels.pattern != Pattern::kMoved) {
+      if (!free_) free_ = find_free_();
+      free_->resize(observed_.recorded.size());
+      const std::set<pb::Freedom> freedoms =
+          explain_by_freedoms(expected, actual, undefined(index), (*free_)[index], compare_without);
+      judgement_.freedoms.insert(freedoms.begin(), freedoms.end());
+      if (!freedoms.empty()) return std::nullopt;
+    }
+    return Difference{.kind = kind,
+                      .place = *observed_.place,
+                      .expected = expected,
+                      .actual = actual,
+                      .pixels = std::move(pixels),
+                      .undefined = undefined(index)};
   }
 
   std::optional<Difference> compare(const pb::Observation* expected, Kind kind) {
@@ -94,9 +136,7 @@ class Judge {
   }
 
   // The tolerance between renderers does not apply to a copy, but a larger one that the user has chosen does.
-  [[nodiscard]] double chosen_error() const {
-    return tolerance_.edges && tolerance_.error == kRendererTolerance ? 0 : tolerance_.error;
-  }
+  [[nodiscard]] double chosen_error() const { return tolerance_.is_chosen ? tolerance_.error : 0; }
 
   void judge_copy(std::uint32_t copy) {
     const pb::Observation* recorded_result = find_observation(observed_.recorded, Seen::kResult, copy);
@@ -159,15 +199,18 @@ class Judge {
   const pb::Observed& observed_;
   Tolerance tolerance_;
   const FindUndefined& find_undefined_;
+  const FindFree& find_free_;
   std::optional<std::vector<TexelMask>> masks_;
+  std::optional<std::vector<std::vector<FreeTexels>>> free_;
   Judgement judgement_;
 };
 
 }  // namespace
 
-Judgement judge(const pb::Observed& observed, Tolerance tolerance, const FindUndefined& find_undefined) {
+Judgement judge(const pb::Observed& observed, Tolerance tolerance, const FindUndefined& find_undefined,
+                const FindFree& find_free) {
   if (!observed.place || observed.recorded.size() != observed.replayed.size()) return {};
-  return Judge(observed, tolerance, find_undefined).run();
+  return Judge(observed, tolerance, find_undefined, find_free).run();
 }
 
 Difference judge(const pb::WrongError& error) {

@@ -1,8 +1,24 @@
 #include "replay/compare/verdict.h"
 
 #include <algorithm>
+#include <map>
 
 namespace glw::replay {
+namespace {
+
+using Kind = Difference::Kind;
+
+// Whether a difference may be the cause of the first wrong frame, or an early sign of it. What a program
+// reads back at its start to probe the driver is not, nor is an error after which a frame was still right.
+bool leads_to(const Difference& difference, const Difference& frame) {
+  if (difference.place.call >= frame.place.call || difference.copy) return true;
+  if (difference.place.frame != frame.place.frame) return false;
+  if (difference.kind != Kind::kReadback) return true;
+  const gl::Rect worst{difference.pixels.x, difference.pixels.y, 1, 1};
+  return frame.pixels.texels == 0 || !worst.clipped_to(frame.pixels.bounds).empty();
+}
+
+}  // namespace
 
 void Difference::forget_pictures() {
   for (std::optional<pb::Observation>* observation : {&expected, &actual, &source}) {
@@ -23,10 +39,32 @@ void Verdict::add(Difference difference, std::size_t most, std::size_t most_with
   }
   ++difference_count;
   differences.insert(place, std::move(difference));
-  if (differences.size() > most) differences.pop_back();
-  for (std::size_t index = most_with_pictures; index < differences.size(); ++index)
-    differences[index].forget_pictures();
+  std::map<Kind, std::size_t> seen;
+  auto last_repeat = differences.end() - 1;
+  for (auto known = differences.begin(); known != differences.end(); ++known) {
+    const std::size_t earlier = seen[known->kind]++;
+    if (earlier >= most_with_pictures) known->forget_pictures();
+    if (earlier != 0) last_repeat = known;
+  }
+  if (differences.size() > most) differences.erase(last_repeat);
   result = differences.front().kind == Difference::Kind::kCrash ? Result::kCrashed : Result::kDifferent;
+}
+
+void Verdict::rank() {
+  const auto first_frame = std::ranges::find(differences, Kind::kFrame, &Difference::kind);
+  if (first_frame == differences.end()) return;
+  const Difference frame{
+      .place = first_frame->place,
+      .pixels = {.texels = first_frame->pixels.texels, .bounds = first_frame->pixels.bounds}};
+  std::ranges::stable_partition(differences, [&](const Difference& known) { return leads_to(known, frame); });
+}
+
+std::uint64_t Verdict::frames_in_range() const {
+  return tally.frames - std::min(tally.frames, frames.first - 1);
+}
+
+bool Verdict::compared_anything() const {
+  return tally.copies + tally.readbacks + tally.checkpoints + tally.summaries + tally.texels != 0;
 }
 
 int Verdict::exit_code() const {

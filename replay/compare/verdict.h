@@ -3,6 +3,9 @@
 
 #include <replay/worker/worker.proto.h>
 
+#include <set>
+
+#include "replay/compare/frame_set.h"
 #include "replay/compare/images.h"
 
 namespace glw::replay {
@@ -18,6 +21,7 @@ struct Difference {
   std::string rule;   // the name of the copy rule that was broken, if one was
 
   // For differences in pixels. With hashes for evidence, `expected` has no texels and `pixels` is all zero.
+  // With a summary, `pixels` covers whole bands or tiles.
   std::optional<pb::Observation> expected;
   std::optional<pb::Observation> actual;  // absent if the driver has no such texture level
   ImageDifference pixels;
@@ -32,6 +36,16 @@ struct Difference {
 
   // Drops the texels and masks, and keeps the figures.
   void forget_pictures();
+};
+
+// A call on the way from a wrong pixel back to its cause, and the texel that it made wrong.
+struct Link {
+  pb::Place place;
+  std::string subject;
+  GLint x = 0;
+  GLint y = 0;
+  gl::Texel expected{};
+  gl::Texel actual{};
 };
 
 // One of the two things that were compared.
@@ -50,8 +64,13 @@ struct Verdict {
   pb::Tally tally;
   std::uint64_t undefined_texels = 0;  // that differed, and were left out
 
-  std::vector<Difference> differences;  // the earliest, in the order of their calls
+  FrameRange frames;               // that were to be judged
+  FrameSet unjudged;               // those of them whose window was not compared
+  std::set<pb::Freedom> freedoms;  // that account for differences which were left out
+
+  std::vector<Difference> differences;  // the earliest, in the order of their calls until they are ranked
   std::uint64_t difference_count = 0;
+  std::vector<Link> chain;  // from a pixel of a frame back to the first difference
 
   std::string obstacle;  // why the driver cannot run the trace
   std::string damage;    // where the trace stops being sound, if it does
@@ -60,8 +79,14 @@ struct Verdict {
   std::string unstable;              // a driver that disagrees with itself; no call is blamed then
   std::vector<std::string> remarks;  // sentences on how the comparison was made
 
-  // Keeps at most `most` differences, and the pictures of the first `most_with_pictures`.
+  // Keeps at most `most` differences, among them the first of each kind, and the pictures of the first
+  // `most_with_pictures` of each kind.
   void add(Difference difference, std::size_t most = 100, std::size_t most_with_pictures = 1);
+  // Where a frame is wrong, moves the earlier differences that did not reach the screen behind the others.
+  void rank();
+  // Of the frames that were replayed and were to be judged.
+  [[nodiscard]] std::uint64_t frames_in_range() const;
+  [[nodiscard]] bool compared_anything() const;
   // 0, 1, 2 or 125.
   [[nodiscard]] int exit_code() const;
 };

@@ -7,12 +7,14 @@
 
 #include "evidence/contexts.h"
 #include "evidence/images.h"
+#include "evidence/summary.h"
 #include "gl/api/words.h"
 #include "replay/engine/functions.h"
 #include "replay/engine/limits.h"
 #include "replay/engine/loaded_driver.h"
 #include "replay/engine/special_calls.h"
 #include "replay/engine/window_buffers.h"
+#include "replay/worker/freedom.h"
 
 namespace glw::replay {
 namespace {
@@ -125,10 +127,13 @@ bool Engine::must_go_on(const pb::Request& request) const {
 
 inline void Engine::execute(const format::Call& call) {
   Context* context = stage_->select(call.thread);
+  if (settings_.varied != pb::Freedom::kNone && is_left_out(call, settings_.varied)) return;
   if (context != nullptr && call.notes.empty() && call.function->marks == 0 && execute_plain(*context, call))
     return;
   if (call.notes.empty()) return execute_with_notes(call, no_notes_);
   pb::Notes notes = cursor_.notes();
+  if (!evidence::observe_summary(notes)) cursor_.reject(evidence::kUnsoundSummary);
+  if (settings_.varied != pb::Freedom::kNone) vary_surfaces(notes, settings_.varied);
   if (!is_observing(call) && !settings_.inject) notes.observations.clear();
   evidence::load_texels(cursor_, notes);
   execute_with_notes(call, notes);
@@ -265,6 +270,7 @@ void Engine::prepare(Step& step) {
   if (hook == Hook::kDrawArrays || hook == Hook::kArrayElement || hook == Hook::kBegin ||
       hook == Hook::kCallList)
     supply_client_arrays(step);
+  if (settings_.varied != pb::Freedom::kNone) vary_storage(step.call, step.words.data(), settings_.varied);
   if (settings_.filling != pb::Filling::kNone) fill_before(step, settings_.filling);
   if (hook == Hook::kCopy && is_observing(step.call) && !step.notes.observations.empty() &&
       step.askable() != nullptr) {
@@ -335,6 +341,7 @@ void Engine::check_core(const format::Call& call, bool failed) {
 
 void Engine::end_frame(const format::Call& call, const pb::Notes& notes) {
   ++progress_.tally.frames;
+  if (settings_.check && is_observing(call)) witness_.end_frame(call);
   const Context* context = stage_->current();
   if (context != nullptr && !context->gl->lists.in_primitive()) driver_->functions().Flush();
   Surface* surface = stage_->find_surface(notes.presented);

@@ -32,7 +32,7 @@ class Engine {
   void check_core(const format::Call& call, bool failed);
   void warn(const std::string& text);
   [[nodiscard]] bool is_observing(const format::Call& call) const {
-    return settings_.check || call.number == observed_call_;
+    return (settings_.check && call.frame >= settings_.check_from) || call.number == observed_call_;
   }
 
   const format::Trace& trace_;

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "evidence/contexts.h"
+#include "replay/compare/kinship.h"
 
 namespace glw::replay {
 namespace {
@@ -119,9 +120,10 @@ void Stage::meet_context(Context& context) {
   context.gl.emplace(driver.functions(), context.state).sidecar = context.sidecar.get();
   context.state->is_legacy = context.gl->has.legacy;
   if (context.read) context.gl->read_drawable = evidence::drawable_of(context.read->actual);
-  context.same_renderer = context.recorded.driver &&
-                          context.recorded.driver->renderer == context.gl->string(GL_RENDERER) &&
-                          context.gl->dialect == evidence::dialect_of(context.recorded);
+  context.same_renderer =
+      context.recorded.driver &&
+      kinship_of(*context.recorded.driver, evidence::describe_driver(*context.gl)) == Kinship::kSameBuild &&
+      context.gl->dialect == evidence::dialect_of(context.recorded);
   context.all_arrays = gl::existing_arrays(*context.gl);
   events_.context_made(*context.gl);
 }

@@ -4,6 +4,7 @@
 
 #include "evidence/copies.h"
 #include "evidence/images.h"
+#include "evidence/summary.h"
 #include "format/hash.h"
 #include "replay/engine/limits.h"
 #include "replay/engine/window_buffers.h"
@@ -18,8 +19,10 @@ GLuint texture_of(Context& context, const pb::Observation& observation) {
   return static_cast<GLuint>(context.names(gl::ObjectKind::kTexture).find(observation.texture));
 }
 
-bool is_same(const pb::Image& recorded, const pb::Image& replayed) {
+bool is_same(const pb::Observation& observation, const pb::Image& replayed) {
+  const pb::Image& recorded = *observation.image;
   if (recorded.width != replayed.width || recorded.height != replayed.height) return false;
+  if (observation.summary) return observation.summary->hash == evidence::summarise_frame(replayed, 0).hash;
   return recorded.texels.empty() ? recorded.hash == format::hash(replayed.texels)
                                  : recorded.texels == replayed.texels;
 }
@@ -109,6 +112,7 @@ pb::Observation Witness::plan(std::size_t index) const {
   std::string texels = std::move(image.texels);
   pb::Observation planned = notes_->observations[index];
   image.texels = std::move(texels);
+  planned.summary.reset();
   return planned;
 }
 
@@ -181,7 +185,12 @@ void Witness::finish(bool always) {
       ++tally_.unreadable;
       continue;
     }
-    differs |= !is_same(*recorded.image, *image);
+    differs |= !is_same(recorded, *image);
+    if (recorded.kind == Kind::kFrame) judged_frame_ = observed_.place->frame;
+    if (recorded.summary) {
+      ++tally_.summaries;
+      continue;
+    }
     tally_.texels += std::uint64_t{image->width} * image->height;
     if (recorded.kind == Kind::kSource || recorded.kind == Kind::kResult) copies.insert(recorded.copy);
     tally_.readbacks += recorded.kind == Kind::kReadback ? 1 : 0;
@@ -197,6 +206,10 @@ void Witness::finish(bool always) {
   observed_.copies = notes_->copies;
   observed_.recorded = notes_->observations;
   emit_({.observed = std::move(observed_)});
+}
+
+void Witness::end_frame(const format::Call& call) {
+  if (judged_frame_ != call.frame) emit_({.unjudged_frame = call.frame});
 }
 
 void inject(Context& context, const pb::Notes& notes) {

@@ -34,6 +34,8 @@ class Witness {
   void observe_after(Step& step);
   // Sends them if any differs, or if `always`.
   void finish(bool always);
+  // After a call that ends a frame: says so if its window was not compared.
+  void end_frame(const format::Call& call);
 
  private:
   void compare_span(const Context& context, const format::Call& call, ErrorSpan& span, GLenum recorded);
@@ -46,6 +48,7 @@ class Witness {
   Emit emit_;
   pb::Notes* notes_ = nullptr;
   pb::Observed observed_;
+  format::FrameNumber judged_frame_ = 0;
 };
 
 // Writes the recorded texels of copies and checkpoints into the textures.

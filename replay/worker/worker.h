@@ -36,8 +36,8 @@ class Worker {
   [[nodiscard]] pb::Tally tally() const { return progress_->tally; }
   // Nothing until the trace has made a context.
   [[nodiscard]] const std::optional<pb::Context>& context() const { return context_; }
-  [[nodiscard]] std::string renderer() const {
-    return context_ && context_->driver ? context_->driver->renderer : "";
+  [[nodiscard]] pb::Driver driver() const {
+    return context_ && context_->driver ? *context_->driver : pb::Driver{};
   }
   // Once there is a context: the files that the driver came from, and how many devices it lists.
   [[nodiscard]] std::vector<std::string> libraries() const;

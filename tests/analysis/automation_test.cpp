@@ -34,12 +34,13 @@ class Automation : public CommandTest {
   }
 
   // The recipe of docs/finding-the-culprit.md, with a compiler in place of Mesa's build.
-  Finished bisect(const std::string& trace, const std::string& bad, const std::string& good) {
+  Finished bisect(const std::string& trace, const std::string& bad, const std::string& good,
+                  const std::string& options = {}) {
     git({"bisect", "start", bad, good});
     Finished found = git(
         {"bisect", "run", "sh", "-c",
-         R"(c++ -shared -fPIC driver.cpp -o "$1/lib/libdriver.so" || exit 125; "$2" replay "$3" --driver "$1")",
-         "sh", path("prefix"), build_path("bin/glwitness"), trace});
+         R"(c++ -shared -fPIC driver.cpp -o "$1/lib/libdriver.so" || exit 125; "$2" replay "$3" --driver "$1" $4)",
+         "sh", path("prefix"), build_path("bin/glwitness"), trace, options});
     found.out += git({"bisect", "log"}).out;
     git({"bisect", "reset"});
     return found;
@@ -89,6 +90,16 @@ TEST_F(Automation, GitBisectSkipsWhatCannotRunAndTakesACrashForBad) {
   EXPECT_THAT(skipping.out, testing::ContainsRegex("# first bad commit: [^\n]*Break the offset"));
   const Finished crashing = bisect(trace, "HEAD", "HEAD~2");
   EXPECT_THAT(crashing.out, testing::ContainsRegex("# bad: [^\n]*Crash\n")) << crashing;
+
+  // A symptom follows its own bug, past the crash and the wrong offset.
+  commit("Go on", "#define FAULT \"offset\"  // still");
+  commit("Break the face", "#define FAULT \"face\"");
+  commit("Tidy again", "#define FAULT \"face\"  // still");
+  ASSERT_EQ(glwitness({"symptom", trace, "--good", "capture", "--bad", faulty("face"), "-o", "face.symptom"})
+                .status,
+            0);
+  const Finished following = bisect(trace, "HEAD", "HEAD~6", "--symptom=" + path("face.symptom"));
+  EXPECT_THAT(following.out, testing::ContainsRegex("# first bad commit: [^\n]*Break the face")) << following;
 }
 
 }  // namespace

@@ -68,7 +68,7 @@ std::string fault_of(const Observation& actual, const Comparison& comparison) {
   if (const auto* bytes = static_cast<const std::uint8_t*>(texels.undefined))
     undefined.assign(bytes, bytes + std::size_t{expected.image->width} * expected.image->height);
 
-  Tolerance tolerance = Tolerance::between(is_recording_renderer(), std::nullopt);
+  Tolerance tolerance = Tolerance::between(recording_driver(), running_driver(), std::nullopt);
   if (!tolerance.is_exact() && !undefined.empty())
     undefined = glw::replay::widened(undefined, expected.image->width);
   tolerance.error = std::max(tolerance.error, texels.slack);

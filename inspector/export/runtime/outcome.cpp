@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "live.h"
+#include "replay/compare/kinship.h"
 
 namespace {
 
@@ -62,7 +63,9 @@ int run(const char* program, const char* vendor, const char* renderer, const cha
 
 const glw::pb::Driver& recording_driver() { return recording; }
 const glw::pb::Driver& running_driver() { return running; }
-bool is_recording_renderer() { return running.renderer == recording.renderer; }
+bool is_recording_renderer() {
+  return glw::replay::kinship_of(recording, running) == glw::replay::Kinship::kSameBuild;
+}
 
 void meet_driver() {
   const auto text = [](GLenum name) {

@@ -1,0 +1,6 @@
+find_library(MESA_EGL libEGL_mesa.so.0 REQUIRED)
+add_library(bent_driver MODULE bent_driver.cpp)
+target_compile_options(bent_driver PRIVATE -O0)
+target_compile_definitions(bent_driver PRIVATE MESA_EGL_PATH="${MESA_EGL}")
+target_link_libraries(bent_driver PRIVATE ${CMAKE_DL_LIBS})
+add_dependencies(test_support bent_driver)
