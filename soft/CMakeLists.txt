@@ -1,5 +1,7 @@
 add_subdirectory(pipeline)
 
+find_library(ASTCENC_LIBRARY astcenc REQUIRED)
+
 set(tables ${GLWITNESS_GENERATED}/soft_tables.h)
 add_custom_command(
   OUTPUT ${tables}
@@ -13,7 +15,8 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/soft/(ir/|pipeline/|egl/vendor.cpp)")
 add_library(glw_soft STATIC ${sources} ${tables})
 target_link_libraries(glw_soft PUBLIC glw_pipeline Threads::Threads
-                      PRIVATE glslang::SPIRV glslang::glslang glslang::glslang-default-resource-limits)
+                      PRIVATE glslang::SPIRV glslang::glslang glslang::glslang-default-resource-limits
+                              SPIRV-Tools-opt ${ASTCENC_LIBRARY})
 target_compile_definitions(glw_soft PUBLIC EGL_NO_X11 PRIVATE GLWITNESS_VERSION="${PROJECT_VERSION}")
 # g++ 12 crashes when it vectorises the conversions of glVertexAttribI4usv.
 set_source_files_properties(vertex/generic_attributes.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)

@@ -22,6 +22,12 @@ std::shared_ptr<Buffer>& binding(Context& ctx, GLenum target) {
     case GL_TEXTURE_BUFFER: return ctx.buffers.texture;
     case GL_UNIFORM_BUFFER: return ctx.buffers.uniform;
     case GL_TRANSFORM_FEEDBACK_BUFFER: return ctx.buffers.feedback;
+    case GL_SHADER_STORAGE_BUFFER: return ctx.buffers.storage;
+    case GL_ATOMIC_COUNTER_BUFFER: return ctx.buffers.counter;
+    case GL_DRAW_INDIRECT_BUFFER: return ctx.buffers.draw_indirect;
+    case GL_DISPATCH_INDIRECT_BUFFER: return ctx.buffers.dispatch_indirect;
+    case GL_PARAMETER_BUFFER: return ctx.buffers.parameter;
+    case GL_QUERY_BUFFER: return ctx.buffers.query;
     default: reject_enum(target);
   }
 }
@@ -46,10 +52,13 @@ void delete_buffers(Context& ctx, GLsizei count, const GLuint* names) {
     buffer->mapping = {};
     for (auto* bound :
          {&all.array, &all.copy_read, &all.copy_write, &all.pixel_pack, &all.pixel_unpack, &all.texture,
-          &all.uniform, &all.feedback, &ctx.vertex.array_object->element_buffer}) {
+          &all.uniform, &all.feedback, &all.storage, &all.counter, &all.draw_indirect, &all.dispatch_indirect,
+          &all.parameter, &all.query, &ctx.vertex.array_object->element_buffer}) {
       if (*bound == buffer) bound->reset();
     }
     unbind_ranges(all.uniform_ranges, buffer);
+    unbind_ranges(all.storage_ranges, buffer);
+    unbind_ranges(all.counter_ranges, buffer);
     unbind_ranges(all.feedback_ranges, buffer);
     unbind_buffer_from_arrays(ctx, *buffer);
   });
@@ -60,16 +69,51 @@ void bind_buffer(Context& ctx, GLenum target, GLuint name) {
   bound = buffer_to_bind(ctx, name);
 }
 
+std::span<BufferRange> ranges_to_change(Context& ctx, GLenum target) {
+  switch (target) {
+    case GL_UNIFORM_BUFFER: return ctx.buffers.uniform_ranges;
+    case GL_SHADER_STORAGE_BUFFER: return ctx.buffers.storage_ranges;
+    case GL_ATOMIC_COUNTER_BUFFER: return ctx.buffers.counter_ranges;
+    case GL_TRANSFORM_FEEDBACK_BUFFER:
+      require_operation(!ctx.buffers.feedback_active);
+      return ctx.buffers.feedback_ranges;
+    default: reject_enum(target);
+  }
+}
+
+void check_alignment(GLenum target, GLintptr offset, GLsizeiptr size) {
+  const bool is_block = target == GL_UNIFORM_BUFFER || target == GL_SHADER_STORAGE_BUFFER;
+  require_value(offset >= 0 && offset % (is_block ? kUniformBufferAlignment : 4) == 0);
+  require_value(target != GL_TRANSFORM_FEEDBACK_BUFFER || size % 4 == 0);
+}
+
 void bind_indexed(Context& ctx, GLenum target, GLuint index, GLuint name, GLintptr offset, GLsizeiptr size) {
-  const bool uniform =
-      require_enum(target, {GL_UNIFORM_BUFFER, GL_TRANSFORM_FEEDBACK_BUFFER}) == GL_UNIFORM_BUFFER;
-  const std::span<BufferRange> ranges =
-      uniform ? std::span<BufferRange>(ctx.buffers.uniform_ranges) : ctx.buffers.feedback_ranges;
-  require_operation(uniform || !ctx.buffers.feedback_active);
-  require_value(index < ranges.size() && offset >= 0);
-  require_value(uniform ? offset % kUniformBufferAlignment == 0 : offset % 4 == 0 && size % 4 == 0);
+  const std::span<BufferRange> ranges = ranges_to_change(ctx, target);
+  require_value(index < ranges.size());
+  check_alignment(target, offset, size);
   ranges[index] = {buffer_to_bind(ctx, name), offset, size};
   binding(ctx, target) = ranges[index].buffer;
+}
+
+void bind_buffers_range(Context& ctx, GLenum target, GLuint first, GLsizei count, const GLuint* names,
+                        const GLintptr* offsets, const GLsizeiptr* sizes) {
+  const std::span<BufferRange> ranges = ranges_to_change(ctx, target);
+  bind_each(ctx, first, count, ranges.size(), [&](GLsizei i) {
+    BufferRange range;
+    if (names != nullptr && names[i] != 0) {
+      range.buffer = ctx.shared->buffers.find(names[i]);
+      require_operation(range.buffer != nullptr);
+    }
+    if (range.buffer && offsets != nullptr && sizes != nullptr) {
+      require_value(sizes[i] > 0);
+      check_alignment(target, range.offset = offsets[i], range.size = sizes[i]);
+    }
+    ranges[first + i] = range;
+  });
+}
+
+void bind_buffers_base(Context& ctx, GLenum target, GLuint first, GLsizei count, const GLuint* names) {
+  bind_buffers_range(ctx, target, first, count, names, nullptr, nullptr);
 }
 
 void bind_buffer_base(Context& ctx, GLenum target, GLuint index, GLuint name) {
@@ -141,6 +185,13 @@ std::shared_ptr<Buffer> buffer_to_bind(Context& ctx, GLuint name) {
   return ctx.shared->buffers.create(name);
 }
 
+std::span<std::byte> command_bytes(const Buffer* buffer, std::int64_t offset, std::uint64_t size) {
+  require_operation(buffer != nullptr && !buffer->is_blocked() && offset >= 0);
+  require_operation(size <= buffer->memory.size() &&
+                    static_cast<std::uint64_t>(offset) <= buffer->memory.size() - size);
+  return buffer->memory.settled().subspan(offset, size);
+}
+
 Buffer& bound_buffer(Context& ctx, GLenum target) {
   Buffer* buffer = binding(ctx, target).get();
   require_operation(buffer != nullptr);
@@ -158,6 +209,8 @@ void register_buffers(Registry& registry) {
   GLW_COMMAND(BindBuffer, bind_buffer, kBuffers);
   GLW_COMMAND(BindBufferBase, bind_buffer_base, kProgrammable);
   GLW_COMMAND(BindBufferRange, bind_buffer_range, kProgrammable);
+  GLW_COMMAND(BindBuffersBase, bind_buffers_base, kDesktop);
+  GLW_COMMAND(BindBuffersRange, bind_buffers_range, kDesktop);
   GLW_COMMAND(BindBufferOffsetEXT, bind_buffer_offset, kDesktop);
   GLW_COMMAND(GetBufferParameteriv, kOn<bound_buffer, get_parameter<GLint>>, kBuffers);
   GLW_COMMAND(GetBufferParameteri64v, kOn<bound_buffer, get_parameter<GLint64>>, kProgrammable);
@@ -170,17 +223,33 @@ void register_buffers(Registry& registry) {
   register_binding<GL_COPY_WRITE_BUFFER_BINDING, GL_COPY_WRITE_BUFFER>(registry, kProgrammable);
   register_binding<GL_PIXEL_PACK_BUFFER_BINDING, GL_PIXEL_PACK_BUFFER>(registry, kProgrammable);
   register_binding<GL_PIXEL_UNPACK_BUFFER_BINDING, GL_PIXEL_UNPACK_BUFFER>(registry, kProgrammable);
-  register_binding<GL_TEXTURE_BUFFER_BINDING, GL_TEXTURE_BUFFER>(registry, kDesktop);
+  register_binding<GL_TEXTURE_BUFFER_BINDING, GL_TEXTURE_BUFFER>(registry, kProgrammable);
+  register_binding<GL_SHADER_STORAGE_BUFFER_BINDING, GL_SHADER_STORAGE_BUFFER>(registry, kProgrammable);
+  register_binding<GL_ATOMIC_COUNTER_BUFFER_BINDING, GL_ATOMIC_COUNTER_BUFFER>(registry, kProgrammable);
+  register_binding<GL_DRAW_INDIRECT_BUFFER_BINDING, GL_DRAW_INDIRECT_BUFFER>(registry, kProgrammable);
+  register_binding<GL_DISPATCH_INDIRECT_BUFFER_BINDING, GL_DISPATCH_INDIRECT_BUFFER>(registry, kProgrammable);
+  register_binding<GL_PARAMETER_BUFFER_BINDING, GL_PARAMETER_BUFFER>(registry, kDesktop);
+  register_binding<GL_QUERY_BUFFER_BINDING, GL_QUERY_BUFFER>(registry, kDesktop);
   register_binding<GL_UNIFORM_BUFFER_BINDING, GL_UNIFORM_BUFFER>(registry, kProgrammable);
   register_binding<GL_TRANSFORM_FEEDBACK_BUFFER_BINDING, GL_TRANSFORM_FEEDBACK_BUFFER>(registry,
                                                                                        kProgrammable);
   register_ranges<&BufferBindings::uniform_ranges, GL_UNIFORM_BUFFER_BINDING, GL_UNIFORM_BUFFER_START,
-                  GL_UNIFORM_BUFFER_SIZE>(registry, kMaxUniformBufferBindings);
+                  GL_UNIFORM_BUFFER_SIZE>(registry, kMaxIndexedBindings);
+  register_ranges<&BufferBindings::storage_ranges, GL_SHADER_STORAGE_BUFFER_BINDING,
+                  GL_SHADER_STORAGE_BUFFER_START, GL_SHADER_STORAGE_BUFFER_SIZE>(registry,
+                                                                                 kMaxIndexedBindings);
+  register_ranges<&BufferBindings::counter_ranges, GL_ATOMIC_COUNTER_BUFFER_BINDING,
+                  GL_ATOMIC_COUNTER_BUFFER_START, GL_ATOMIC_COUNTER_BUFFER_SIZE>(registry,
+                                                                                 kMaxIndexedBindings);
   register_ranges<&BufferBindings::feedback_ranges, GL_TRANSFORM_FEEDBACK_BUFFER_BINDING,
                   GL_TRANSFORM_FEEDBACK_BUFFER_START, GL_TRANSFORM_FEEDBACK_BUFFER_SIZE>(registry,
                                                                                          kMaxFeedbackBuffers);
-  GLW_STATE(GL_MAX_UNIFORM_BUFFER_BINDINGS, kProgrammable, kMaxUniformBufferBindings);
-  GLW_STATE(GL_UNIFORM_BUFFER_OFFSET_ALIGNMENT, kProgrammable, kUniformBufferAlignment);
+  registry.limits({GL_MAX_UNIFORM_BUFFER_BINDINGS, GL_MAX_SHADER_STORAGE_BUFFER_BINDINGS,
+                   GL_MAX_ATOMIC_COUNTER_BUFFER_BINDINGS},
+                  kMaxIndexedBindings);
+  registry.limits({GL_UNIFORM_BUFFER_OFFSET_ALIGNMENT, GL_SHADER_STORAGE_BUFFER_OFFSET_ALIGNMENT},
+                  kUniformBufferAlignment);
+  registry.limits({GL_MIN_MAP_BUFFER_ALIGNMENT}, kMemoryAlignment);
 }
 
 }  // namespace glw::soft

@@ -10,7 +10,7 @@ namespace glw::soft {
 
 struct Context;
 
-inline constexpr int kMaxUniformBufferBindings = 48;
+inline constexpr int kMaxIndexedBindings = 96;  // of uniform, storage and atomic counter buffers, each
 inline constexpr int kUniformBufferAlignment = 16;
 inline constexpr int kMaxFeedbackBuffers = 4;
 
@@ -52,7 +52,15 @@ struct BufferBindings {
   std::shared_ptr<Buffer> texture;
   std::shared_ptr<Buffer> uniform;
   std::shared_ptr<Buffer> feedback;
-  std::array<BufferRange, kMaxUniformBufferBindings> uniform_ranges;
+  std::shared_ptr<Buffer> storage;
+  std::shared_ptr<Buffer> counter;
+  std::shared_ptr<Buffer> draw_indirect;
+  std::shared_ptr<Buffer> dispatch_indirect;
+  std::shared_ptr<Buffer> parameter;
+  std::shared_ptr<Buffer> query;
+  std::array<BufferRange, kMaxIndexedBindings> uniform_ranges;
+  std::array<BufferRange, kMaxIndexedBindings> storage_ranges;
+  std::array<BufferRange, kMaxIndexedBindings> counter_ranges;
   // Those of the bound transform feedback object, which swaps them in and out.
   std::array<BufferRange, kMaxFeedbackBuffers> feedback_ranges;
   bool feedback_active = false;  // feedback_ranges may not be changed
@@ -60,6 +68,10 @@ struct BufferBindings {
 
 // Null for 0. A name that is only reserved, or that the dialect lets a program invent, gets its object now.
 std::shared_ptr<Buffer> buffer_to_bind(Context& ctx, GLuint name);
+
+// The bytes that a command takes its arguments from or puts its result in. GL_INVALID_OPERATION if there is
+// no buffer, if it is mapped, or if it is too small.
+std::span<std::byte> command_bytes(const Buffer* buffer, std::int64_t offset, std::uint64_t size);
 
 // These throw if there is no such buffer.
 Buffer& bound_buffer(Context& ctx, GLenum target);

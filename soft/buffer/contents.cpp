@@ -85,10 +85,11 @@ void clear_sub_data(Context& ctx, Buffer& buffer, GLenum internal_format, GLintp
   const std::optional<gl::Layout> given = gl::client_layout({format, type});
   require_value(given && given->is_color());
   require_operation(gl::is_integer_pixel_format(format) == element.is_integer());
-  const std::size_t step = element.storage.bytes;
+  const gl::Layout layout = buffer_layout(element);
+  const std::size_t step = layout.bytes;
   require_value(offset % step == 0 && size % step == 0);
   std::array<std::byte, 16> value{};
-  if (data != nullptr) gl::convert_row(*given, data, element.storage, value.data(), 1);
+  if (data != nullptr) gl::convert_row(*given, data, layout, value.data(), 1);
   for (std::size_t at = 0; at < bytes.size(); at += step) std::memcpy(&bytes[at], value.data(), step);
 }
 

@@ -6,6 +6,20 @@
 
 namespace glw::soft {
 
+// For the commands of ARB_multi_bind, in which a binding that fails leaves the others to be made.
+template <typename Bind>
+void bind_each(Context& ctx, GLuint first, GLsizei count, std::size_t limit, Bind bind) {
+  require_value(count >= 0);
+  require_operation(std::uint64_t{first} + count <= limit);
+  for (GLsizei i = 0; i < count; ++i) {
+    try {
+      bind(i);
+    } catch (const GlError& error) {
+      ctx.error(error.code);
+    }
+  }
+}
+
 template <auto kFind, auto kFunction, typename Signature = decltype(kFunction)>
 struct Adapter;
 

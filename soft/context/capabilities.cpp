@@ -1,6 +1,7 @@
 #include "soft/context/capabilities.h"
 
 #include "soft/context/registry.h"
+#include "soft/context/selectors.h"
 #include "soft/draw/hooks.h"
 
 namespace glw::soft {
@@ -16,7 +17,7 @@ struct Capability {
 constexpr Capability kCapabilities[] = {
     {GL_DEPTH_TEST, kEverywhere, GL_DEPTH_BUFFER_BIT},
     {GL_CULL_FACE, kEverywhere, GL_POLYGON_BIT},
-    {GL_SCISSOR_TEST, kEverywhere, GL_SCISSOR_BIT},
+
     {GL_STENCIL_TEST, kEverywhere, GL_STENCIL_BUFFER_BIT},
     {GL_LIGHTING, kFixedFunction, GL_LIGHTING_BIT},
     {GL_LIGHT0, kFixedFunction, GL_LIGHTING_BIT, kMaxLights},
@@ -25,8 +26,8 @@ constexpr Capability kCapabilities[] = {
     {GL_COLOR_SUM, kCompat, GL_FOG_BIT},
     {GL_NORMALIZE, kFixedFunction, GL_TRANSFORM_BIT},
     {GL_RESCALE_NORMAL, kFixedFunction, GL_TRANSFORM_BIT},
-    {GL_CLIP_PLANE0, kDesktop | kEs1, GL_TRANSFORM_BIT, kMaxClipPlanes},
-    {GL_DEPTH_CLAMP, kDesktop, GL_TRANSFORM_BIT},
+    {GL_CLIP_PLANE0, kEverywhere, GL_TRANSFORM_BIT, kMaxClipPlanes},
+    {GL_DEPTH_CLAMP, kProgrammable, GL_TRANSFORM_BIT},
     {GL_ALPHA_TEST, kFixedFunction, GL_COLOR_BUFFER_BIT},
     {GL_DITHER, kEverywhere, GL_COLOR_BUFFER_BIT},
     {GL_COLOR_LOGIC_OP, kDesktop | kEs1, GL_COLOR_BUFFER_BIT},
@@ -45,11 +46,15 @@ constexpr Capability kCapabilities[] = {
     {GL_SAMPLE_ALPHA_TO_COVERAGE, kEverywhere, GL_MULTISAMPLE_BIT},
     {GL_SAMPLE_ALPHA_TO_ONE, kDesktop | kEs1, GL_MULTISAMPLE_BIT},
     {GL_SAMPLE_COVERAGE, kEverywhere, GL_MULTISAMPLE_BIT},
-    {GL_SAMPLE_MASK, kDesktop, GL_MULTISAMPLE_BIT},
+    {GL_SAMPLE_MASK, kProgrammable, GL_MULTISAMPLE_BIT},
+    {GL_SAMPLE_SHADING, kProgrammable, GL_MULTISAMPLE_BIT},
+    {GL_BLEND_ADVANCED_COHERENT_KHR, kProgrammable, GL_COLOR_BUFFER_BIT},
     {GL_AUTO_NORMAL, kCompat, GL_EVAL_BIT},
     {GL_MAP1_COLOR_4, kCompat, GL_EVAL_BIT, kEvaluatorTargets},
     {GL_MAP2_COLOR_4, kCompat, GL_EVAL_BIT, kEvaluatorTargets},
     {GL_PROGRAM_POINT_SIZE, kDesktop, GL_ENABLE_BIT},
+    {GL_VERTEX_PROGRAM_ARB, kCompat, GL_ENABLE_BIT},
+    {GL_FRAGMENT_PROGRAM_ARB, kCompat, GL_ENABLE_BIT},
     {GL_VERTEX_PROGRAM_TWO_SIDE, kCompat, GL_ENABLE_BIT},
     {GL_TEXTURE_CUBE_MAP_SEAMLESS, kDesktop, GL_ENABLE_BIT},
     {GL_PRIMITIVE_RESTART, kDesktop, 0},
@@ -85,6 +90,8 @@ void set_capability(Context& ctx, GLenum name) {
   TextureUnit& unit = ctx.texture.units[ctx.texture.active];
   if (name == GL_BLEND) {
     for (pipeline::Blend& blend : ctx.raster.color.blend) blend.enabled = kOn;
+  } else if (name == GL_SCISSOR_TEST) {
+    ctx.raster.scissor.enabled.fill(kOn);
   } else if (is_plain_capability(ctx, name)) {
     ctx.capabilities[name] = kOn;
     if (kOn && name == GL_COLOR_MATERIAL) on_color_material_enabled(ctx);
@@ -103,19 +110,33 @@ GLboolean is_enabled(Context& ctx, GLenum name) {
   return *enabled;
 }
 
+// EXT_direct_state_access indexes the capabilities of texture units too.
+bool belongs_to_unit(const Context& ctx, GLenum name) {
+  return ctx.dialect_bit == kCompat && (is_enablable_target(ctx, name) || name - GL_TEXTURE_GEN_S < 4);
+}
+
 bool& indexed_capability(Context& ctx, GLenum name, GLuint index) {
-  require_enum(name, {GL_BLEND});
+  if (require_enum(name, {GL_BLEND, GL_SCISSOR_TEST}) == GL_SCISSOR_TEST) {
+    require_value(index < pipeline::kMaxViewports);
+    return ctx.raster.scissor.enabled[index];
+  }
   require_value(index < kMaxColorBuffers);
   return ctx.raster.color.blend[index].enabled;
 }
 
 template <bool kOn>
 void set_indexed(Context& ctx, GLenum name, GLuint index) {
+  if (belongs_to_unit(ctx, name)) {
+    const SelectedUnit unit(ctx, GL_TEXTURE0 + index);
+    return set_capability<kOn>(ctx, name);
+  }
   indexed_capability(ctx, name, index) = kOn;
 }
 
 GLboolean is_enabled_indexed(Context& ctx, GLenum name, GLuint index) {
-  return indexed_capability(ctx, name, index);
+  if (!belongs_to_unit(ctx, name)) return indexed_capability(ctx, name, index);
+  const SelectedUnit unit(ctx, GL_TEXTURE0 + index);
+  return is_enabled(ctx, name);
 }
 
 Restore save_unit_capabilities(Context& ctx) {
@@ -132,8 +153,9 @@ Restore save_unit_capabilities(Context& ctx) {
   };
 }
 
-Restore save_blend_enables(Context& ctx) {
-  return [&ctx, blend = ctx.raster.color.blend] {
+Restore save_indexed_enables(Context& ctx) {
+  return [&ctx, blend = ctx.raster.color.blend, scissors = ctx.raster.scissor.enabled] {
+    ctx.raster.scissor.enabled = scissors;
     for (std::size_t i = 0; i < blend.size(); ++i) ctx.raster.color.blend[i].enabled = blend[i].enabled;
   };
 }
@@ -142,6 +164,7 @@ Restore save_blend_enables(Context& ctx) {
 
 void initialize_capabilities(Context& ctx) {
   ctx.capabilities[GL_DITHER] = true;
+  ctx.capabilities[GL_BLEND_ADVANCED_COHERENT_KHR] = true;
   ctx.capabilities[GL_MULTISAMPLE] = true;
   ctx.capabilities[GL_FRAMEBUFFER_SRGB] = ctx.dialect.is_es();
   ctx.capabilities[GL_TEXTURE_CUBE_MAP_SEAMLESS] = ctx.dialect.at_least(0, 30);
@@ -151,6 +174,7 @@ void initialize_capabilities(Context& ctx) {
 std::optional<bool> query_capability(Context& ctx, GLenum name) {
   const TextureUnit& unit = ctx.texture.units[ctx.texture.active];
   if (name == GL_BLEND) return ctx.raster.color.blend[0].enabled;
+  if (name == GL_SCISSOR_TEST) return ctx.raster.scissor.enabled[0];
   if (is_plain_capability(ctx, name)) return ctx.enabled(name);
   if (is_enablable_target(ctx, name)) return unit.enabled[target_index(name)];
   if (const std::bitset<4> coordinates = generated_coordinates(ctx, name); coordinates.any()) {
@@ -183,7 +207,9 @@ void register_capabilities(Registry& registry) {
   GLW_COMMAND(IsEnabledi, is_enabled_indexed, kProgrammable | kKeepsDrawState);
   GLW_INDEXED_STATE(GL_BLEND, kProgrammable, kMaxColorBuffers, ctx.raster.color.blend[index].enabled);
   registry.attribute_group(GL_ENABLE_BIT | GL_TEXTURE_BIT, save_unit_capabilities);
-  registry.attribute_group(GL_ENABLE_BIT, save_blend_enables);
+  registry.attribute_group(GL_ENABLE_BIT, save_indexed_enables);
+  GLW_INDEXED_STATE(GL_SCISSOR_TEST, kProgrammable, pipeline::kMaxViewports,
+                    ctx.raster.scissor.enabled[index]);
 }
 
 }  // namespace glw::soft

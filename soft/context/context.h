@@ -34,6 +34,7 @@ struct ShareGroup {
   Objects<Texture> textures;
   Objects<Sampler> samplers;
   Objects<Renderbuffer> renderbuffers;
+  Objects<Framebuffer> framebuffers;  // those of EXT_framebuffer_object; the others belong to one context
   Objects<Object> syncs;
   std::map<GLuint, std::shared_ptr<const DisplayList>> lists;
   SharedPrograms programs;
@@ -63,7 +64,8 @@ struct Context {
   // Draws the vertices that immediate mode has held back.
   void flush_batch();
 
-  // Any capability of glEnable but those that a texture unit or a draw buffer has, and the vertex arrays.
+  // Any capability of glEnable but those that a texture unit, a viewport or a draw buffer has, and the vertex
+  // arrays.
   [[nodiscard]] bool enabled(GLenum capability) const { return capabilities[capability]; }
   [[nodiscard]] pipeline::Renderer& renderer() const { return *shared->renderer; }
 
@@ -72,6 +74,7 @@ struct Context {
   const unsigned dialect_bit;  // kCompat, kCore, kEs1 or kEs2
   const GLbitfield flags;      // GL_CONTEXT_FLAGS
 
+  GLenum reset_strategy = GL_NO_RESET_NOTIFICATION;
   GLenum first_error = GL_NO_ERROR;
   std::bitset<0x10000> capabilities;  // by enum
   std::map<GLenum, GLenum> hints;     // those that were set

@@ -4,6 +4,8 @@
 #include <deque>
 
 #include "soft/context/registry.h"
+#include "soft/draw/queries.h"
+#include "soft/draw/transform_feedback.h"
 
 namespace glw::soft {
 
@@ -164,8 +166,14 @@ std::string& label_of(Context& ctx, GLenum kind, GLuint name) {
     case GL_SHADER: require_value(shared.programs.shaders.contains(name)); break;
     case GL_PROGRAM: require_value(shared.programs.programs.contains(name)); break;
     default:
-      require_enum(kind, {GL_FRAMEBUFFER, GL_VERTEX_ARRAY, GL_QUERY, GL_TRANSFORM_FEEDBACK});
-      require_value(kind != GL_FRAMEBUFFER || ctx.framebuffer.objects.is_reserved(name));
+      require_enum(kind,
+                   {GL_FRAMEBUFFER, GL_VERTEX_ARRAY, GL_QUERY, GL_TRANSFORM_FEEDBACK, GL_PROGRAM_PIPELINE});
+      require_value(kind != GL_QUERY || ctx.draw.queries->objects.find(name));
+      require_value(kind != GL_TRANSFORM_FEEDBACK || name == 0 ||
+                    ctx.draw.transform_feedback->objects.find(name));
+      require_value(kind != GL_PROGRAM_PIPELINE || ctx.program.pipelines.is_reserved(name));
+      require_value(kind != GL_FRAMEBUFFER || ctx.framebuffer.objects.is_reserved(name) ||
+                    shared.framebuffers.is_reserved(name));
       require_value(kind != GL_VERTEX_ARRAY || ctx.vertex.array_objects.is_reserved(name));
       return ctx.debug->labels[{kind, name}];
   }

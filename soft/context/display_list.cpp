@@ -43,6 +43,11 @@ void run_list(Context& ctx, GLuint name) {
   if (--ctx.lists.nesting == 0) ctx.lists.commands_run = 0;
 }
 
+void call_list(Context& ctx, GLuint name) {
+  require_value(name != 0);
+  run_list(ctx, name);
+}
+
 std::size_t call_lists_size(GLsizei count, GLenum type, const void* /*names*/) {
   return count > 0 ? count * gl::index_bytes(type) : 0;
 }
@@ -142,7 +147,7 @@ void register_display_lists(Registry& registry) {
   GLW_COMMAND(DeleteLists, delete_lists, kManages);
   GLW_COMMAND(IsList, is_list, kManages);
   GLW_COMMAND(ListBase, list_base, kManages | kListed);
-  GLW_COMMAND(CallList, run_list, kCompat | kListed | kVertexCommand);
+  GLW_COMMAND(CallList, call_list, kCompat | kListed | kVertexCommand);
   GLW_COMMAND(CallLists, call_lists, kCompat | kListed | kVertexCommand, call_lists_size);
   GLW_STATE(GL_LIST_BASE, kCompat, ctx.lists.base);
   GLW_STATE(GL_LIST_INDEX, kCompat, ctx.lists.name);

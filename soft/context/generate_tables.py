@@ -10,7 +10,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-NEWEST_VERSION = {"gl": 3.3, "gles1": 1.1, "gles2": 3.0}
+NEWEST_VERSION = {"gl": 4.6, "gles1": 1.1, "gles2": 3.2}
 # Lower values are shared by unrelated enums and bits.
 FIRST_UNIQUE_ENUM = 0x8000
 

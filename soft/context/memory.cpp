@@ -3,6 +3,7 @@
 #include <cstdlib>
 #include <utility>
 
+#include "gl/invariant.h"
 #include "soft/context/error.h"
 #include "soft/pipeline/renderer.h"
 
@@ -11,20 +12,36 @@ namespace glw::soft {
 // calloc leaves large blocks to the kernel, which commits only the pages that are used.
 Memory::Memory(pipeline::Renderer* renderer, std::size_t size) : renderer_(renderer), size_(size) {
   require(size <= kMaxAllocation, GL_OUT_OF_MEMORY);
-  data_ = static_cast<std::byte*>(std::calloc(size + pipeline::kImageSlack, 1));
-  require(data_ != nullptr, GL_OUT_OF_MEMORY);
+  allocation_ = std::calloc(size + pipeline::kImageSlack + kMemoryAlignment, 1);
+  require(allocation_ != nullptr, GL_OUT_OF_MEMORY);
+  data_ = static_cast<std::byte*>(allocation_) +
+          -reinterpret_cast<std::uintptr_t>(allocation_) % kMemoryAlignment;
 }
 
 Memory::Memory(Memory&& other) noexcept { *this = std::move(other); }
 
 Memory& Memory::operator=(Memory&& other) noexcept {
   std::swap(renderer_, other.renderer_);
+  std::swap(allocation_, other.allocation_);
   std::swap(data_, other.data_);
   std::swap(size_, other.size_);
   return *this;
 }
 
-Memory::~Memory() { std::free(settled().data()); }
+Memory::~Memory() {
+  if (allocation_ == nullptr) return;
+  static_cast<void>(settled());
+  std::free(allocation_);
+}
+
+Memory Memory::alias(std::size_t offset, std::size_t size) const {
+  GLW_ASSERT(offset + size <= size_);
+  Memory same;
+  same.renderer_ = renderer_;
+  same.data_ = data_ + offset;
+  same.size_ = size;
+  return same;
+}
 
 std::span<std::byte> Memory::settled() const {
   if (renderer_ != nullptr && size_ != 0) renderer_->settle(unsettled());

@@ -14,6 +14,8 @@ class Renderer;
 // Anything larger is GL_OUT_OF_MEMORY.
 inline constexpr std::size_t kMaxAllocation = std::size_t{1} << 30;
 
+inline constexpr std::size_t kMemoryAlignment = 64;
+
 class Memory {
  public:
   Memory() = default;
@@ -22,6 +24,9 @@ class Memory {
   Memory(Memory&& other) noexcept;
   Memory& operator=(Memory&& other) noexcept;
   ~Memory();
+
+  // The same bytes from `offset` on, which must not outlive these.
+  [[nodiscard]] Memory alias(std::size_t offset, std::size_t size) const;
 
   [[nodiscard]] std::size_t size() const { return size_; }
   // For the caller's own use, now.
@@ -34,6 +39,7 @@ class Memory {
 
  private:
   pipeline::Renderer* renderer_ = nullptr;
+  void* allocation_ = nullptr;  // null in an alias
   std::byte* data_ = nullptr;
   std::size_t size_ = 0;
 };

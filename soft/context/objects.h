@@ -19,9 +19,13 @@ class Objects {
  public:
   // glGen*: the names become reserved, and stand for no object until create() is called.
   void generate(GLsizei count, GLuint* names) {
+    generate(count, names, [](GLuint) { return false; });
+  }
+  template <typename Avoids>
+  void generate(GLsizei count, GLuint* names, Avoids avoids) {
     require_value(count >= 0);
     for (GLsizei i = 0; i < count && names != nullptr; ++i) {
-      while (next_ == 0 || is_reserved(next_)) ++next_;
+      while (next_ == 0 || is_reserved(next_) || avoids(next_)) ++next_;
       objects_[next_] = nullptr;
       names[i] = next_++;
     }

@@ -9,7 +9,12 @@ namespace glw::soft {
 struct Registry::Tables {
   struct State {
     Traits dialects;
-    Getter getter;
+    Getter getter;  // null for a limit
+    double limit = 0;
+  };
+  struct Entry {
+    void* entry_point;
+    void* function;
   };
   struct IndexedState {
     Traits dialects;
@@ -22,7 +27,7 @@ struct Registry::Tables {
     Saver saver;
   };
 
-  std::map<std::string, void*, std::less<>> commands;
+  std::map<std::string, Entry, std::less<>> commands;
   std::unordered_map<GLenum, State> states;
   std::unordered_map<GLenum, IndexedState> indexed_states;
   std::vector<Group> groups;
@@ -35,7 +40,8 @@ struct Registry::Tables {
   X(capabilities) X(clears) X(debug) X(display_lists) X(draw_buffers) X(draw_pixels) X(fragment_state) \
   X(framebuffers) X(mipmaps) X(pixel_modes) X(state_queries) X(raster_state) X(read_pixels) \
   X(renderbuffers) X(samplers) X(sync) X(texture_copies) X(texture_downloads) X(texture_levels) \
-  X(texture_objects) X(texture_parameters) X(texture_bulk) X(texture_storage) X(texture_uploads)
+  X(texture_objects) X(texture_parameters) X(texture_bulk) X(texture_storage) X(texture_uploads) \
+  X(texture_views) X(image_units) X(format_queries) X(viewports) X(direct_access)
 // clang-format on
 
 #define GLW_DECLARE(topic) void register_##topic(Registry&);
@@ -64,8 +70,12 @@ const typename Table::mapped_type* find_in(const Table& table, const Context& ct
 
 }  // namespace
 
-void Registry::command(std::string_view name, void* entry_point) {
-  tables_.commands.emplace(name, entry_point);
+void Registry::command(std::string_view name, void* entry_point, void* function) {
+  tables_.commands.emplace(name, Tables::Entry{entry_point, function});
+}
+
+void Registry::limits(std::initializer_list<GLenum> names, double value) {
+  for (const GLenum name : names) tables_.states[name] = {.dialects = kProgrammable, .limit = value};
 }
 
 void Registry::state(GLenum name, Traits dialects, Getter getter) {
@@ -86,20 +96,24 @@ void* find_command(std::string_view name) {
   const auto& commands = tables().commands;
   // An alias may name another alias.
   for (int step = 0; step < 3; ++step, name = aliased_command(name)) {
-    if (const auto found = commands.find(name); found != commands.end()) return found->second;
+    if (const auto found = commands.find(name); found != commands.end()) return found->second.entry_point;
   }
   return nullptr;
 }
 
+void* find_function(std::string_view name) { return tables().commands.find(name)->second.function; }
+
 // A query changes no image, so one for a foreign enum is an error but not a missing feature.
 Values query_state(Context& ctx, GLenum name) {
-  if (const auto* state = find_in(tables().states, ctx, name)) return state->getter(ctx);
+  if (const auto* state = find_in(tables().states, ctx, name))
+    return state->getter != nullptr ? state->getter(ctx) : state->limit;
   const std::optional<bool> enabled = query_capability(ctx, name);
   require(enabled.has_value(), GL_INVALID_ENUM);
   return *enabled;
 }
 
 Values query_indexed_state(Context& ctx, GLenum name, GLuint index) {
+  if (std::optional<Values> values = query_unit_state(ctx, name, index)) return std::move(*values);
   const auto* state = find_in(tables().indexed_states, ctx, name);
   require(state != nullptr, GL_INVALID_ENUM);
   require_value(index < state->count);

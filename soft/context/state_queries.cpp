@@ -41,10 +41,10 @@ const char* joined_extensions() {
 
 const char* version_string(const Context& ctx) {
   switch (ctx.dialect_bit) {
-    case kCompat: return "3.3 (Compatibility Profile) glwitness " GLWITNESS_VERSION;
-    case kCore: return "3.3 (Core Profile) glwitness " GLWITNESS_VERSION;
+    case kCompat: return "4.6 (Compatibility Profile) glwitness " GLWITNESS_VERSION;
+    case kCore: return "4.6 (Core Profile) glwitness " GLWITNESS_VERSION;
     case kEs1: return "OpenGL ES-CM 1.1 glwitness " GLWITNESS_VERSION;
-    default: return "OpenGL ES 3.0 glwitness " GLWITNESS_VERSION;
+    default: return "OpenGL ES 3.2 glwitness " GLWITNESS_VERSION;
   }
 }
 
@@ -52,10 +52,13 @@ const char* find_string(const Context& ctx, GLenum name) {
   switch (name) {
     case GL_VENDOR: return "glwitness";
     case GL_RENDERER: return "glwitness software core";
+    case GL_PROGRAM_ERROR_STRING_ARB:
+      require(ctx.dialect_bit == kCompat, GL_INVALID_ENUM);
+      return ctx.program.error_string.c_str();
     case GL_VERSION: return version_string(ctx);
     case GL_SHADING_LANGUAGE_VERSION:
       require(ctx.dialect_bit != kEs1, GL_INVALID_ENUM);
-      return ctx.dialect.is_es() ? "OpenGL ES GLSL ES 3.00" : "3.30";
+      return ctx.dialect.is_es() ? "OpenGL ES GLSL ES 3.20" : "4.60";
     case GL_EXTENSIONS:
       require(ctx.dialect_bit != kCore, GL_INVALID_ENUM);
       if (ctx.dialect_bit == kCompat) return joined_extensions<kCompat>();
@@ -68,9 +71,19 @@ const GLubyte* get_string(Context& ctx, GLenum name) {
   return reinterpret_cast<const GLubyte*>(find_string(ctx, name));
 }
 
+std::vector<const char*> listed_strings(const Context& ctx, GLenum name) {
+  if (name == GL_EXTENSIONS) return extensions_of(ctx.dialect_bit);
+  require(ctx.dialect.is_desktop() && is_one_of(name, {GL_SHADING_LANGUAGE_VERSION, GL_SPIR_V_EXTENSIONS}),
+          GL_INVALID_ENUM);
+  if (name == GL_SPIR_V_EXTENSIONS)
+    return {"SPV_KHR_shader_atomic_counter_ops", "SPV_KHR_shader_draw_parameters",
+            "SPV_KHR_storage_buffer_storage_class", "SPV_KHR_subgroup_vote"};
+  return {"460", "450", "440", "430", "420", "410",    "400",    "330",    "150",
+          "140", "130", "120", "110", "",    "320 es", "310 es", "300 es", "100"};
+}
+
 const GLubyte* get_indexed_string(Context& ctx, GLenum name, GLuint index) {
-  require(name == GL_EXTENSIONS, GL_INVALID_ENUM);
-  const std::vector<const char*> names = extensions_of(ctx.dialect_bit);
+  const std::vector<const char*> names = listed_strings(ctx, name);
   require_value(index < names.size());
   return reinterpret_cast<const GLubyte*>(names[index]);
 }
@@ -113,7 +126,7 @@ void register_state_queries(Registry& registry) {
   GLW_COMMAND(GetBooleani_v, get_indexed<GLboolean>, kProgrammable | kKeepsDrawState);
   GLW_COMMAND(GetIntegeri_v, get_indexed<GLint>, kProgrammable | kKeepsDrawState);
   GLW_COMMAND(GetInteger64i_v, get_indexed<GLint64>, kProgrammable | kKeepsDrawState);
-  GLW_COMMAND(GetFloati_v, get_indexed<GLfloat>, kDesktop | kKeepsDrawState);
+  GLW_COMMAND(GetFloati_v, get_indexed<GLfloat>, kProgrammable | kKeepsDrawState);
   GLW_COMMAND(GetDoublei_v, get_indexed<GLdouble>, kDesktop | kKeepsDrawState);
   GLW_COMMAND(GetPointerv, get_pointer, kEverywhere | kKeepsDrawState);
   GLW_COMMAND(GetError, get_error, kEverywhere | kKeepsDrawState);
@@ -127,6 +140,12 @@ void register_state_queries(Registry& registry) {
   GLW_STATE(GL_MINOR_VERSION, kProgrammable, ctx.dialect.version % 10);
   GLW_STATE(GL_NUM_EXTENSIONS, kProgrammable, extensions_of(ctx.dialect_bit).size());
   GLW_STATE(GL_CONTEXT_FLAGS, kProgrammable, ctx.flags);
+  GLW_STATE(GL_NUM_SHADING_LANGUAGE_VERSIONS, kDesktop,
+            listed_strings(ctx, GL_SHADING_LANGUAGE_VERSION).size());
+  GLW_STATE(GL_NUM_SPIR_V_EXTENSIONS, kDesktop, listed_strings(ctx, GL_SPIR_V_EXTENSIONS).size());
+  GLW_STATE(GL_RESET_NOTIFICATION_STRATEGY, kEverywhere, ctx.reset_strategy);
+  GLW_STATE(GL_CONTEXT_ROBUST_ACCESS, kEverywhere, (ctx.flags & GL_CONTEXT_FLAG_ROBUST_ACCESS_BIT) != 0);
+  GLW_STATE(GL_CONTEXT_RELEASE_BEHAVIOR, kEverywhere, GL_CONTEXT_RELEASE_BEHAVIOR_FLUSH);
   GLW_STATE(GL_CONTEXT_PROFILE_MASK, kDesktop,
             ctx.dialect_bit == kCore ? GL_CONTEXT_CORE_PROFILE_BIT : GL_CONTEXT_COMPATIBILITY_PROFILE_BIT);
   register_hints<GL_PERSPECTIVE_CORRECTION_HINT, GL_POINT_SMOOTH_HINT, GL_FOG_HINT, GL_LINE_SMOOTH_HINT,

@@ -62,6 +62,22 @@ void get_sync(Context& ctx, GLsync sync, GLenum name, GLsizei count, GLsizei* le
   if (length != nullptr) *length = 1;
 }
 
+// A draw or a dispatch that writes memory is finished before its call returns, so nothing is left to order.
+void memory_barrier(Context&, GLbitfield barriers) {
+  constexpr GLbitfield kKnown = (GL_QUERY_BUFFER_BARRIER_BIT << 1) - 1;
+  require_value(barriers == GL_ALL_BARRIER_BITS || (barriers & ~kKnown) == 0);
+}
+
+void memory_barrier_by_region(Context&, GLbitfield barriers) {
+  constexpr GLbitfield kKnown = GL_ATOMIC_COUNTER_BARRIER_BIT | GL_FRAMEBUFFER_BARRIER_BIT |
+                                GL_SHADER_IMAGE_ACCESS_BARRIER_BIT | GL_SHADER_STORAGE_BARRIER_BIT |
+                                GL_TEXTURE_FETCH_BARRIER_BIT | GL_UNIFORM_BARRIER_BIT;
+  require_value(barriers == GL_ALL_BARRIER_BITS || (barriers & ~kKnown) == 0);
+}
+
+// Each pixel is blended in the order of the calls anyway.
+void blend_barrier(Context&) {}
+
 }  // namespace
 
 void register_sync(Registry& registry) {
@@ -69,6 +85,10 @@ void register_sync(Registry& registry) {
   GLW_COMMAND(Flush, flush, kEverywhere | kKeepsDrawState);
   GLW_COMMAND(Finish, finish, kEverywhere | kKeepsDrawState);
   GLW_COMMAND(TextureBarrier, finish, kDesktop | kListed);
+  GLW_COMMAND(TextureBarrierNV, finish, kDesktop | kListed);
+  GLW_COMMAND(MemoryBarrier, memory_barrier, kSync);
+  GLW_COMMAND(MemoryBarrierByRegion, memory_barrier_by_region, kSync);
+  GLW_COMMAND(BlendBarrier, blend_barrier, kSync | kListed);
   GLW_COMMAND(FenceSync, fence_sync, kSync);
   GLW_COMMAND(IsSync, is_sync, kSync);
   GLW_COMMAND(DeleteSync, delete_sync, kSync);

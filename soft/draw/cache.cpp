@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "soft/assembly/objects.h"
+#include "soft/ir/program.h"
+#include "soft/pipeline/advanced_blend.h"
 #include "soft/program/objects.h"
 #include "soft/raster/render_state.h"
 #include "soft/texture/sampling.h"
@@ -32,19 +35,19 @@ std::uint8_t enabled_clip_planes(const Context& ctx) {
   return planes;
 }
 
-pipeline::Texture program_texture(const Context& ctx, const glsl::Executable& executable,
-                                  const glsl::SamplerUniform& sampler) {
-  pipeline::Texture texture =
-      sampled_texture(ctx, static_cast<int>(executable.words[sampler.word]), sampler.target);
-  // From GLSL 1.30 a comparison gives one number, which the depth mode GL_ALPHA must not hide.
-  if (sampler.shadow && executable.version >= 130 && texture.swizzle[0] == GL_ZERO)
-    texture.swizzle[0] = texture.swizzle[3];
-  return texture;
+bool is_fixed(const Context& ctx, Stage stage) {
+  return ctx.dialect.has_fixed_function() && !uses_shader(ctx, stage) &&
+         assembly_program(ctx, stage) == nullptr;
+}
+
+// An assembly program's textures come after those of any GLSL stage.
+int first_assembly_texture(const Context& ctx) {
+  return uses_shader(ctx, Stage::kVertex) ? shader::kFirstProgramTexture + kMaxTextureUnits : 0;
 }
 
 std::vector<pipeline::Texture> describe_textures(const Context& ctx) {
   std::vector<pipeline::Texture> textures;
-  if (ctx.dialect.has_fixed_function() && !uses_shader(ctx, Stage::kFragment)) {
+  if (is_fixed(ctx, Stage::kFragment)) {
     for (int unit = 0; unit < kFixedTextureUnits; ++unit) {
       const GLenum target =
           ctx.texture.units[unit].enabled.any() ? enabled_texture(ctx, unit).target : GL_NONE;
@@ -54,15 +57,15 @@ std::vector<pipeline::Texture> describe_textures(const Context& ctx) {
     }
   }
   const glsl::Executable* previous = nullptr;
-  for (const Stage stage : glsl::kStages) {
+  for (const Stage stage : glsl::kDrawStages) {
     const glsl::Executable* executable = stage_executable(ctx, stage);
-    if (executable == nullptr || executable == previous || executable->samplers.empty()) continue;
-    previous = executable;
-    require_operation(!has_sampler_conflict({executable}));
-    textures.reserve(executable->first_texture + executable->samplers.size());
-    textures.resize(executable->first_texture);
-    for (const glsl::SamplerUniform& sampler : executable->samplers)
-      textures.push_back(program_texture(ctx, *executable, sampler));
+    if (executable != nullptr && std::exchange(previous, executable) != executable)
+      describe_samplers(ctx, *executable, textures);
+  }
+  if (const AssemblyProgram* program = assembly_program(ctx, Stage::kFragment)) {
+    textures.resize(first_assembly_texture(ctx));
+    for (const assembly::TextureUse& use : program->code->textures)
+      textures.push_back(sampled_texture(ctx, use.unit, use.target));
   }
   return textures;
 }
@@ -78,15 +81,23 @@ bool reads_second_color(const pipeline::Blend& blend) {
 }
 
 void check_color_buffers(const Context& ctx, const pipeline::RenderState& state) {
-  const bool is_fixed =
-      ctx.dialect.has_fixed_function() && !uses_shader(ctx, Stage::kFragment) && !state.raster.discard;
+  const bool gives_floats = is_fixed(ctx, Stage::kFragment) && !state.raster.discard;
   for (int index = 0; index < kMaxColorBuffers; ++index) {
     const pipeline::Attachment& color = state.target.colors[index];
     if (!color) continue;
     require_operation(index < glsl::kMaxDualSourceDrawBuffers ||
                       !reads_second_color(state.fragment.blend[index]));
-    require_operation(!is_fixed || std::ranges::none_of(color.layout.fields, &gl::Field::is_integer));
+    const pipeline::Blend& blend = state.fragment.blend[0];
+    require_operation(index == 0 || !blend.enabled || !pipeline::is_advanced_equation(blend.equation_rgb));
+    require_operation(!gives_floats || std::ranges::none_of(color.layout.fields, &gl::Field::is_integer));
   }
+}
+
+void describe_fragment_shader(const glsl::Executable& executable, pipeline::FragmentState& fragment) {
+  fragment.broadcast_color = executable.broadcasts_color;
+  fragment.shades_samples |= executable.shades_samples;
+  fragment.early_tests = executable.modes(Stage::kFragment).early_tests;
+  fragment.post_depth_coverage = executable.modes(Stage::kFragment).post_depth_coverage;
 }
 
 }  // namespace
@@ -95,6 +106,7 @@ void DrawCache::drop_if_stale(Context& ctx) {
   if (!ctx.draw.stale) return;
   ctx.draw.stale = false;
   state_.reset();
+  viewport_states_.clear();
   kind_.reset();
   valid_parts_ = 0;
 }
@@ -107,21 +119,40 @@ const std::shared_ptr<const pipeline::RenderState>& DrawCache::state(Context& ct
   auto state = std::make_shared<pipeline::RenderState>(render_state(ctx));
   check_color_buffers(ctx, *state);
   state->textures = describe_textures(ctx);
-  state->fragment.broadcast_color =
-      !uses_shader(ctx, Stage::kFragment) || stage_executable(ctx, Stage::kFragment)->broadcasts_color;
+  const AssemblyProgram* assembled = assembly_program(ctx, Stage::kFragment);
+  state->fragment.broadcast_color = assembled == nullptr || !assembled->code->names_draw_buffers;
+  if (uses_shader(ctx, Stage::kFragment))
+    describe_fragment_shader(*stage_executable(ctx, Stage::kFragment), state->fragment);
   state->raster.program_point_size =
-      !uses_shader(ctx, Stage::kVertex) || ctx.dialect.is_es() || ctx.enabled(GL_PROGRAM_POINT_SIZE);
-  uniforms_.framebuffer_height = static_cast<float>(state->target.height);
+      is_fixed(ctx, Stage::kVertex) || ctx.dialect.is_es() || ctx.enabled(GL_PROGRAM_POINT_SIZE);
+  note_target(*state);
   state_ = std::move(state);
   return state_;
+}
+
+void DrawCache::note_target(const pipeline::RenderState& state) {
+  uniforms_.framebuffer_height = static_cast<float>(state.target.height);
+  uniforms_.sample_count = state.target.samples;
+  uniforms_.sample_offsets = {};
+  for (int sample = 0; sample < state.target.samples && state.target.samples > 1 && state.raster.multisample;
+       ++sample) {
+    const auto [x, y] = pipeline::kSamplePositions[sample];
+    uniforms_.sample_offsets[sample] = {x - 0.5F, state.target.window ? 0.5F - y : y - 0.5F};
+  }
+}
+
+void DrawCache::describe_viewports(const Context& ctx) {
+  for (int index = 0; index < pipeline::kMaxViewports; ++index) {
+    const auto state = std::make_shared<pipeline::RenderState>(*state_);
+    describe_viewport(ctx, index, state->raster);
+    viewport_states_.push_back(state);
+  }
 }
 
 std::shared_ptr<const pipeline::RenderState> DrawCache::raster_position_state(Context& ctx) {
   auto state = std::make_shared<pipeline::RenderState>();
   state->target.width = state->target.height = pipeline::kMaxImageSize;
-  state->raster.viewport = ctx.raster.viewport.rect;
-  state->raster.depth_near = ctx.raster.viewport.depth_range[0];
-  state->raster.depth_far = ctx.raster.viewport.depth_range[1];
+  describe_viewport(ctx, 0, state->raster);
   state->raster.depth_clamp = ctx.enabled(GL_DEPTH_CLAMP);
   state->raster.clip_distances = enabled_clip_planes(ctx);
   if (uses_shader(ctx, Stage::kVertex)) state->textures = describe_textures(ctx);
@@ -129,25 +160,42 @@ std::shared_ptr<const pipeline::RenderState> DrawCache::raster_position_state(Co
 }
 
 void DrawCache::choose_fragment_stage(Context& ctx, const DrawKind& kind) {
-  fragment_ = {};
+  shader::CompiledStage& fragment = compiled(Stage::kFragment);
   if (kind.destination != Destination::kFramebuffer) return;
   shader::InputKey input;
-  input.two_sided = uses_shader(ctx, Stage::kVertex)
-                        ? ctx.enabled(GL_VERTEX_PROGRAM_TWO_SIDE)
-                        : ctx.enabled(GL_LIGHTING) && ctx.fixed.lighting.two_side;
+  input.two_sided = !is_fixed(ctx, Stage::kVertex) ? ctx.enabled(GL_VERTEX_PROGRAM_TWO_SIDE)
+                                                   : ctx.enabled(GL_LIGHTING) && ctx.fixed.lighting.two_side;
   for (int unit = 0; kind.sprites && unit < kFixedTextureUnits; ++unit) {
     input.sprite_units |= static_cast<int>(ctx.fixed.point.replace_coordinates[unit]) << unit;
   }
   if (uses_shader(ctx, Stage::kFragment)) {
-    fragment_ = stage_variant(*stage_executable(ctx, Stage::kFragment), Stage::kFragment, input, {});
+    fragment = stage_variant(*stage_executable(ctx, Stage::kFragment), Stage::kFragment, input, {});
+  } else if (AssemblyProgram* program = assembly_program(ctx, Stage::kFragment)) {
+    fragment = program->variant({.input = input, .first_texture = first_assembly_texture(ctx)});
+    assemblies_[static_cast<int>(Stage::kFragment)] = program;
   } else if (ctx.dialect.has_fixed_function()) {
-    fragment_ = find_or_lower(fixed_fragment_stages_, fixed_fragment_key(ctx, input));
+    fragment = find_or_lower(fixed_fragment_stages_, fixed_fragment_key(ctx, input));
   }
 }
 
+void DrawCache::choose_vertex_stage(Context& ctx, const DrawKind& kind, const shader::OutputKey& output) {
+  shader::CompiledStage& vertex = compiled(Stage::kVertex);
+  if (uses_shader(ctx, Stage::kVertex)) {
+    vertex = stage_variant(*stage_executable(ctx, Stage::kVertex), Stage::kVertex, {}, output);
+  } else if (AssemblyProgram* program = assembly_program(ctx, Stage::kVertex)) {
+    vertex = program->variant({.output = output});
+    assemblies_[static_cast<int>(Stage::kVertex)] = program;
+  } else {
+    vertex = find_or_lower(fixed_vertex_stages_, fixed_vertex_key(ctx, output, kind.carried_materials));
+  }
+  require(vertex.program != nullptr, GL_OUT_OF_MEMORY);
+}
+
 void DrawCache::choose_stages(Context& ctx, const DrawKind& kind) {
+  assemblies_ = {};
+  stages_ = {};
   choose_fragment_stage(ctx, kind);
-  shader::OutputKey output{fragment_.inputs, enabled_clip_planes(ctx),
+  shader::OutputKey output{compiled(Stage::kFragment).inputs, enabled_clip_planes(ctx),
                            ctx.dialect.has_fixed_function() && clamps_vertex_color(ctx)};
   if (kind.destination != Destination::kFramebuffer) {
     for (int index = shader::slot::kColor; index < shader::slot::kClipVertex; ++index)
@@ -155,53 +203,67 @@ void DrawCache::choose_stages(Context& ctx, const DrawKind& kind) {
   }
   if (const Program* last = last_vertex_program(ctx)) output.wanted |= last->executable->captured_slots();
 
-  geometry_ = {};
-  if (uses_shader(ctx, Stage::kGeometry) && kind.destination != Destination::kRasterPosition) {
-    geometry_ = stage_variant(*stage_executable(ctx, Stage::kGeometry), Stage::kGeometry, {}, output);
-    require(geometry_.program != nullptr, GL_OUT_OF_MEMORY);
-    output = {geometry_.inputs};
-  } else {
-    output.edge_flags = ctx.dialect.api == gl::Api::kCompatibility &&
-                        ctx.raster.polygon.modes != std::array<GLenum, 2>{GL_FILL, GL_FILL};
+  const ir::Program* last = nullptr;
+  for (const Stage stage : {Stage::kGeometry, Stage::kTessEvaluation, Stage::kTessControl}) {
+    if (!uses_shader(ctx, stage) || kind.destination == Destination::kRasterPosition) continue;
+    const shader::CompiledStage& code = compiled(stage) =
+        stage_variant(*stage_executable(ctx, stage), stage, {}, output);
+    require(code.program != nullptr, GL_OUT_OF_MEMORY);
+    if (last == nullptr) last = code.program.get();
+    output = {code.inputs};
   }
-  vertex_ = uses_shader(ctx, Stage::kVertex)
-                ? stage_variant(*stage_executable(ctx, Stage::kVertex), Stage::kVertex, {}, output)
-                : find_or_lower(fixed_vertex_stages_, fixed_vertex_key(ctx, output, kind.carried_materials));
-  require(vertex_.program != nullptr, GL_OUT_OF_MEMORY);
+  output.edge_flags = last == nullptr && ctx.dialect.api == gl::Api::kCompatibility &&
+                      ctx.raster.polygon.modes != std::array<GLenum, 2>{GL_FILL, GL_FILL};
+
+  choose_vertex_stage(ctx, kind, output);
+  if (last == nullptr) last = compiled(Stage::kVertex).program.get();
+  chooses_viewports_ =
+      kind.destination == Destination::kFramebuffer && last->output_index[ir::slot::kViewportIndex] >= 0;
 }
 
-std::span<const pipeline::Bytes> DrawCache::bind_uniforms(Context& ctx, Stage stage) {
-  auto& buffers = buffers_[static_cast<int>(stage)];
-  buffers[shader::kStateBuffer] = std::as_bytes(std::span(&uniforms_, 1));
-  buffers[shader::kProgramBuffer] = {};
-  std::size_t count = shader::kFirstBlockBuffer;
-  if (const glsl::Executable* executable = stage_executable(ctx, stage)) {
-    buffers[shader::kProgramBuffer] = std::as_bytes(std::span(executable->words));
-    for (const glsl::UniformBlock& block : executable->blocks) {
-      const BufferRange& range = ctx.buffers.uniform_ranges[block.binding];
-      buffers[count++] = range.buffer ? range.bytes() : pipeline::Bytes();
-    }
+void DrawCache::describe_layouts(const Context& ctx, pipeline::Draw& draw) const {
+  const auto modes_of = [&ctx](Stage stage) -> const glsl::ExecutionModes& {
+    return stage_executable(ctx, stage)->modes(stage);
+  };
+  if (draw.geometry.program) {
+    const glsl::ExecutionModes& modes = modes_of(Stage::kGeometry);
+    draw.geometry_layout = {.output = modes.output_primitive,
+                            .max_vertices = modes.max_vertices,
+                            .invocations = modes.invocations};
   }
-  return std::span(buffers).first(count);
+  if (draw.evaluation.program) {
+    draw.patch_layout = {
+        .input_vertices = ctx.vertex.patch_vertices,
+        .output_vertices = draw.control.program ? modes_of(Stage::kTessControl).max_vertices : 1,
+        .levels = ctx.vertex.patch_levels,
+        .tessellation = modes_of(Stage::kTessEvaluation).tessellation};
+  }
+  if (chooses_viewports_) draw.viewport_states = viewport_states_;
 }
 
-std::uint32_t DrawCache::bind_stages(Context& ctx, const DrawKind& kind, pipeline::Draw& draw) {
+std::uint64_t DrawCache::bind_stages(Context& ctx, const DrawKind& kind, pipeline::Draw& draw) {
   drop_if_stale(ctx);
   if (kind_ != kind) {
     kind_.reset();
     choose_stages(ctx, kind);
     kind_ = kind;
   }
-  const shader::StateParts parts = vertex_.state_parts | geometry_.state_parts | fragment_.state_parts;
+  shader::StateParts parts = 0;
+  for (const shader::CompiledStage& stage : stages_) parts |= stage.state_parts;
   valid_parts_ |= shader::update_state_uniforms(ctx, parts & ~valid_parts_, uniforms_);
-  draw.vertex = {vertex_.program, bind_uniforms(ctx, Stage::kVertex)};
-  draw.fragment = {fragment_.program, bind_uniforms(ctx, Stage::kFragment)};
-  if (geometry_.program) {
-    const glsl::Executable& executable = *stage_executable(ctx, Stage::kGeometry);
-    draw.geometry = {geometry_.program, bind_uniforms(ctx, Stage::kGeometry)};
-    draw.geometry_layout = {executable.geometry_output, executable.geometry_vertices};
+
+  const std::array shaders = {&draw.vertex, &draw.control, &draw.evaluation, &draw.geometry, &draw.fragment};
+  for (std::size_t index = 0; index < shaders.size(); ++index) {
+    if (!stages_[index].program) continue;
+    const Stage stage = glsl::kDrawStages[index];
+
+    shaders[index]->program = stages_[index].program;
+    bindings_[index].bind(ctx, stage, stage_executable(ctx, stage), uniforms_, *shaders[index]);
+    if (assemblies_[index] != nullptr) bindings_[index].bind_parameters(ctx, *assemblies_[index], uniforms_);
   }
-  return vertex_.attributes;
+  if (chooses_viewports_ && viewport_states_.empty()) describe_viewports(ctx);
+  describe_layouts(ctx, draw);
+  return compiled(Stage::kVertex).attributes;
 }
 
 }  // namespace glw::soft

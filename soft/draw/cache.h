@@ -3,6 +3,7 @@
 #pragma once
 
 #include "soft/context/context.h"
+#include "soft/draw/bindings.h"
 #include "soft/fixed/stage_keys.h"
 #include "soft/glsl/limits.h"
 #include "soft/glsl/type.h"
@@ -30,9 +31,9 @@ class DrawCache {
   // Enough to find a raster position, which needs no framebuffer.
   std::shared_ptr<const pipeline::RenderState> raster_position_state(Context& ctx);
 
-  // Fills in the three stages and their uniforms. Returns the attributes that the vertex stage reads.
+  // Fills in the stages and their uniforms. Returns the attributes that the vertex stage reads.
   // The uniforms stay valid until the next call.
-  std::uint32_t bind_stages(Context& ctx, const DrawKind& kind, pipeline::Draw& draw);
+  std::uint64_t bind_stages(Context& ctx, const DrawKind& kind, pipeline::Draw& draw);
 
  private:
   template <typename Key>
@@ -40,21 +41,25 @@ class DrawCache {
 
   void drop_if_stale(Context& ctx);
   void choose_fragment_stage(Context& ctx, const DrawKind& kind);
+  void choose_vertex_stage(Context& ctx, const DrawKind& kind, const shader::OutputKey& output);
   void choose_stages(Context& ctx, const DrawKind& kind);
-  std::span<const pipeline::Bytes> bind_uniforms(Context& ctx, glsl::Stage stage);
+  void describe_layouts(const Context& ctx, pipeline::Draw& draw) const;
+  void describe_viewports(const Context& ctx);
+  void note_target(const pipeline::RenderState& state);
+  shader::CompiledStage& compiled(glsl::Stage stage) { return stages_[static_cast<int>(stage)]; }
 
   std::shared_ptr<const pipeline::RenderState> state_;
   std::optional<DrawKind> kind_;
-  shader::CompiledStage vertex_;
-  shader::CompiledStage geometry_;
-  shader::CompiledStage fragment_;
+  std::vector<std::shared_ptr<const pipeline::RenderState>> viewport_states_;
+  std::array<shader::CompiledStage, glsl::kDrawStages.size()> stages_;
+  std::array<const AssemblyProgram*, glsl::kDrawStages.size()> assemblies_{};
+  bool chooses_viewports_ = false;
   Recent<FixedVertexKey> fixed_vertex_stages_;
   Recent<FixedFragmentKey> fixed_fragment_stages_;
 
   shader::StateUniforms uniforms_{};
   shader::StateParts valid_parts_ = 0;
-  using Buffers = std::array<pipeline::Bytes, shader::kFirstBlockBuffer + glsl::kMaxCombinedUniformBlocks>;
-  std::array<Buffers, glsl::kStageCount> buffers_;
+  std::array<StageBindings, glsl::kDrawStages.size()> bindings_;
 };
 
 }  // namespace glw::soft

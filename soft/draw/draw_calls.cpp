@@ -1,4 +1,6 @@
 // glDrawArrays, glDrawElements and all their variants, drawn at once or compiled into a display list.
+#include "soft/draw/draw_calls.h"
+
 #include "soft/context/registry.h"
 #include "soft/draw/submit.h"
 #include "soft/draw/topics.h"
@@ -8,15 +10,7 @@
 namespace glw::soft {
 namespace {
 
-// The most general draw call. Without indices, `first` is the first vertex; with them, the base vertex.
-struct Call {
-  GLenum mode;
-  GLsizei count;
-  GLint first = 0;
-  std::optional<GLenum> index_type;
-  const void* indices = nullptr;
-  GLsizei instances = 1;
-};
+using Call = DrawCall;
 
 void validate_arguments(const Context& ctx, const Call& call) {
   require_value(call.count >= 0 && call.instances >= 0 && (call.index_type || call.first >= 0));
@@ -46,7 +40,9 @@ pipeline::Bytes index_data(const Context& ctx, const Call& call) {
 pipeline::Draw describe(const Context& ctx, const Call& call) {
   pipeline::Draw draw{.mode = call.mode,
                       .count = static_cast<std::uint32_t>(call.count),
-                      .instances = static_cast<std::uint32_t>(call.instances)};
+                      .instances = static_cast<std::uint32_t>(call.instances),
+                      .base_instance = call.base_instance,
+                      .draw_id = call.draw_id};
   if (!call.index_type) {
     draw.first = call.first;
     return draw;
@@ -61,17 +57,6 @@ pipeline::Draw describe(const Context& ctx, const Call& call) {
     draw.restart_index = ctx.vertex.restart_index;
   }
   return draw;
-}
-
-void draw_now(Context& ctx, std::span<const Call> calls) {
-  for (const Call& call : calls) {
-    validate_arguments(ctx, call);
-    validate_draw(ctx, call.mode);
-  }
-  for (const Call& call : calls) {
-    pipeline::Draw draw = describe(ctx, call);
-    draw_from_arrays(ctx, draw);
-  }
 }
 
 // A display list keeps the vertices that the arrays held when it was compiled.
@@ -152,7 +137,9 @@ struct Calls {
                           GLsizei draws) {
     require_value(draws == 0 || (draws > 0 && firsts != nullptr && counts != nullptr));
     std::vector<Call> calls = {{mode, 0}};
-    for (GLsizei i = 0; i < draws; ++i) calls.push_back({mode, counts[i], firsts[i]});
+    for (GLsizei i = 0; i < draws; ++i)
+      calls.push_back(
+          {.mode = mode, .count = counts[i], .first = firsts[i], .draw_id = static_cast<GLuint>(i)});
     kRun(ctx, calls);
   }
 
@@ -161,7 +148,12 @@ struct Calls {
     require_value(draws == 0 || (draws > 0 && counts != nullptr && indices != nullptr));
     std::vector<Call> calls = {{mode, 0, 0, type}};
     for (GLsizei i = 0; i < draws; ++i)
-      calls.push_back({mode, counts[i], bases == nullptr ? 0 : bases[i], type, indices[i]});
+      calls.push_back({.mode = mode,
+                       .count = counts[i],
+                       .first = bases == nullptr ? 0 : bases[i],
+                       .index_type = type,
+                       .indices = indices[i],
+                       .draw_id = static_cast<GLuint>(i)});
     kRun(ctx, calls);
   }
   static void many_elements(Context& ctx, GLenum mode, const GLsizei* counts, GLenum type,
@@ -189,9 +181,65 @@ void elements_instanced(Context& ctx, GLenum mode, GLsizei count, GLenum type, c
   elements_instanced_from(ctx, mode, count, type, indices, instances, 0);
 }
 
+void arrays_from_instance(Context& ctx, GLenum mode, GLint first, GLsizei count, GLsizei instances,
+                          GLuint base_instance) {
+  draw_instanced(
+      ctx,
+      {.mode = mode, .count = count, .first = first, .instances = instances, .base_instance = base_instance});
+}
+
+void elements_from_both(Context& ctx, GLenum mode, GLsizei count, GLenum type, const void* indices,
+                        GLsizei instances, GLint base, GLuint base_instance) {
+  draw_instanced(ctx, {mode, count, base, type, indices, instances, base_instance});
+}
+
+void elements_from_instance(Context& ctx, GLenum mode, GLsizei count, GLenum type, const void* indices,
+                            GLsizei instances, GLuint base_instance) {
+  elements_from_both(ctx, mode, count, type, indices, instances, 0, base_instance);
+}
+
 void primitive_restart_index(Context& ctx, GLuint index) { ctx.vertex.restart_index = index; }
 
+void patch_vertices(Context& ctx, GLenum name, GLint count) {
+  require_enum(name, {GL_PATCH_VERTICES});
+  require_value(count > 0 && count <= pipeline::kMaxPatchVertices);
+  ctx.vertex.patch_vertices = count;
+}
+
+std::size_t level_count_of(GLenum name, const GLfloat* /*levels*/) {
+  return name == GL_PATCH_DEFAULT_OUTER_LEVEL ? 4 : name == GL_PATCH_DEFAULT_INNER_LEVEL ? 2 : 0;
+}
+
+void patch_levels(Context& ctx, GLenum name, const GLfloat* levels) {
+  const bool is_outer = require_enum(name, {GL_PATCH_DEFAULT_OUTER_LEVEL, GL_PATCH_DEFAULT_INNER_LEVEL}) ==
+                        GL_PATCH_DEFAULT_OUTER_LEVEL;
+  if (levels != nullptr)
+    std::copy_n(levels, level_count_of(name, levels), ctx.vertex.patch_levels.begin() + (is_outer ? 0 : 4));
+}
+
+Values default_levels(const Context& ctx, int first, int end) {
+  return Values(
+      std::vector<double>(ctx.vertex.patch_levels.begin() + first, ctx.vertex.patch_levels.begin() + end));
+}
+
+// Only a hint.
+void bounding_box(Context& ctx, GLfloat x0, GLfloat y0, GLfloat z0, GLfloat w0, GLfloat x1, GLfloat y1,
+                  GLfloat z1, GLfloat w1) {
+  ctx.vertex.bounding_box = {x0, y0, z0, w0, x1, y1, z1, w1};
+}
+
 }  // namespace
+
+void draw_now(Context& ctx, std::span<const DrawCall> calls) {
+  for (const Call& call : calls) {
+    validate_arguments(ctx, call);
+    validate_draw(ctx, call.mode);
+  }
+  for (const Call& call : calls) {
+    pipeline::Draw draw = describe(ctx, call);
+    draw_from_arrays(ctx, draw);
+  }
+}
 
 void register_draw_calls(Registry& registry) {
 #define GLW_DRAW(name, form) \
@@ -208,9 +256,23 @@ void register_draw_calls(Registry& registry) {
   GLW_COMMAND(DrawArraysInstanced, arrays_instanced, kInstanced);
   GLW_COMMAND(DrawElementsInstanced, elements_instanced, kInstanced);
   GLW_COMMAND(DrawElementsInstancedBaseVertex, elements_instanced_from, kInstanced);
+  GLW_COMMAND(DrawArraysInstancedBaseInstance, arrays_from_instance, kInstanced);
+  GLW_COMMAND(DrawElementsInstancedBaseInstance, elements_from_instance, kInstanced);
+  GLW_COMMAND(DrawElementsInstancedBaseVertexBaseInstance, elements_from_both, kInstanced);
+  GLW_COMMAND(PatchParameteri, patch_vertices, kInstanced | kListed);
+  GLW_COMMAND(PatchParameterfv, patch_levels, kDesktop | kKeepsDrawState | kListed, level_count_of);
+  GLW_COMMAND(PrimitiveBoundingBox, bounding_box, kInstanced);
+  GLW_COMMAND(PrimitiveBoundingBoxARB, bounding_box, kInstanced);
+  GLW_STATE(GL_PATCH_VERTICES, kProgrammable, ctx.vertex.patch_vertices);
+  GLW_STATE(GL_PATCH_DEFAULT_OUTER_LEVEL, kDesktop, default_levels(ctx, 0, 4));
+  GLW_STATE(GL_PATCH_DEFAULT_INNER_LEVEL, kDesktop, default_levels(ctx, 4, 6));
+  GLW_STATE(GL_PRIMITIVE_BOUNDING_BOX, kProgrammable, ctx.vertex.bounding_box);
+  GLW_STATE(GL_PRIMITIVE_RESTART_FOR_PATCHES_SUPPORTED, kProgrammable, true);
   GLW_COMMAND(PrimitiveRestartIndex, primitive_restart_index, kDesktop | kKeepsDrawState);
 
   constexpr int kRecommendedElements = 1 << 20;
+  GLW_COMMAND(PrimitiveRestartIndexNV, primitive_restart_index, kCompat | kKeepsDrawState);
+  GLW_STATE(GL_PRIMITIVE_RESTART_INDEX_NV, kCompat, ctx.vertex.restart_index);
   GLW_STATE(GL_PRIMITIVE_RESTART_INDEX, kDesktop, ctx.vertex.restart_index);
   GLW_STATE(GL_MAX_ELEMENTS_VERTICES, kProgrammable, kRecommendedElements);
   GLW_STATE(GL_MAX_ELEMENTS_INDICES, kProgrammable, kRecommendedElements);

@@ -1,5 +1,6 @@
 #include "soft/draw/submit.h"
 
+#include "soft/context/command.h"
 #include "soft/draw/cache.h"
 #include "soft/draw/hooks.h"
 #include "soft/draw/queries.h"
@@ -25,9 +26,21 @@ bool suits_geometry_shader(GLenum mode, GLenum input) {
   return base_primitive(mode) == base_primitive(input) && has_adjacency(mode) == has_adjacency(input);
 }
 
+// What reaches the geometry stage.
+GLenum tessellated_mode(const Context& ctx, GLenum mode) {
+  if (mode != GL_PATCHES || !uses_shader(ctx, Stage::kTessEvaluation)) return mode;
+  const pipeline::Tessellation& how =
+      stage_executable(ctx, Stage::kTessEvaluation)->modes(Stage::kTessEvaluation).tessellation;
+  return how.points ? GL_POINTS : how.domain == GL_ISOLINES ? GL_LINES : GL_TRIANGLES;
+}
+
+const glsl::ExecutionModes& geometry_modes(const Context& ctx) {
+  return stage_executable(ctx, Stage::kGeometry)->modes(Stage::kGeometry);
+}
+
 GLenum rasterized_primitive(const Context& ctx, GLenum mode) {
-  return base_primitive(
-      uses_shader(ctx, Stage::kGeometry) ? stage_executable(ctx, Stage::kGeometry)->geometry_output : mode);
+  return base_primitive(uses_shader(ctx, Stage::kGeometry) ? geometry_modes(ctx).output_primitive
+                                                           : tessellated_mode(ctx, mode));
 }
 
 DrawKind kind_of_draw(const Context& ctx, GLenum mode, AttributeSet carried) {
@@ -57,22 +70,40 @@ std::size_t vertices_reached(const pipeline::Draw& draw) {
   return largest + 1;
 }
 
-void describe_arrays(const Context& ctx, std::uint32_t wanted, const pipeline::Draw& draw,
+bool is_upper_half(int index) { return index >= attribute::kArrayCount; }
+
+pipeline::Attribute current_attribute(const Context& ctx, int index) {
+  return constant_attribute(is_upper_half(index)
+                                ? ctx.vertex.current_upper_halves[index - attribute::kArrayCount]
+                                : ctx.vertex.current[index]);
+}
+
+// Doubles that reach the shader are fetched as plain words, four at a time.
+void take_half(pipeline::Attribute& doubles, bool upper) {
+  const int words = 2 * doubles.size - (upper ? 4 : 0);
+  if (upper) doubles.data = doubles.data.subspan(std::min(doubles.data.size(), sizeof(Vec4)));
+  doubles.type = GL_UNSIGNED_INT;
+  doubles.size = static_cast<std::uint8_t>(std::clamp(words, 0, 4));
+  doubles.integer = true;
+}
+
+void describe_arrays(const Context& ctx, AttributeSet wanted, const pipeline::Draw& draw,
                      Attributes& attributes) {
   const VertexArrayObject& arrays = *ctx.vertex.array_object;
   std::optional<std::size_t> vertices;
   for_each_attribute(wanted, [&](int index) {
-    const int slot = (attribute_bit(index) & kPositionAliases) != 0 ? position_array(arrays) : index;
+    const int own = is_upper_half(index) ? index - shader::kUpperHalfDistance : index;
+    const int slot = (attribute_bit(own) & kPositionAliases) != 0 ? position_array(arrays) : own;
     if ((arrays.enabled & attribute_bit(slot)) == 0) {
-      attributes[index] =
-          constant_attribute(ctx.vertex.current[index == attribute::kPosition ? attribute::kGeneric : index]);
+      attributes[index] = current_attribute(ctx, index == attribute::kPosition ? attribute::kGeneric : index);
       return;
     }
     const VertexFormat& format = arrays.arrays[slot].format;
     const VertexBinding& binding = arrays.binding_of(slot);
     if (binding.in_client_memory && !vertices) vertices = vertices_reached(draw);
     const std::size_t elements =
-        binding.divisor == 0 ? vertices.value_or(0) : (draw.instances - 1) / binding.divisor + 1;
+        binding.divisor == 0 ? vertices.value_or(0)
+                             : std::size_t{draw.base_instance} + (draw.instances - 1) / binding.divisor + 1;
     attributes[index] = {array_bytes(arrays, slot, elements),
                          static_cast<std::uint32_t>(binding.stride),
                          binding.divisor,
@@ -81,14 +112,14 @@ void describe_arrays(const Context& ctx, std::uint32_t wanted, const pipeline::D
                          format.normalized,
                          format.integer,
                          format.size == GL_BGRA};
+    if (format.doubles) take_half(attributes[index], is_upper_half(index));
   });
 }
 
-void describe_batch(const Context& ctx, std::uint32_t wanted, const ImmediateBatch& batch,
+void describe_batch(const Context& ctx, AttributeSet wanted, const ImmediateBatch& batch,
                     Attributes& attributes) {
-  for_each_attribute(wanted,
-                     [&](int index) { attributes[index] = constant_attribute(ctx.vertex.current[index]); });
-  const bool is_fixed = !uses_shader(ctx, Stage::kVertex);
+  for_each_attribute(wanted, [&](int index) { attributes[index] = current_attribute(ctx, index); });
+  const bool is_fixed = !uses_shader(ctx, Stage::kVertex) && !ctx.enabled(GL_VERTEX_PROGRAM_ARB);
   pipeline::Attribute carried{std::as_bytes(std::span(batch.values)),
                               static_cast<std::uint32_t>(std::popcount(batch.carried) * sizeof(Vec4))};
   attributes[attribute::kGeneric] = carried;
@@ -99,7 +130,7 @@ void describe_batch(const Context& ctx, std::uint32_t wanted, const ImmediateBat
 }
 
 // Returns the attributes that the draw needs.
-std::uint32_t prepare(Context& ctx, AttributeSet carried, pipeline::Draw& draw) {
+AttributeSet prepare(Context& ctx, AttributeSet carried, pipeline::Draw& draw) {
   DrawCache& cache = *ctx.draw.cache;
   draw.state = cache.state(ctx);
   return cache.bind_stages(ctx, kind_of_draw(ctx, draw.mode, carried), draw);
@@ -108,14 +139,19 @@ std::uint32_t prepare(Context& ctx, AttributeSet carried, pipeline::Draw& draw) 
 void run(Context& ctx, pipeline::Draw& draw) {
   RenderModeSink sink(ctx);
   draw.sink = ctx.draw.render.mode == GL_RENDER ? nullptr : &sink;
-  draw.samples_passed = ctx.draw.queries->sample_counter();
+  const QueryState& queries = *ctx.draw.queries;
+  if (!queries.active.empty()) {
+    draw.samples_passed = queries.counter_of(GL_SAMPLES_PASSED);
+    draw.fragments_shaded = queries.counter_of(GL_FRAGMENT_SHADER_INVOCATIONS);
+  }
   FeedbackObject& feedback = *ctx.draw.transform_feedback->bound;
   const std::vector<pipeline::FeedbackBuffer> buffers =
       feedback.is_recording() ? feedback_space(ctx) : std::vector<pipeline::FeedbackBuffer>();
   draw.feedback = buffers;
   const pipeline::DrawResult result = ctx.renderer().draw(draw);
-  feedback.vertices_written += result.vertices_written;
-  ctx.draw.queries->count_primitives(result);
+  for (int stream = 0; stream < pipeline::kMaxStreams; ++stream)
+    feedback.vertices_written[stream] += result.streams[stream].vertices_written;
+  queries.count(draw, result);
 }
 
 // Primitives of one mode become one draw, with a restart index between them.
@@ -165,14 +201,19 @@ std::uint32_t read_index(const pipeline::Draw& draw, std::size_t position) {
 
 void validate_mode(const Context& ctx, GLenum mode) {
   const GLenum last = ctx.dialect.api == gl::Api::kCompatibility ? GL_POLYGON : GL_TRIANGLE_FAN;
-  require(mode <= last || (has_adjacency(mode) && ctx.dialect.is_desktop()), GL_INVALID_ENUM);
+  require(mode <= last || ((has_adjacency(mode) || mode == GL_PATCHES) && ctx.dialect_bit != kEs1),
+          GL_INVALID_ENUM);
 }
 
 void validate_draw(Context& ctx, GLenum mode) {
   validate_mode(ctx, mode);
   ctx.draw.cache->state(ctx);
+  const bool tessellates = uses_shader(ctx, Stage::kTessEvaluation);
+  require_operation((mode == GL_PATCHES) == tessellates &&
+                    (tessellates || !uses_shader(ctx, Stage::kTessControl)));
   if (uses_shader(ctx, Stage::kGeometry))
-    require_operation(suits_geometry_shader(mode, stage_executable(ctx, Stage::kGeometry)->geometry_input));
+    require_operation(
+        suits_geometry_shader(tessellated_mode(ctx, mode), geometry_modes(ctx).input_primitive));
   const FeedbackObject& feedback = *ctx.draw.transform_feedback->bound;
   if (feedback.is_recording()) require_operation(feedback.primitive == rasterized_primitive(ctx, mode));
 }
@@ -216,7 +257,7 @@ void draw_pixel_rectangle(Context& ctx, pipeline::PixelRectangle& rectangle) {
   const pipeline::WindowVertex vertex = raster_vertex(ctx.vertex.raster);
   rectangle.state = draw.state;
   rectangle.fragment = draw.fragment;
-  rectangle.samples_passed = ctx.draw.queries->sample_counter();
+  rectangle.samples_passed = ctx.draw.queries->counter_of(GL_SAMPLES_PASSED);
   rectangle.slots = vertex.slots;
   rectangle.z = vertex.position[2];
   rectangle.color_slot = shader::slot::kColor;

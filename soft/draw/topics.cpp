@@ -17,7 +17,12 @@ void register_geometry(Registry& registry) {
                                     register_render_modes,       register_queries,
                                     register_transform_feedback, register_shaders,
                                     register_programs,           register_pipelines,
-                                    register_reflection,         register_uniforms}) {
+                                    register_reflection,         register_uniforms,
+                                    register_indirect_draws,     register_compute,
+                                    register_program_limits,     register_resources,
+                                    register_subroutines,        register_binaries,
+                                    register_includes,           register_assembly_programs,
+                                    register_half_attributes}) {
     register_topic(registry);
   }
 }

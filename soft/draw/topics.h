@@ -25,5 +25,14 @@ void register_programs(Registry& registry);
 void register_pipelines(Registry& registry);
 void register_reflection(Registry& registry);
 void register_uniforms(Registry& registry);
+void register_indirect_draws(Registry& registry);
+void register_compute(Registry& registry);
+void register_program_limits(Registry& registry);
+void register_resources(Registry& registry);
+void register_subroutines(Registry& registry);
+void register_binaries(Registry& registry);
+void register_includes(Registry& registry);
+void register_assembly_programs(Registry& registry);
+void register_half_attributes(Registry& registry);
 
 }  // namespace glw::soft

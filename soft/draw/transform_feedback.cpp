@@ -46,21 +46,22 @@ void begin(Context& ctx, GLenum primitive) {
   require_enum(primitive, {GL_POINTS, GL_LINES, GL_TRIANGLES});
   const Program* program = last_vertex_program(ctx);
   require_operation(!object.is_active() && program != nullptr &&
-                    !program->executable->feedback_slots.empty());
-  for (std::size_t index = 0; index < program->executable->feedback_slots.size(); ++index) {
-    require_operation(ctx.buffers.feedback_ranges[index].buffer != nullptr);
-  }
+                    !program->executable->feedback_buffers.empty());
+  for (const glsl::Resource& buffer : program->executable->feedback_buffers)
+    require_operation(ctx.buffers.feedback_ranges[buffer.binding].buffer != nullptr);
   object.program = program_named(ctx, program->name);
   ++object.program->feedback_uses;
   object.primitive = primitive;
   object.paused = false;
-  object.vertices_written = 0;
+  object.vertices_written = {};
   ctx.buffers.feedback_active = true;
 }
 
 void end(Context& ctx) {
   FeedbackObject& object = bound_object(ctx);
   require_operation(object.is_active());
+  object.has_ended = true;
+  object.vertices_at_end = object.vertices_written;
   --object.program->feedback_uses;
   release_program(ctx, object.program);
   object.paused = false;
@@ -128,13 +129,15 @@ void get_range(Context& ctx, GLuint id, GLenum name, GLuint index, GLint64* out)
 std::vector<pipeline::FeedbackBuffer> feedback_space(Context& ctx) {
   const FeedbackObject& object = bound_object(ctx);
   std::vector<pipeline::FeedbackBuffer> buffers;
-  for (const std::vector<int>& slots : object.program->executable->feedback_slots) {
-    const BufferRange& range = ctx.buffers.feedback_ranges[buffers.size()];
+  const glsl::Executable& executable = *object.program->executable;
+  for (const glsl::Resource& buffer : executable.feedback_buffers) {
+    const auto& [slots, stream] = executable.feedback[buffer.binding];
+    const BufferRange& range = ctx.buffers.feedback_ranges[buffer.binding];
     const std::span<std::byte> all = range.buffer ? range.bytes() : std::span<std::byte>();
     ctx.renderer().settle(all);
     buffers.push_back(
-        {all.subspan(std::min<std::uint64_t>(object.vertices_written * 4 * slots.size(), all.size())),
-         slots});
+        {all.subspan(std::min<std::uint64_t>(object.vertices_written[stream] * 4 * slots.size(), all.size())),
+         slots, stream});
   }
   return buffers;
 }
@@ -159,7 +162,9 @@ void register_transform_feedback(Registry& registry) {
   GLW_STATE(GL_TRANSFORM_FEEDBACK_BINDING, kProgrammable, bound_object(ctx).name);
   GLW_STATE(GL_TRANSFORM_FEEDBACK_ACTIVE, kProgrammable, bound_object(ctx).is_active());
   GLW_STATE(GL_TRANSFORM_FEEDBACK_PAUSED, kProgrammable, bound_object(ctx).paused);
-  GLW_STATE(GL_MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS, kProgrammable, kMaxFeedbackBuffers);
+  registry.limits({GL_MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS, GL_MAX_TRANSFORM_FEEDBACK_BUFFERS},
+                  kMaxFeedbackBuffers);
+  registry.limits({GL_MAX_VERTEX_STREAMS}, pipeline::kMaxStreams);
   GLW_STATE(GL_MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS, kProgrammable, glsl::kMaxFeedbackComponents);
   GLW_STATE(GL_MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS, kProgrammable, glsl::kMaxFeedbackComponents);
 }

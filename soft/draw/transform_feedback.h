@@ -13,7 +13,9 @@ struct FeedbackObject : Object {
   std::shared_ptr<Program> program;  // Set from glBeginTransformFeedback to its end.
   GLenum primitive = GL_POINTS;
   bool paused = false;
-  std::uint64_t vertices_written = 0;
+  bool has_ended = false;  // At least once, so that it can be drawn from.
+  std::array<std::uint64_t, pipeline::kMaxStreams> vertices_written{};
+  std::array<std::uint64_t, pipeline::kMaxStreams> vertices_at_end{};
 
   [[nodiscard]] bool is_active() const { return program != nullptr; }
   [[nodiscard]] bool is_recording() const { return is_active() && !paused; }

@@ -7,12 +7,12 @@ namespace glw::soft::egl {
 namespace {
 
 constexpr auto kConfigs = [] {
-  std::array<Config, 24> configs{};
+  std::array<Config, 50> configs{};
   EGLint count = 0;
-  for (const GLenum color : {GL_RGBA8, GL_RGB8, GL_RGB565}) {
+  for (const GLenum color : {GL_RGBA8, GL_RGB8, GL_RGB565, GL_RGB10_A2, GL_RGBA16F}) {
     for (const int samples : {0, pipeline::kSampleCount}) {
       for (const GLenum depth_stencil :
-           {GL_NONE, GL_DEPTH_COMPONENT16, GL_DEPTH_COMPONENT24, GL_DEPTH24_STENCIL8}) {
+           {GL_NONE, GL_DEPTH_COMPONENT16, GL_DEPTH_COMPONENT24, GL_DEPTH24_STENCIL8, GL_DEPTH_COMPONENT32}) {
         configs[count] = {count + 1, color, depth_stencil, samples};
         ++count;
       }
@@ -49,6 +49,10 @@ Attribute attribute_of(const Config& config, EGLint name) {
     case EGL_ALPHA_MASK_SIZE: return {0, Match::kAtLeast};
     case EGL_CONFIG_ID: return {config.id, Match::kExact};
     case EGL_COLOR_BUFFER_TYPE: return {EGL_RGB_BUFFER, Match::kExact};
+    case EGL_COLOR_COMPONENT_TYPE_EXT:
+      return {config.color == GL_RGBA16F ? EGL_COLOR_COMPONENT_TYPE_FLOAT_EXT
+                                         : EGL_COLOR_COMPONENT_TYPE_FIXED_EXT,
+              Match::kExact};
     case EGL_CONFIG_CAVEAT:
     case EGL_TRANSPARENT_TYPE:
     case EGL_MATCH_NATIVE_PIXMAP: return {EGL_NONE, Match::kExact};
@@ -117,6 +121,7 @@ EGLBoolean choose_config(EGLDisplay display, const EGLint* attributes, EGLConfig
   initialized_display(display);
   Wishes wishes = read_attributes(attributes);
   wishes.try_emplace(EGL_SURFACE_TYPE, EGL_WINDOW_BIT);
+  wishes.try_emplace(EGL_COLOR_COMPONENT_TYPE_EXT, EGL_COLOR_COMPONENT_TYPE_FIXED_EXT);
   if (const auto id = wishes.find(EGL_CONFIG_ID); id != wishes.end() && id->second != EGL_DONT_CARE)
     wishes = Wishes{*id};
   std::vector<const Config*> found;

@@ -10,6 +10,7 @@ struct Request {
   EGLint minor = 0;
   EGLint profile = EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT;
   GLbitfield flags = 0;
+  bool reports_resets = false;
 };
 
 Request read_request(const EGLint* list) {
@@ -25,13 +26,20 @@ Request read_request(const EGLint* list) {
         add_flag(value != 0, GL_CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT);
         break;
       case EGL_CONTEXT_FLAGS_KHR:
+        add_flag((value & EGL_CONTEXT_OPENGL_ROBUST_ACCESS_BIT_KHR) != 0, GL_CONTEXT_FLAG_ROBUST_ACCESS_BIT);
         add_flag((value & EGL_CONTEXT_OPENGL_DEBUG_BIT_KHR) != 0, GL_CONTEXT_FLAG_DEBUG_BIT);
         add_flag((value & EGL_CONTEXT_OPENGL_FORWARD_COMPATIBLE_BIT_KHR) != 0,
                  GL_CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT);
         break;
       // Every access is checked anyway, and there are no resets.
-      case EGL_CONTEXT_OPENGL_ROBUST_ACCESS:
-      case EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY: break;
+      case EGL_CONTEXT_OPENGL_ROBUST_ACCESS_EXT:
+      case EGL_CONTEXT_OPENGL_ROBUST_ACCESS: add_flag(value != 0, GL_CONTEXT_FLAG_ROBUST_ACCESS_BIT); break;
+      case EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT:
+      case EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY:
+        request.reports_resets = value == EGL_LOSE_CONTEXT_ON_RESET;
+        break;
+      // Errors are still found, which KHR_no_error allows.
+      case EGL_CONTEXT_OPENGL_NO_ERROR_KHR: add_flag(value != 0, GL_CONTEXT_FLAG_NO_ERROR_BIT); break;
       default: throw EglError{EGL_BAD_ATTRIBUTE};
     }
   }
@@ -40,19 +48,21 @@ Request read_request(const EGLint* list) {
 
 // Like other drivers, the core gives the newest version that is compatible with the one asked for.
 gl::Dialect choose_dialect(EGLenum api, const Request& request) {
-  require_egl(request.major >= 1 && request.major <= 3 && request.minor >= 0 && request.minor <= 5,
+  require_egl(request.major >= 1 && request.major <= 4 && request.minor >= 0 && request.minor <= 6,
               EGL_BAD_MATCH);
   const int version = request.major * 10 + request.minor;
   if (api == EGL_OPENGL_ES_API) {
-    require_egl(version <= 11 || version == 20 || version == 30, EGL_BAD_MATCH);
-    return {gl::Api::kEs, version <= 11 ? 11 : 30};
+    require_egl(version <= 11 || version == 20 || (version >= 30 && version <= 32), EGL_BAD_MATCH);
+    return {gl::Api::kEs, version <= 11 ? 11 : 32};
   }
-  require_egl(version <= 21 || (version >= 30 && version <= 33), EGL_BAD_MATCH);
+  require_egl(
+      version <= 15 || version == 20 || version == 21 || (version >= 30 && version <= 33) || version >= 40,
+      EGL_BAD_MATCH);
   const bool core = request.profile == EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT;
   require_egl(version < 32 || core || request.profile == EGL_CONTEXT_OPENGL_COMPATIBILITY_PROFILE_BIT,
               EGL_BAD_MATCH);
   const bool forward = (request.flags & GL_CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT) != 0;
-  return {(version >= 32 ? core : version >= 30 && forward) ? gl::Api::kCore : gl::Api::kCompatibility, 33};
+  return {(version >= 32 ? core : version >= 30 && forward) ? gl::Api::kCore : gl::Api::kCompatibility, 46};
 }
 
 const std::shared_ptr<RenderingContext>& find_context(EGLDisplay display, EGLContext handle) {
@@ -71,6 +81,7 @@ EGLContext create_context(EGLDisplay display, EGLConfig config, EGLContext share
       sharer != EGL_NO_CONTEXT ? find_context(display, sharer)->gl->shared : std::make_shared<ShareGroup>();
   if (sharer != EGL_NO_CONTEXT) group->lock.start_sharing();
   context->gl = std::make_unique<Context>(dialect, request.flags, group);
+  if (request.reports_resets) context->gl->reset_strategy = GL_LOSE_CONTEXT_ON_RESET;
   the_display().contexts[context.get()] = context;
   return context.get();
 }
@@ -146,8 +157,10 @@ EGLBoolean make_current(EGLDisplay display, EGLSurface draw_handle, EGLSurface r
   context->read = read;
   take_surfaces(*context, &context->gl->renderer());
   if (draw && !std::exchange(context->has_had_surface, true)) {
-    context->gl->raster.scissor =
-        context->gl->raster.viewport.rect = {0, 0, draw->size.width, draw->size.height};
+    RasterState& raster = context->gl->raster;
+    raster.scissor.boxes.fill({0, 0, draw->size.width, draw->size.height});
+    for (ViewportState& viewport : raster.viewports)
+      viewport.rect = {0, 0, static_cast<float>(draw->size.width), static_cast<float>(draw->size.height)};
   }
   this_thread().context = context;
   current_context = context->gl.get();

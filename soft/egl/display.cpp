@@ -7,6 +7,7 @@ constexpr const char* kClientExtensions =
     "EGL_EXT_client_extensions EGL_EXT_platform_base EGL_KHR_client_get_all_proc_addresses "
     "EGL_MESA_platform_surfaceless";
 constexpr const char* kExtensions =
+    "EGL_EXT_create_context_robustness EGL_EXT_pixel_format_float EGL_KHR_create_context_no_error "
     "EGL_KHR_create_context EGL_KHR_get_all_proc_addresses EGL_KHR_gl_colorspace EGL_KHR_no_config_context "
     "EGL_KHR_surfaceless_context EGL_MESA_configless_context";
 

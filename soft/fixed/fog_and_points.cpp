@@ -18,6 +18,10 @@ void set_fog(Context& ctx, GLenum name, const Parameters& value) {
     case GL_FOG_COORD_SRC:
       fog.source = require_enum(value.enumeration(), {GL_FOG_COORD, GL_FRAGMENT_DEPTH});
       return;
+    case GL_FOG_DISTANCE_MODE_NV:
+      fog.distance =
+          require_enum(value.enumeration(), {GL_EYE_RADIAL_NV, GL_EYE_PLANE, GL_EYE_PLANE_ABSOLUTE_NV});
+      return;
     case GL_FOG_DENSITY: fog.density = not_negative(value); return;
     case GL_FOG_START: fog.start = value.number(); return;
     case GL_FOG_END: fog.end = value.number(); return;
@@ -51,6 +55,7 @@ void register_fog_and_points(Registry& registry) {
   GLW_PARAMETER_COMMANDS(Fog, OneKey, set_fog, kFixedFunction);
   GLW_STATE(GL_FOG_MODE, kFixedFunction, enumerated(ctx.fixed.fog.mode));
   GLW_STATE(GL_FOG_COORD_SRC, kCompat, ctx.fixed.fog.source);
+  GLW_STATE(GL_FOG_DISTANCE_MODE_NV, kCompat, ctx.fixed.fog.distance);
   GLW_STATE(GL_FOG_DENSITY, kFixedFunction, ctx.fixed.fog.density);
   GLW_STATE(GL_FOG_START, kFixedFunction, ctx.fixed.fog.start);
   GLW_STATE(GL_FOG_END, kFixedFunction, ctx.fixed.fog.end);

@@ -126,13 +126,8 @@ class FragmentStage {
   }
 
   Real fogged(Real value, int channel) {
-    if (key_.fog == GL_NONE) return value;
-    const Real distance = input(slot::kFog);
-    const Real depth = distance * builder_.state(kState.fog.density);
-    const Real visibility =
-        key_.fog == GL_LINEAR ? (builder_.state(kState.fog.end) - distance) * builder_.state(kState.fog.scale)
-                              : exp(-(key_.fog == GL_EXP ? depth : depth * depth));
-    return mix(builder_.state(kState.fog.color)[channel], clamped(value), saturate(visibility));
+    return key_.fog == GL_NONE ? value
+                               : builder_.fogged(clamped(value), channel, key_.fog, input(slot::kFog));
   }
 
   const FixedFragmentKey& key_;

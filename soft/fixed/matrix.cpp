@@ -81,7 +81,7 @@ Matrix rotation(float degrees, float x, float y, float z) {
   // An axis this short has no direction to speak of; other drivers leave the matrix alone too.
   constexpr float kShortestAxisSquared = 1e-8F;
   if (x * x + y * y + z * z <= kShortestAxisSquared) return result;
-  const Vec3 axis = normalized({x, y, z});
+  const Vec3 axis = normalized(Vec3{x, y, z});
   const auto cosine = static_cast<float>(cosine_of_degrees(degrees));
   const auto sine = static_cast<float>(cosine_of_degrees(double{degrees} - 90));
   for (int row = 0; row < 3; ++row) {

@@ -80,7 +80,7 @@ FixedVertexKey fixed_vertex_key(const Context& ctx, const shader::OutputKey& out
   if (ctx.enabled(GL_LIGHTING)) describe_lighting(ctx, carried, key);
   key.normalize = ctx.enabled(GL_NORMALIZE);
   key.rescale_normal = !key.normalize && ctx.enabled(GL_RESCALE_NORMAL);
-  key.fog_from_attribute = ctx.fixed.fog.source == GL_FOG_COORD;
+  key.fog_distance = ctx.fixed.fog.source == GL_FOG_COORD ? GL_FOG_COORD : ctx.fixed.fog.distance;
   key.attenuates_points = ctx.fixed.point.attenuation != kNoAttenuation;
   key.point_size_array = (ctx.vertex.array_object->enabled & attribute_bit(attribute::kPointSize)) != 0;
   for (int unit = 0; unit < kFixedTextureUnits; ++unit) {

@@ -22,9 +22,9 @@ struct FixedVertexKey {
   std::uint8_t positional_lights = 0;
   std::uint8_t attenuated_lights = 0;
   std::uint8_t spot_lights = 0;
-  AttributeSet tracked_materials = 0;  // They are the vertex's colour.
-  AttributeSet carried_materials = 0;  // They are attributes of their own.
-  bool fog_from_attribute = false;
+  AttributeSet tracked_materials = 0;                 // They are the vertex's colour.
+  AttributeSet carried_materials = 0;                 // They are attributes of their own.
+  ShortEnum fog_distance = GL_EYE_PLANE_ABSOLUTE_NV;  // Or another mode of NV_fog_distance, or GL_FOG_COORD.
   bool attenuates_points = false;
   bool point_size_array = false;
   std::uint8_t transformed_units = 0;

@@ -15,12 +15,14 @@ inline constexpr int kMaxClipPlanes = 8;
 // Units with coordinates, a matrix and an environment. Shaders can sample more.
 inline constexpr int kFixedTextureUnits = 8;
 inline constexpr int kMaxMatrixStackDepth = 32;
+inline constexpr int kProgramMatrices = 8;  // Which only assembly programs read.
 
 struct MatrixStacks {
   using Stack = std::vector<Matrix>;  // Never empty; the current matrix is the last.
   Stack modelview{1};
   Stack projection{1};
   std::vector<Stack> texture{kFixedTextureUnits, Stack(1)};
+  std::vector<Stack> program{kProgramMatrices, Stack(1)};
 };
 
 struct TransformState {
@@ -62,6 +64,7 @@ struct LightingState {
 struct FogState {
   GLenum mode = GL_EXP;
   GLenum source = GL_FRAGMENT_DEPTH;
+  GLenum distance = GL_EYE_PLANE_ABSOLUTE_NV;
   Vec4 color{};
   float density = 1;
   float start = 0;

@@ -25,6 +25,8 @@ MatrixStacks::Stack& texture_stack(Context& ctx) {
 MatrixStacks::Stack& stack_to_change(Context& ctx) {
   if (ctx.fixed.transform.matrix_mode == GL_MODELVIEW) return ctx.fixed.matrices.modelview;
   if (ctx.fixed.transform.matrix_mode == GL_PROJECTION) return ctx.fixed.matrices.projection;
+  if (ctx.fixed.transform.matrix_mode != GL_TEXTURE)
+    return ctx.fixed.matrices.program[ctx.fixed.transform.matrix_mode - GL_MATRIX0_ARB];
   // The vertex stage leaves out a texture matrix that is the identity.
   ctx.draw.stale = true;
   return texture_stack(ctx);
@@ -38,7 +40,9 @@ void multiply(Context& ctx, const Matrix& matrix) {
 }
 
 void matrix_mode(Context& ctx, GLenum mode) {
-  ctx.fixed.transform.matrix_mode = require_enum(mode, {GL_MODELVIEW, GL_PROJECTION, GL_TEXTURE});
+  const bool is_for_programs = ctx.dialect_bit == kCompat && mode - GL_MATRIX0_ARB < kProgramMatrices;
+  ctx.fixed.transform.matrix_mode =
+      is_for_programs ? mode : require_enum(mode, {GL_MODELVIEW, GL_PROJECTION, GL_TEXTURE});
 }
 
 void push_matrix(Context& ctx) {
@@ -101,6 +105,11 @@ void register_transform_state(Registry& registry) {
   GLW_STATE(GL_TRANSPOSE_MODELVIEW_MATRIX, kCompat, transposed(modelview_matrix(ctx)).elements);
   GLW_STATE(GL_TRANSPOSE_PROJECTION_MATRIX, kCompat, transposed(projection_matrix(ctx)).elements);
   GLW_STATE(GL_TRANSPOSE_TEXTURE_MATRIX, kCompat, transposed(texture_stack(ctx).back()).elements);
+  GLW_STATE(GL_CURRENT_MATRIX_ARB, kCompat, stack_to_change(ctx).back().elements);
+  GLW_STATE(GL_TRANSPOSE_CURRENT_MATRIX_ARB, kCompat, transposed(stack_to_change(ctx).back()).elements);
+  GLW_STATE(GL_CURRENT_MATRIX_STACK_DEPTH_ARB, kCompat, stack_to_change(ctx).size());
+  GLW_STATE(GL_MAX_PROGRAM_MATRICES_ARB, kCompat, kProgramMatrices);
+  GLW_STATE(GL_MAX_PROGRAM_MATRIX_STACK_DEPTH_ARB, kCompat, kMaxMatrixStackDepth);
   GLW_STATE(GL_MODELVIEW_STACK_DEPTH, kFixedFunction, ctx.fixed.matrices.modelview.size());
   GLW_STATE(GL_PROJECTION_STACK_DEPTH, kFixedFunction, ctx.fixed.matrices.projection.size());
   GLW_STATE(GL_TEXTURE_STACK_DEPTH, kFixedFunction, texture_stack(ctx).size());

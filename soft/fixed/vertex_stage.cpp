@@ -17,11 +17,7 @@ class VertexStage {
     write(slot::kPosition, transform(builder_.state(kState.modelview_projection[0]), object_position()));
     if (key_.output.clip_planes != 0) write(slot::kClipVertex, eye_position());
     write_colors();
-    if (wants(slot::kFog)) {
-      const Real distance =
-          key_.fog_from_attribute ? builder_.read_attribute(attribute::kFogCoordinate)[0] : eye_position()[2];
-      values_[slot::kFog] = abs(distance).value;
-    }
+    if (wants(slot::kFog)) values_[slot::kFog] = fog_distance().value;
     for (int unit = 0; unit < kFixedTextureUnits; ++unit) {
       if (wants(slot::kTexCoord + 4 * unit)) write(slot::kTexCoord + 4 * unit, texture_coordinates(unit));
     }
@@ -176,6 +172,13 @@ class VertexStage {
     }
     if ((key_.transformed_units >> unit & 1) == 0) return coordinates;
     return transform(builder_.state(kState.texture_matrices[0][unit]), coordinates);
+  }
+
+  Real fog_distance() {
+    if (key_.fog_distance == GL_FOG_COORD) return abs(builder_.read_attribute(attribute::kFogCoordinate)[0]);
+    const Reals eye = eye_position();
+    if (key_.fog_distance == GL_EYE_RADIAL_NV) return sqrt(dot(xyz(eye), eye));
+    return key_.fog_distance == GL_EYE_PLANE ? eye[2] : abs(eye[2]);
   }
 
   void write_point_size() {

@@ -77,9 +77,8 @@ void attach_3d(Context& ctx, Framebuffer& framebuffer, GLenum point, GLenum targ
 
 void attach_layer(Context& ctx, Framebuffer& framebuffer, GLenum point, GLuint name, GLint level,
                   GLint layer) {
-  const TargetSet allowed = kLayeredTargets & ~(ctx.dialect.is_es() ? target_bit(GL_TEXTURE_CUBE_MAP) : 0);
   attach(ctx, framebuffer, point,
-         name == 0 ? Attachment() : texture_attachment(ctx, name, allowed, level, layer));
+         name == 0 ? Attachment() : texture_attachment(ctx, name, kLayeredTargets, level, layer));
 }
 
 void attach_whole(Context& ctx, Framebuffer& framebuffer, GLenum point, GLuint name, GLint level) {
@@ -180,7 +179,7 @@ void register_attachments(Registry& registry) {
   GLW_COMMAND(FramebufferTexture2D, kOn<bound_framebuffer, attach_2d>, kEverywhere);
   GLW_COMMAND(FramebufferTexture3D, kOn<bound_framebuffer, attach_3d>, kProgrammable);
   GLW_COMMAND(FramebufferTextureLayer, kOn<bound_framebuffer, attach_layer>, kProgrammable);
-  GLW_COMMAND(FramebufferTexture, kOn<bound_framebuffer, attach_whole>, kDesktop);
+  GLW_COMMAND(FramebufferTexture, kOn<bound_framebuffer, attach_whole>, kProgrammable);
   GLW_COMMAND(NamedFramebufferRenderbuffer, kOn<named_framebuffer, attach_renderbuffer>, kDesktop);
   GLW_COMMAND(NamedFramebufferTextureLayer, kOn<named_framebuffer, attach_layer>, kDesktop);
   GLW_COMMAND(NamedFramebufferTexture, kOn<named_framebuffer, attach_whole>, kDesktop);

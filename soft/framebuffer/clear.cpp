@@ -18,7 +18,7 @@ bool run_clear(Context& ctx, const Framebuffer& framebuffer, pipeline::Clear cle
   const pipeline::RenderTarget target = render_target(ctx, framebuffer);
   if (ctx.enabled(GL_RASTERIZER_DISCARD) || ctx.draw.render.mode != GL_RENDER || !rendering_allowed(ctx))
     return false;
-  if (ctx.enabled(GL_SCISSOR_TEST)) clear.scissor = drawable_area(ctx, {target.width, target.height});
+  if (ctx.raster.scissor.enabled[0]) clear.scissor = drawable_area(ctx, {target.width, target.height});
   if (!ctx.raster.depth.write) clear.depth.reset();
   ctx.renderer().clear(target, clear);
   return true;

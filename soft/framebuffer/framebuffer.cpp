@@ -113,6 +113,11 @@ FramebufferShape shape_of(const Context& ctx, const Framebuffer& framebuffer) {
   check.add(framebuffer.depth, &gl::Format::has_depth);
   check.add(framebuffer.stencil, &gl::Format::has_stencil);
   const FramebufferShape shape = check.result();
+  const FramebufferDefaults& defaults = framebuffer.defaults;
+  if (shape.status == GL_FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT && defaults.width > 0 &&
+      defaults.height > 0)
+    return {.size = {defaults.width, defaults.height, std::max(defaults.layers, 1)},
+            .samples = defaults.samples > 0 ? pipeline::kSampleCount : 0};
   // ES 3.0, section 4.4.4.2.
   const bool split = framebuffer.depth && framebuffer.stencil && framebuffer.depth != framebuffer.stencil;
   if (shape.status == GL_FRAMEBUFFER_COMPLETE && split && ctx.dialect.at_least(0, 30))

@@ -20,6 +20,15 @@ struct Attachment {
   bool operator==(const Attachment&) const = default;
 };
 
+// What a framebuffer without attachments goes by.
+struct FramebufferDefaults {
+  GLint width = 0;
+  GLint height = 0;
+  GLint layers = 0;
+  GLint samples = 0;
+  GLint fixed_sample_locations = GL_FALSE;
+};
+
 // Framebuffer 0 has one colour buffer, in colors[0], which answers to both GL_FRONT and GL_BACK.
 struct Framebuffer : Object {
   std::array<Attachment, kMaxColorBuffers> colors;
@@ -28,6 +37,7 @@ struct Framebuffer : Object {
   std::shared_ptr<Image> accumulation;  // a surface's only
   std::array<GLenum, kMaxColorBuffers> draw_buffers = {GL_COLOR_ATTACHMENT0};
   GLenum read_buffer = GL_COLOR_ATTACHMENT0;
+  FramebufferDefaults defaults;
 };
 
 // The two-dimensional image that an attachment stands for; of a layered one, the first layer.
@@ -62,6 +72,9 @@ pipeline::RenderTarget render_target(const Context& ctx, const Framebuffer& fram
 // These throw if there is no such framebuffer. The name 0 is the window's draw framebuffer.
 Framebuffer& bound_framebuffer(Context& ctx, GLenum target);
 Framebuffer& named_framebuffer(Context& ctx, GLuint name);
+
+// Made now if the name is new.
+std::shared_ptr<Framebuffer> framebuffer_to_bind(Context& ctx, GLuint name);
 
 void initialize_framebuffers(Context& ctx);
 // For a texture or a renderbuffer that is being deleted.

@@ -13,30 +13,56 @@ void check_target(const Context& ctx, GLenum target) {
   require_enum(target, {GL_FRAMEBUFFER, GL_DRAW_FRAMEBUFFER, GL_READ_FRAMEBUFFER});
 }
 
+// A name of EXT_framebuffer_object means the same in all contexts that share, so no other may hide it.
 void gen_framebuffers(Context& ctx, GLsizei count, GLuint* names) {
-  ctx.framebuffer.objects.generate(count, names);
+  Objects<Framebuffer>& own = ctx.framebuffer.objects;
+  own.generate(count, names, [&](GLuint name) { return ctx.shared->framebuffers.is_reserved(name); });
+}
+
+void gen_shared_framebuffers(Context& ctx, GLsizei count, GLuint* names) {
+  if (ctx.dialect_bit != kCompat) return gen_framebuffers(ctx, count, names);
+  ctx.shared->framebuffers.generate(count, names,
+                                    [&](GLuint name) { return ctx.framebuffer.objects.is_reserved(name); });
+}
+
+Objects<Framebuffer>& owner_of(Context& ctx, GLuint name) {
+  const bool is_shared =
+      !ctx.framebuffer.objects.is_reserved(name) && ctx.shared->framebuffers.is_reserved(name);
+  return is_shared ? ctx.shared->framebuffers : ctx.framebuffer.objects;
 }
 
 void create_framebuffers(Context& ctx, GLsizei count, GLuint* names) {
-  ctx.framebuffer.objects.generate_and_create(count, names);
+  gen_framebuffers(ctx, count, names);
+  for (GLsizei i = 0; i < count && names != nullptr; ++i) ctx.framebuffer.objects.create(names[i]);
 }
 
 void delete_framebuffers(Context& ctx, GLsizei count, const GLuint* names) {
   FramebufferState& state = ctx.framebuffer;
-  state.objects.remove(count, names, [&state](const std::shared_ptr<Framebuffer>& framebuffer) {
-    if (state.draw == framebuffer) state.draw = state.window_draw;
-    if (state.read == framebuffer) state.read = state.window_read;
-  });
+  require_value(count >= 0);
+  for (GLsizei i = 0; i < count && names != nullptr; ++i) {
+    owner_of(ctx, names[i]).remove(1, &names[i], [&state](const std::shared_ptr<Framebuffer>& framebuffer) {
+      if (state.draw == framebuffer) state.draw = state.window_draw;
+      if (state.read == framebuffer) state.read = state.window_read;
+    });
+  }
 }
 
-GLboolean is_framebuffer(Context& ctx, GLuint name) { return ctx.framebuffer.objects.find(name) != nullptr; }
+GLboolean is_framebuffer(Context& ctx, GLuint name) { return owner_of(ctx, name).find(name) != nullptr; }
 
 void bind_framebuffer(Context& ctx, GLenum target, GLuint name) {
   FramebufferState& state = ctx.framebuffer;
   check_target(ctx, target);
-  require_operation(name == 0 || ctx.dialect_bit != kCore || state.objects.is_reserved(name));
-  if (target != GL_READ_FRAMEBUFFER) state.draw = name == 0 ? state.window_draw : state.objects.create(name);
-  if (target != GL_DRAW_FRAMEBUFFER) state.read = name == 0 ? state.window_read : state.objects.create(name);
+  Objects<Framebuffer>& owner = owner_of(ctx, name);
+  require_operation(name == 0 || ctx.dialect_bit != kCore || owner.is_reserved(name));
+  if (target != GL_READ_FRAMEBUFFER) state.draw = name == 0 ? state.window_draw : owner.create(name);
+  if (target != GL_DRAW_FRAMEBUFFER) state.read = name == 0 ? state.window_read : owner.create(name);
+}
+
+void bind_shared_framebuffer(Context& ctx, GLenum target, GLuint name) {
+  check_target(ctx, target);
+  if (name != 0 && ctx.dialect_bit == kCompat && !ctx.framebuffer.objects.is_reserved(name))
+    ctx.shared->framebuffers.create(name);
+  bind_framebuffer(ctx, target, name);
 }
 
 GLenum check_status(Context& ctx, GLenum target) {
@@ -81,8 +107,39 @@ void get_multisample(Context& ctx, GLenum name, GLuint index, GLfloat* out) {
   Values(position).store(out);
 }
 
+struct DefaultParameter {
+  GLint FramebufferDefaults::*member;
+  GLint largest;
+};
+
+DefaultParameter default_parameter(const Framebuffer& framebuffer, GLenum name) {
+  // In the order of their enums.
+  constexpr DefaultParameter kParameters[] = {{&FramebufferDefaults::width, pipeline::kMaxImageSize},
+                                              {&FramebufferDefaults::height, pipeline::kMaxImageSize},
+                                              {&FramebufferDefaults::layers, kTextureLimits.max_layers},
+                                              {&FramebufferDefaults::samples, pipeline::kSampleCount},
+                                              {&FramebufferDefaults::fixed_sample_locations, GL_TRUE}};
+  if (name - GL_FRAMEBUFFER_DEFAULT_WIDTH >= std::size(kParameters)) reject_enum(name);
+  require_operation(framebuffer.name != 0);
+  return kParameters[name - GL_FRAMEBUFFER_DEFAULT_WIDTH];
+}
+
+void set_parameter(Context& /*ctx*/, Framebuffer& framebuffer, GLenum name, GLint value) {
+  const DefaultParameter parameter = default_parameter(framebuffer, name);
+  if (name == GL_FRAMEBUFFER_DEFAULT_FIXED_SAMPLE_LOCATIONS && value != 0) value = GL_TRUE;
+  require_value(value >= 0 && value <= parameter.largest);
+  framebuffer.defaults.*parameter.member = value;
+}
+
 void get_parameter(Context& ctx, Framebuffer& framebuffer, GLenum name, GLint* out) {
-  require_enum(name, {GL_SAMPLES, GL_SAMPLE_BUFFERS, GL_DOUBLEBUFFER, GL_STEREO});
+  if (name == GL_IMPLEMENTATION_COLOR_READ_FORMAT || name == GL_IMPLEMENTATION_COLOR_READ_TYPE) {
+    const Plane plane = read_plane(framebuffer.name == 0 ? *ctx.framebuffer.window_read : framebuffer);
+    require_operation(static_cast<bool>(plane));
+    const gl::ClientFormat client = gl::lossless_client_format(plane.format());
+    return Values(name == GL_IMPLEMENTATION_COLOR_READ_FORMAT ? client.format : client.type).store(out);
+  }
+  if (!is_one_of(name, {GL_SAMPLES, GL_SAMPLE_BUFFERS, GL_DOUBLEBUFFER, GL_STEREO}))
+    return Values(framebuffer.defaults.*default_parameter(framebuffer, name).member).store(out);
   const int count = shape_of(ctx, framebuffer).samples;
   Values(name == GL_SAMPLES ? count : name == GL_SAMPLE_BUFFERS && count > 0 ? 1 : 0).store(out);
 }
@@ -144,6 +201,9 @@ void register_values(Registry& registry) {
   GLW_STATE(GL_RGBA_INTEGER_MODE_EXT, kDesktop, has_integer_color(ctx));
   GLW_STATE(GL_FRAMEBUFFER_SRGB_CAPABLE_EXT, kDesktop, main_color(ctx) && main_color(ctx).format().srgb);
   registry.state(GL_RGBA_SIGNED_COMPONENTS_EXT, kDesktop, signed_components);
+  registry.limits({GL_MAX_FRAMEBUFFER_WIDTH, GL_MAX_FRAMEBUFFER_HEIGHT}, pipeline::kMaxImageSize);
+  registry.limits({GL_MAX_FRAMEBUFFER_LAYERS}, kTextureLimits.max_layers);
+  registry.limits({GL_MAX_FRAMEBUFFER_SAMPLES}, pipeline::kSampleCount);
   GLW_STATE(GL_MAX_COLOR_ATTACHMENTS, kProgrammable, kMaxColorBuffers);
   for (const GLenum name :
        {GL_MAX_SAMPLES, GL_MAX_COLOR_TEXTURE_SAMPLES, GL_MAX_DEPTH_TEXTURE_SAMPLES, GL_MAX_INTEGER_SAMPLES}) {
@@ -159,7 +219,11 @@ Framebuffer& bound_framebuffer(Context& ctx, GLenum target) {
 }
 
 Framebuffer& named_framebuffer(Context& ctx, GLuint name) {
-  return name == 0 ? *ctx.framebuffer.window_draw : ctx.framebuffer.objects.get(name);
+  return name == 0 ? *ctx.framebuffer.window_draw : owner_of(ctx, name).get(name);
+}
+
+std::shared_ptr<Framebuffer> framebuffer_to_bind(Context& ctx, GLuint name) {
+  return name == 0 ? ctx.framebuffer.window_draw : owner_of(ctx, name).create(name);
 }
 
 void initialize_framebuffers(Context& ctx) {
@@ -184,8 +248,12 @@ void register_framebuffers(Registry& registry) {
   GLW_COMMAND(InvalidateSubFramebuffer, kOn<bound_framebuffer, invalidate_part>, kLooks);
   GLW_COMMAND(InvalidateNamedFramebufferData, kOn<named_framebuffer, invalidate>, kDesktop);
   GLW_COMMAND(InvalidateNamedFramebufferSubData, kOn<named_framebuffer, invalidate_part>, kDesktop);
-  GLW_COMMAND(GetMultisamplefv, get_multisample, kDesktop | kKeepsDrawState);
-  GLW_COMMAND(GetFramebufferParameteriv, kOn<bound_framebuffer, get_parameter>, kDesktop);
+  GLW_COMMAND(GetMultisamplefv, get_multisample, kProgrammable | kKeepsDrawState);
+  GLW_COMMAND(GetFramebufferParameteriv, kOn<bound_framebuffer, get_parameter>, kProgrammable);
+  GLW_COMMAND(FramebufferParameteri, kOn<bound_framebuffer, set_parameter>, kProgrammable);
+  GLW_COMMAND(NamedFramebufferParameteri, kOn<named_framebuffer, set_parameter>, kDesktop);
+  GLW_COMMAND(GenFramebuffersEXT, gen_shared_framebuffers, kLooks);
+  GLW_COMMAND(BindFramebufferEXT, bind_shared_framebuffer, kEverywhere);
   GLW_COMMAND(GetNamedFramebufferParameteriv, kOn<named_framebuffer, get_parameter>, kDesktop);
   register_values(registry);
 }

@@ -1,4 +1,4 @@
-// Renderbuffer objects, and glGetInternalformativ.
+// Renderbuffer objects.
 #include "soft/context/adapter.h"
 #include "soft/context/registry.h"
 #include "soft/framebuffer/framebuffer.h"
@@ -50,16 +50,12 @@ const gl::Format& renderbuffer_format(const Context& ctx, GLenum internal_format
   return *format;
 }
 
-bool can_multisample(const Context& ctx, const gl::Format& format) {
-  return ctx.dialect.is_desktop() || !format.is_integer();
-}
-
 void storage_multisample(Context& ctx, Renderbuffer& renderbuffer, GLsizei samples, GLenum internal_format,
                          GLsizei width, GLsizei height) {
   const gl::Format& format = renderbuffer_format(ctx, internal_format);
   require_value(samples >= 0 && width >= 0 && height >= 0 && width <= pipeline::kMaxImageSize &&
                 height <= pipeline::kMaxImageSize);
-  require_operation(samples <= (can_multisample(ctx, format) ? pipeline::kSampleCount : 0));
+  require_operation(samples <= pipeline::kSampleCount);
   ImageShape shape = image_shape(ctx, GL_RENDERBUFFER, format, {width, height});
   shape.samples = samples > 0 ? pipeline::kSampleCount : 0;
   // Programs that allocate again every frame expect it to be cheap.
@@ -95,17 +91,6 @@ void get_parameter(Context& ctx, Renderbuffer& renderbuffer, GLenum name, GLint*
   renderbuffer_parameter(ctx, renderbuffer.image, name).store(out);
 }
 
-void get_internal_format(Context& ctx, GLenum target, GLenum internal_format, GLenum name, GLsizei count,
-                         GLint* out) {
-  require(target == GL_RENDERBUFFER || (is_multisample_target(target) && ctx.dialect.is_desktop()),
-          GL_INVALID_ENUM);
-  const bool multisamples = can_multisample(ctx, renderbuffer_format(ctx, internal_format));
-  require(name == GL_SAMPLES || name == GL_NUM_SAMPLE_COUNTS, GL_INVALID_ENUM);
-  require_value(count >= 0);
-  if (count > 0 && name == GL_NUM_SAMPLE_COUNTS) Values(multisamples).store(out);
-  if (count > 0 && name == GL_SAMPLES && multisamples) Values(pipeline::kSampleCount).store(out);
-}
-
 }  // namespace
 
 void register_renderbuffers(Registry& registry) {
@@ -121,7 +106,7 @@ void register_renderbuffers(Registry& registry) {
   GLW_COMMAND(NamedRenderbufferStorageMultisample, kOn<named_renderbuffer, storage_multisample>, kDesktop);
   GLW_COMMAND(GetRenderbufferParameteriv, kOn<bound_renderbuffer, get_parameter>, kLooks);
   GLW_COMMAND(GetNamedRenderbufferParameteriv, kOn<named_renderbuffer, get_parameter>, kDesktop);
-  GLW_COMMAND(GetInternalformativ, get_internal_format, kProgrammable | kKeepsDrawState);
+
   GLW_STATE(GL_RENDERBUFFER_BINDING, kEverywhere, name_of(ctx.framebuffer.renderbuffer.get()));
   GLW_STATE(GL_MAX_RENDERBUFFER_SIZE, kEverywhere, pipeline::kMaxImageSize);
 }

@@ -1,5 +1,6 @@
 #include "soft/glsl/compiler.h"
 
+#include <glslang/MachineIndependent/localintermediate.h>
 #include <glslang/Public/ResourceLimits.h>
 #include <glslang/Public/ShaderLang.h>
 #include <glslang/SPIRV/GlslangToSpv.h>
@@ -7,13 +8,61 @@
 #include <mutex>
 
 #include "soft/glsl/limits.h"
+#include "soft/pipeline/draw.h"
 #include "soft/vertex/state.h"
 
 namespace glw::soft::glsl {
 namespace {
 
+void set_tessellation_and_compute_limits(TBuiltInResource& limits) {
+  limits.maxTessControlInputComponents = limits.maxTessControlOutputComponents = kMaxVaryingComponents;
+  limits.maxTessEvaluationInputComponents = limits.maxTessEvaluationOutputComponents = kMaxVaryingComponents;
+  limits.maxTessControlTotalOutputComponents = pipeline::kMaxPatchVertices * kMaxVaryingComponents;
+  limits.maxTessControlTextureImageUnits = limits.maxTessEvaluationTextureImageUnits =
+      limits.maxComputeTextureImageUnits = kMaxTextureUnitsPerStage;
+  limits.maxTessControlUniformComponents = limits.maxTessEvaluationUniformComponents =
+      limits.maxComputeUniformComponents = kMaxUniformComponents;
+  limits.maxTessPatchComponents = kMaxPatchComponents;
+  limits.maxPatchVertices = pipeline::kMaxPatchVertices;
+  limits.maxTessGenLevel = pipeline::kMaxTessLevel;
+  limits.maxComputeWorkGroupCountX = limits.maxComputeWorkGroupCountY = limits.maxComputeWorkGroupCountZ =
+      kMaxWorkgroups;
+  limits.maxComputeWorkGroupSizeX = limits.maxComputeWorkGroupSizeY = limits.maxComputeWorkGroupSizeZ =
+      kMaxWorkgroupSize;
+}
+
+void set_memory_limits(TBuiltInResource& limits) {
+  limits.maxVertexImageUniforms = limits.maxTessControlImageUniforms = limits.maxTessEvaluationImageUniforms =
+      kMaxStageImages;
+  limits.maxGeometryImageUniforms = limits.maxFragmentImageUniforms = limits.maxComputeImageUniforms =
+      kMaxStageImages;
+  limits.maxCombinedImageUniforms = kStageCount * kMaxStageImages;
+  limits.maxImageUnits = kMaxImageUnits;
+  limits.maxImageSamples = limits.maxSamples = pipeline::kSampleCount;
+  limits.maxCombinedImageUnitsAndFragmentOutputs = limits.maxCombinedShaderOutputResources =
+      kMaxImageUnits + kMaxIndexedBindings + kMaxDrawBuffers;
+  limits.maxVertexAtomicCounters = limits.maxTessControlAtomicCounters =
+      limits.maxTessEvaluationAtomicCounters = kMaxStageCounters;
+  limits.maxGeometryAtomicCounters = limits.maxFragmentAtomicCounters = limits.maxComputeAtomicCounters =
+      kMaxStageCounters;
+  limits.maxCombinedAtomicCounters = kStageCount * kMaxStageCounters;
+  limits.maxVertexAtomicCounterBuffers = limits.maxTessControlAtomicCounterBuffers =
+      limits.maxTessEvaluationAtomicCounterBuffers = kMaxStageCounterBuffers;
+  limits.maxGeometryAtomicCounterBuffers = limits.maxFragmentAtomicCounterBuffers =
+      limits.maxComputeAtomicCounterBuffers = kMaxStageCounterBuffers;
+  limits.maxCombinedAtomicCounterBuffers = kStageCount * kMaxStageCounterBuffers;
+  limits.maxAtomicCounterBindings = kMaxIndexedBindings;
+  limits.maxAtomicCounterBufferSize = kMaxCounterBufferBytes;
+}
+
 TBuiltInResource make_resources() {
   TBuiltInResource limits = *GetDefaultResources();
+  set_tessellation_and_compute_limits(limits);
+  set_memory_limits(limits);
+  limits.maxViewports = pipeline::kMaxViewports;
+  limits.maxCullDistances = limits.maxCombinedClipAndCullDistances = kMaxClipPlanes;
+  limits.maxTransformFeedbackBuffers = kMaxFeedbackBuffers;
+  limits.maxTransformFeedbackInterleavedComponents = kMaxFeedbackComponents;
   limits.maxLights = kMaxLights;
   limits.maxClipPlanes = limits.maxClipDistances = kMaxClipPlanes;
   limits.maxTextureUnits = limits.maxTextureCoords = kFixedTextureUnits;
@@ -48,16 +97,21 @@ std::unique_lock<std::mutex> lock_glslang() {
 }
 
 EShLanguage language_of(Stage stage) {
-  constexpr EShLanguage kLanguages[] = {EShLangVertex, EShLangGeometry, EShLangFragment};
+  constexpr EShLanguage kLanguages[] = {EShLangVertex,   EShLangTessControl, EShLangTessEvaluation,
+                                        EShLangGeometry, EShLangFragment,    EShLangCompute};
   return kLanguages[static_cast<int>(stage)];
 }
 
+const TBuiltInResource& resources() {
+  static const TBuiltInResource made = make_resources();
+  return made;
+}
+
 bool parse(glslang::TShader& shader, const Source& source) {
-  static const TBuiltInResource resources = make_resources();
   const char* const text = source.text.c_str();
   shader.setStrings(&text, 1);
   shader.setPreamble(source.preamble.c_str());
-  return shader.parse(&resources, source.is_es ? 100 : 110, source.is_es ? EEsProfile : ENoProfile, false,
+  return shader.parse(&resources(), source.is_es ? 100 : 110, source.is_es ? EEsProfile : ENoProfile, false,
                       false, EShMsgSuppressWarnings);
 }
 
@@ -66,6 +120,30 @@ bool has_real_error(std::string_view log) {
   const std::size_t first = log.find("ERROR:");
   return first != log.rfind("ERROR:") ||
          log.find("all must have location qualifiers", first) == std::string_view::npos;
+}
+
+void note_boolean_members(const glslang::TType& type, StageCode& code) {
+  if (!type.isStruct()) return;
+  for (const glslang::TTypeLoc& member : *type.getStruct()) {
+    if (member.type->getBasicType() == glslang::EbtBool)
+      code.boolean_members.insert(
+          original_names((type.getTypeName() + "." + member.type->getFieldName()).c_str()));
+    note_boolean_members(*member.type, code);
+  }
+}
+
+// The last child of the tree's root lists the global variables.
+void note_declarations(const glslang::TIntermediate& tree, StageCode& code) {
+  for (TIntermNode* node :
+       tree.getTreeRoot()->getAsAggregate()->getSequence().back()->getAsAggregate()->getSequence()) {
+    const glslang::TIntermSymbol* symbol = node->getAsSymbolNode();
+    if (symbol == nullptr || !symbol->getQualifier().isUniformOrBuffer()) continue;
+    const bool is_block = symbol->getBasicType() == glslang::EbtBlock;
+    if (is_block) note_boolean_members(symbol->getType(), code);
+    if (!symbol->getQualifier().hasBinding())
+      code.unbound.insert(
+          original_names((is_block ? symbol->getType().getTypeName() : symbol->getName()).c_str()));
+  }
 }
 
 }  // namespace
@@ -78,7 +156,22 @@ CompileResult check_source(Stage stage, const Source& source) {
   return {false, original_names(shader.getInfoLog())};
 }
 
-std::vector<std::uint32_t> compile_stage(Stage stage, std::span<const Source* const> sources) {
+std::string preprocess(Stage stage, const Source& source) {
+  const auto lock = lock_glslang();
+  glslang::TShader shader(language_of(stage));
+  const char* const text = source.text.c_str();
+  shader.setStrings(&text, 1);
+  shader.setPreamble(source.preamble.c_str());
+  glslang::TShader::ForbidIncluder includer;
+  std::string result;
+  return shader.preprocess(&resources(), 110, ENoProfile, false, false, EShMsgSuppressWarnings, &result,
+                           includer)
+             ? result
+             : "";
+}
+
+StageCode compile_stage(Stage stage, std::span<const Source* const> sources) {
+  if (!sources[0]->spirv.empty()) return {.words = sources[0]->spirv, .entry_point = sources[0]->entry_point};
   const auto lock = lock_glslang();
   std::vector<std::unique_ptr<glslang::TShader>> shaders;
   glslang::TProgram program;
@@ -90,11 +183,13 @@ std::vector<std::uint32_t> compile_stage(Stage stage, std::span<const Source* co
   if (!program.link(EShMsgDefault) && has_real_error(program.getInfoLog()))
     throw LinkError(original_names(program.getInfoLog()));
 
-  std::vector<std::uint32_t> words;
+  StageCode code;
+  const glslang::TIntermediate& tree = *program.getIntermediate(language_of(stage));
+  note_declarations(tree, code);
   spv::SpvBuildLogger logger;
   glslang::SpvOptions options;
-  glslang::GlslangToSpv(*program.getIntermediate(language_of(stage)), words, &logger, &options);
-  return words;
+  glslang::GlslangToSpv(tree, code.words, &logger, &options);
+  return code;
 }
 
 }  // namespace glw::soft::glsl

@@ -1,6 +1,7 @@
 // GLSL to SPIR-V, through glslang's public interface. Any thread may call it.
 #pragma once
 
+#include <set>
 #include <span>
 
 #include "soft/glsl/source.h"
@@ -15,7 +16,18 @@ struct CompileResult {
 // What glCompileShader does. Nothing is kept: glslang's linker changes the trees that it is given.
 CompileResult check_source(Stage stage, const Source& source);
 
+// The text with its macros expanded and its conditions decided; empty if that fails.
+std::string preprocess(Stage stage, const Source& source);
+
+// A stage's SPIR-V, and what glslang knows of it and does not put there.
+struct StageCode {
+  std::vector<std::uint32_t> words;
+  std::set<std::string> boolean_members;  // As "Structure.member".
+  std::set<std::string> unbound;          // The uniforms and blocks that have no binding qualifier.
+  std::string entry_point;                // Only if the program supplied the SPIR-V itself.
+};
+
 // Links the shader objects of one stage. Throws LinkError.
-std::vector<std::uint32_t> compile_stage(Stage stage, std::span<const Source* const> sources);
+StageCode compile_stage(Stage stage, std::span<const Source* const> sources);
 
 }  // namespace glw::soft::glsl

@@ -9,8 +9,23 @@ namespace glw::soft::glsl {
 
 inline constexpr int kMaxUniformComponents = 16384;  // In each stage.
 inline constexpr int kMaxVaryingComponents = 128;
-inline constexpr int kMaxStageUniformBlocks = 14;
-inline constexpr int kMaxCombinedUniformBlocks = 42;
+inline constexpr int kMaxStageUniformBlocks = 15;
+inline constexpr int kMaxUniformLocations = 6 * kMaxUniformComponents;
+inline constexpr int kMaxPatchComponents = 120;
+inline constexpr int kMaxStageStorageBlocks = 16;
+inline constexpr int kMaxStorageBlockBytes = 1 << 27;
+inline constexpr int kMaxStageCounterBuffers = 16;
+inline constexpr int kMaxStageCounters = 4096;
+inline constexpr int kMaxCounterBufferBytes = 4 * kMaxStageCounters;
+inline constexpr int kMaxStageImages = 32;
+inline constexpr int kMaxSubroutines = 256;
+inline constexpr int kMaxSubroutineLocations = 1024;
+inline constexpr int kMaxWorkgroupSize = 1024;  // Along each axis, and in all.
+inline constexpr int kMaxWorkgroups = 65535;
+inline constexpr int kMaxSharedBytes = 65536;
+inline constexpr int kMaxGeometryInvocations = 32;
+inline constexpr int kMinGatherOffset = -32;
+inline constexpr int kMaxGatherOffset = 31;
 inline constexpr int kMaxUniformBlockBytes = 65536;
 inline constexpr int kMaxGeometryVertices = 1024;
 inline constexpr int kMaxGeometryTotalComponents = 1024;

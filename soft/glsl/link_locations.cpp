@@ -27,25 +27,31 @@ std::optional<int> legacy_attribute(std::string_view name) {
                  name);
 }
 
-Resource describe(const Port& port) {
-  const Type& element = port.type->without_arrays();
-  if (element.kind == Type::kStruct) throw LinkError("'" + port.name + "' cannot be a structure");
-  return {.name = port.name,
-          .type = gl_type(element),
-          .array_size = port.type->kind == Type::kArray ? port.type->count : 0,
-          .location = port.qualifiers.location,
-          .locations_per_element = element.columns(),
-          .index = port.qualifiers.index};
+// Even four doubles take only one location here.
+int locations_of(const Port& port) { return static_cast<int>(vector_sizes(*port.type).size()); }
+
+// Each location holds four words, however many the port's vectors have.
+void connect_vectors(LinkedStage& stage, const Port& port, Wire wire) {
+  if (port.type->without_arrays().kind == Type::kStruct)
+    throw LinkError("'" + port.name + "' cannot be a structure");
+  wire.number += port.qualifiers.component;
+  int first = 0;
+  for (const int words : vector_sizes(*port.type)) {
+    const bool is_wide = words > 4 && wire.kind == Wire::kAttribute && port.qualifiers.component == 0;
+    if (!is_wide && port.qualifiers.component + words > 4)
+      throw LinkError("'" + port.name + "' does not fit in its location");
+    connect(stage, port, wire, first, std::min(words, 4));
+    if (is_wide)
+      connect(stage, port, {wire.kind, wire.number + 4 * shader::kUpperHalfDistance}, first + 4, words - 4);
+    first += words;
+    wire.number += 4;
+  }
 }
 
-int locations_of(const Port& port) { return port.type->components / port.type->without_arrays().rows(); }
-
-// Each location holds four scalars, however many the port's vectors have.
-void connect_vectors(LinkedStage& stage, const Port& port, Wire wire) {
-  const int rows = port.type->without_arrays().rows();
-  for (int vector = 0; vector < locations_of(port); ++vector, wire.number += 4) {
-    connect(stage, port, wire, vector * rows, rows);
-  }
+// The components of its locations that a port takes, as bits.
+unsigned components_of(const Port& port) {
+  const int words = std::min(port.type->without_arrays().components, 4);
+  return ((1U << words) - 1) << port.qualifiers.component;
 }
 
 class LocationPool {
@@ -56,15 +62,16 @@ class LocationPool {
     if (locations_of(port) > std::ssize(taken_) - location) {
       throw LinkError("'" + port.name + "' does not fit at location " + std::to_string(location));
     }
-    if (!may_alias && !is_free(location, locations_of(port))) {
+    if (!may_alias && !is_free(location, locations_of(port), components_of(port))) {
       throw LinkError("'" + port.name + "' shares its location with another variable");
     }
-    std::fill_n(taken_.begin() + location, locations_of(port), true);
+    for (unsigned& taken : std::span(taken_).subspan(location, locations_of(port)))
+      taken |= components_of(port);
   }
 
   int take_any(const Port& port) {
     for (int location = 0; location + locations_of(port) <= std::ssize(taken_); ++location) {
-      if (!is_free(location, locations_of(port))) continue;
+      if (!is_free(location, locations_of(port), ~0U)) continue;
       take(port, location, false);
       return location;
     }
@@ -72,11 +79,12 @@ class LocationPool {
   }
 
  private:
-  [[nodiscard]] bool is_free(int location, int count) const {
-    return std::count(taken_.begin() + location, taken_.begin() + location + count, true) == 0;
+  [[nodiscard]] bool is_free(int location, int count, unsigned components) const {
+    return std::ranges::none_of(std::span(taken_).subspan(location, count),
+                                [=](unsigned taken) { return (taken & components) != 0; });
   }
 
-  std::vector<bool> taken_;
+  std::vector<unsigned> taken_;
 };
 
 void link_built_in_attribute(LinkedStage& stage, const Port& port) {
@@ -84,8 +92,14 @@ void link_built_in_attribute(LinkedStage& stage, const Port& port) {
     connect_vectors(stage, port, {Wire::kAttribute, 4 * *index});
     return;
   }
-  const ir::System system = port.name == "gl_VertexID" ? ir::System::kVertexId : ir::System::kInstanceId;
-  connect(stage, port, {Wire::kSystem, static_cast<int>(system)}, 0, 1);
+  const std::optional<int> system = look_up({{"gl_VertexID", static_cast<int>(ir::System::kVertexId)},
+                                             {"gl_InstanceID", static_cast<int>(ir::System::kInstanceId)},
+                                             {"gl_BaseVertex", static_cast<int>(ir::System::kBaseVertex)},
+                                             {"gl_BaseInstance", static_cast<int>(ir::System::kBaseInstance)},
+                                             {"gl_DrawID", static_cast<int>(ir::System::kDrawId)}},
+                                            port.name);
+  if (!system) lack(port.name);
+  connect(stage, port, {Wire::kSystem, *system}, 0, 1);
 }
 
 void link_built_in_output(Executable& executable, const Port& port) {
@@ -93,12 +107,15 @@ void link_built_in_output(Executable& executable, const Port& port) {
                                              {"gl_FragData", ir::result::kColor},
                                              {"gl_SecondaryFragColorEXT", ir::result::kSecondColor},
                                              {"gl_SecondaryFragDataEXT", ir::result::kSecondColor},
+                                             {"gl_SampleMask", ir::result::kSampleMask},
                                              {"gl_FragDepth", ir::result::kDepth},
                                              {"gl_FragDepthEXT", ir::result::kDepth}},
                                             port.name);
   if (!result) lack(port.name);
   executable.broadcasts_color |= port.name == "gl_FragColor";
-  const int room = *result == ir::result::kColor ? 4 * kMaxDrawBuffers : 4;
+  const int room = *result == ir::result::kColor         ? 4 * kMaxDrawBuffers
+                   : *result == ir::result::kSecondColor ? 4
+                                                         : 1;
   connect(executable.stage(Stage::kFragment), port, {Wire::kSlot, *result}, 0,
           std::min(port.type->components, room));
 }
@@ -124,14 +141,15 @@ void link_attributes(Executable& executable, const LinkSettings& settings) {
   std::ranges::stable_sort(ports, {}, [&](const Port& port) {
     return std::pair(-locations_of(port), stage.declaration_order(port.name));
   });
-  for (const Port& port : ports) {
-    Resource& resource = executable.attributes.emplace_back(describe(port));
+  for (Port& port : ports) {
+    int& location = port.qualifiers.location;
     if (port.is_built_in()) {
       link_built_in_attribute(stage, port);
-      continue;
+    } else {
+      if (location < 0) location = pool.take_any(port);
+      connect_vectors(stage, port, {Wire::kAttribute, 4 * (attribute::kGeneric + location)});
     }
-    if (resource.location < 0) resource.location = pool.take_any(port);
-    connect_vectors(stage, port, {Wire::kAttribute, 4 * (attribute::kGeneric + resource.location)});
+    list_port(port, Stage::kVertex, executable.inputs);
   }
 }
 
@@ -157,15 +175,17 @@ void link_fragment_outputs(Executable& executable, const LinkSettings& settings)
     if (qualifiers.location >= 0) pools.at(qualifiers.index).take(port, qualifiers.location, false);
   }
   std::ranges::stable_sort(ports, {}, [&](const Port& port) { return stage.declaration_order(port.name); });
-  for (const Port& port : ports) {
+  for (Port& port : ports) {
+    int& location = port.qualifiers.location;
     if (port.is_built_in()) {
-      if (port.used) link_built_in_output(executable, port);
-      continue;
+      if (!port.used) continue;
+      link_built_in_output(executable, port);
+    } else {
+      if (location < 0) location = pools.at(port.qualifiers.index).take_any(port);
+      const int first_result = port.qualifiers.index == 0 ? ir::result::kColor : ir::result::kSecondColor;
+      connect_vectors(stage, port, {Wire::kSlot, first_result + 4 * location});
     }
-    Resource& resource = executable.fragment_outputs.emplace_back(describe(port));
-    if (resource.location < 0) resource.location = pools[0].take_any(port);
-    const int first_result = resource.index == 0 ? ir::result::kColor : ir::result::kSecondColor;
-    connect_vectors(stage, port, {Wire::kSlot, first_result + 4 * resource.location});
+    list_port(port, Stage::kFragment, executable.outputs);
   }
 }
 

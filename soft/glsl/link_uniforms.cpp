@@ -1,8 +1,10 @@
-// Merges the uniforms and uniform blocks of all stages, and gives them storage and locations.
+// Merges the uniforms, blocks and atomic counters of all stages, and gives them storage and locations.
 #include <algorithm>
+#include <set>
 
 #include "soft/glsl/limits.h"
 #include "soft/glsl/linker.h"
+#include "soft/glsl/subroutines.h"
 
 namespace glw::soft::glsl {
 namespace {
@@ -10,28 +12,54 @@ namespace {
 // One uniform or block, as all stages have it.
 struct Declaration {
   const Variable* variable = nullptr;
+  std::array<const Variable*, kStageCount> by_stage{};
   const std::vector<std::uint32_t>* initial_value = nullptr;
-  unsigned stages = 0;
+  unsigned using_stages = 0;
+  int location = -1;
+  int binding = -1;
   std::optional<UniformPlace> place;
   const Variable* first_use = nullptr;
   int used_elements = 0;
 };
 
-Uniform describe(const Leaf& leaf) {
-  return {.name = leaf.name,
-          .type = gl_type(*leaf.type),
-          .scalar = leaf.type->scalar,
-          .is_sampler = leaf.type->kind == Type::kSampler,
-          .rows = leaf.type->rows(),
-          .columns = leaf.type->columns(),
-          .array_size = leaf.array_size};
+// What one stage takes of each limit.
+struct Usage {
+  std::int64_t components = 0;
+  std::int64_t samplers = 0;
+  std::int64_t images = 0;
+  std::int64_t uniform_blocks = 0;
+  std::int64_t storage_blocks = 0;
+  std::int64_t counters = 0;
+  std::set<int> counter_bindings;
+
+  void check(Stage stage) const {
+    const auto within = [stage](std::int64_t used, int limit, const char* what) {
+      if (used > limit)
+        throw LinkError(std::string("the ") + stage_name(stage) + " shader has too many " + what);
+    };
+    within(components, kMaxUniformComponents, "uniforms");
+    within(samplers, kMaxTextureUnitsPerStage, "samplers");
+    within(images, kMaxStageImages, "images");
+    within(uniform_blocks, kMaxStageUniformBlocks, "uniform blocks");
+    within(storage_blocks, kMaxStageStorageBlocks, "buffer blocks");
+    within(counters, kMaxStageCounters, "atomic counters");
+    within(std::ssize(counter_bindings), kMaxStageCounterBuffers, "atomic counter buffers");
+  }
+};
+
+bool is_block(const Variable& variable) { return variable.type->without_arrays().is_block; }
+
+const std::string& name_of(const Variable& variable) {
+  const Type& element = variable.type->without_arrays();
+  return element.is_block && !element.name.empty() ? element.name : variable.name;
 }
 
 // An array is reported only as far as its last active element (OpenGL 3.3 section 2.11.4).
 std::vector<Leaf> active_leaves(const Declaration& declaration) {
   const Type& type = *declaration.variable->type;
   std::vector<Leaf> leaves = leaves_of(declaration.variable->name, type);
-  if (type.kind != Type::kArray || declaration.initial_value != nullptr) return leaves;
+  if (type.kind != Type::kArray || declaration.initial_value != nullptr || declaration.location >= 0)
+    return leaves;
   std::erase_if(leaves, [&](const Leaf& leaf) {
     return leaf.component >= type.part_offset(declaration.used_elements);
   });
@@ -44,20 +72,27 @@ class UniformLinker {
   explicit UniformLinker(Executable& executable) : executable_(executable) {}
 
   void run() {
-    for (int stage = 0; stage < kStageCount; ++stage) {
+    for (const Stage stage : kStages) {
       for (const Variable* variable : uniforms_of(stage)) merge(stage, *variable);
     }
-    for (int stage = 0; stage < kStageCount; ++stage) place_stage(stage);
+    for (const auto& [key, declaration] : declarations_) {
+      if (declaration.location >= 0) reserve_locations(declaration);
+    }
+    for (const Stage stage : kStages) place_stage(stage);
+    for (const Stage stage : kStages) place_counters(stage);
+    place_shared_variables();
   }
 
  private:
-  [[nodiscard]] std::vector<const Variable*> uniforms_of(int stage_index) const {
-    const LinkedStage& stage = executable_.stages[stage_index];
+  [[nodiscard]] std::vector<const Variable*> uniforms_of(Stage which) const {
+    const LinkedStage& stage = executable_.stage(which);
     std::vector<const Variable*> variables;
     if (!stage.module) return variables;
     for (const Variable& variable : stage.module->globals()) {
       if (variable.storage == spv::StorageClassUniformConstant ||
-          variable.storage == spv::StorageClassUniform) {
+          variable.storage == spv::StorageClassUniform ||
+          variable.storage == spv::StorageClassStorageBuffer ||
+          variable.storage == spv::StorageClassAtomicCounter) {
         variables.push_back(&variable);
       }
     }
@@ -66,68 +101,142 @@ class UniformLinker {
     return variables;
   }
 
-  static bool is_block(const Variable& variable) { return variable.type->without_arrays().is_block; }
-  static const std::string& name_of(const Variable& variable) {
-    return is_block(variable) ? variable.type->without_arrays().name : variable.name;
-  }
   Declaration& declaration_of(const Variable& variable) {
-    return declarations_[{is_block(variable), name_of(variable)}];
+    return declarations_[{variable.storage, name_of(variable)}];
   }
 
-  void merge(int stage, const Variable& variable) {
+  void merge(Stage stage, const Variable& variable) {
     Declaration& declaration = declaration_of(variable);
     const auto reject = [&](const char* what) {
       throw LinkError("the stages give the uniform '" + name_of(variable) + "' different " + what);
     };
-    if (declaration.variable != nullptr && !same_type(*declaration.variable->type, *variable.type))
-      reject("types");
+    const auto agree = [&](int& merged, int own, const char* what) {
+      if (merged >= 0 && own >= 0 && merged != own) reject(what);
+      merged = std::max(merged, own);
+    };
+    if (const Variable* other = declaration.variable) {
+      if (!same_type(*other->type, *variable.type)) reject("types");
+      if (!same_layout(*other->type, *variable.type) ||
+          other->qualifiers.offset != variable.qualifiers.offset)
+        reject("layouts");
+    }
+    agree(declaration.location, variable.qualifiers.location, "locations");
+    agree(declaration.binding, variable.qualifiers.binding, "bindings");
+
     // GLSL ES 1.00 lets the precisions differ unless both stages use the uniform.
     const Variable* earlier = executable_.version >= 300 ? declaration.variable
                               : variable.is_used()       ? declaration.first_use
                                                          : nullptr;
-    if (executable_.is_es && earlier != nullptr && variable.type->without_arrays().kind != Type::kSampler &&
+    if (executable_.is_es && earlier != nullptr && !variable.type->without_arrays().is_opaque() &&
         earlier->qualifiers.relaxed_precision != variable.qualifiers.relaxed_precision) {
       reject("precisions");
     }
-    if (const auto* value = executable_.stages[stage].module->constant(variable.initializer)) {
+    if (const auto* value = executable_.stage(stage).module->constant(variable.initializer)) {
       if (declaration.initial_value != nullptr && *declaration.initial_value != *value)
         reject("initial values");
       declaration.initial_value = value;
     }
-    declaration.variable = &variable;
-    declaration.stages |= 1U << stage;
+    declaration.variable = declaration.by_stage[static_cast<int>(stage)] = &variable;
     declaration.used_elements = std::max(declaration.used_elements, variable.used_elements);
-    if (variable.is_used()) declaration.first_use = &variable;
+    if (!variable.is_used()) return;
+    declaration.first_use = &variable;
+    declaration.using_stages |= stage_bit(stage);
   }
 
-  void place_stage(int stage) {
-    int components = 0;
-    int samplers = 0;
-    int blocks = 0;
-    for (const Variable* variable : uniforms_of(stage)) {
+  void reserve_locations(const Declaration& declaration) {
+    std::vector<int>& locations = executable_.uniform_at_location;
+    int end = declaration.location;
+    for (const Leaf& leaf : active_leaves(declaration)) end += leaf.elements();
+    const std::string& name = declaration.variable->name;
+    if (end > kMaxUniformLocations) throw LinkError("the location of '" + name + "' is too high");
+    if (end > std::ssize(locations)) locations.resize(end, kFreeLocation);
+    for (int location = declaration.location; location < end; ++location) {
+      if (locations[location] != kFreeLocation)
+        throw LinkError("'" + name + "' shares its location with another uniform");
+      locations[location] = kInactiveLocation;
+    }
+  }
+
+  int take_locations(int count) {
+    std::vector<int>& locations = executable_.uniform_at_location;
+    for (int location = first_free_; location < std::min<int>(first_free_ + count, std::ssize(locations));
+         ++location) {
+      if (locations[location] != kFreeLocation) first_free_ = location + 1;
+    }
+    if (first_free_ + count > kMaxUniformLocations) throw LinkError("no location is left for a uniform");
+    first_free_ += count;
+    if (first_free_ > std::ssize(locations)) locations.resize(first_free_, kFreeLocation);
+    return first_free_ - count;
+  }
+
+  static void count(const Variable& variable, const Declaration& declaration, Usage& usage) {
+    if (variable.storage == spv::StorageClassAtomicCounter) {
+      usage.counters += variable.type->components;
+      usage.counter_bindings.insert(variable.qualifiers.binding);
+    } else if (is_block(variable)) {
+      (variable.storage == spv::StorageClassUniform ? usage.uniform_blocks : usage.storage_blocks) +=
+          variable.type->array_elements();
+    } else if (!variable.name.starts_with("gl_")) {
+      for (const Leaf& leaf : active_leaves(declaration)) {
+        const Type::Kind kind = leaf.type->kind;
+        (kind == Type::kSampler ? usage.samplers
+         : kind == Type::kImage ? usage.images
+                                : usage.components) += std::int64_t{leaf.elements()} * leaf.type->components;
+      }
+    }
+  }
+
+  void place_stage(Stage which) {
+    LinkedStage& stage = executable_.stage(which);
+    Usage usage;
+    for (const Variable* variable : uniforms_of(which)) {
       if (!variable->is_used() && !is_block(*variable) && variable->initializer == 0) continue;
       Declaration& declaration = declaration_of(*variable);
-      if (is_block(*variable)) {
-        blocks += variable->type->kind == Type::kArray ? variable->type->count : 1;
-      } else if (!variable->name.starts_with("gl_")) {
-        for (const Leaf& leaf : active_leaves(declaration)) {
-          (leaf.type->kind == Type::kSampler ? samplers : components) +=
-              leaf.elements() * leaf.type->components;
-        }
-      }
-      if (components > kMaxUniformComponents || samplers > kMaxTextureUnitsPerStage ||
-          blocks > kMaxStageUniformBlocks) {
-        throw LinkError(std::string("the ") + stage_name(static_cast<Stage>(stage)) +
-                        " shader has too many uniforms, samplers or uniform blocks");
-      }
+      count(*variable, declaration, usage);
+      usage.check(which);
+      if (variable->storage == spv::StorageClassAtomicCounter) continue;
       if (!declaration.place) declaration.place = place(declaration);
-      executable_.stages[stage].uniforms[variable->id] = *declaration.place;
+      UniformPlace& own = stage.uniforms[variable->id] = *declaration.place;
+      if (!is_block(*variable)) continue;
+      if (variable->storage == spv::StorageClassStorageBuffer) {
+        own.buffer += ir::memory::kFirstBound;
+        continue;
+      }
+      own.buffer = shader::kFirstBlockBuffer + static_cast<int>(stage.blocks.size());
+      for (int element = 0; element < variable->type->array_elements(); ++element)
+        stage.blocks.push_back(declaration.place->buffer + element);
+    }
+  }
+
+  void place_counters(Stage stage) {
+    const int first_buffer = ir::memory::kFirstBound + static_cast<int>(executable_.storage_blocks.size());
+    for (const Variable* variable : uniforms_of(stage)) {
+      if (variable->storage != spv::StorageClassAtomicCounter || !variable->is_used()) continue;
+      Declaration& declaration = declaration_of(*variable);
+      if (!declaration.place)
+        declaration.place = {first_buffer + list_counters(executable_, *variable, declaration.using_stages),
+                             std::max(variable->qualifiers.offset, 0)};
+      executable_.stage(stage).uniforms[variable->id] = *declaration.place;
+    }
+  }
+
+  void place_shared_variables() {
+    LinkedStage& stage = executable_.stage(Stage::kCompute);
+    if (!stage.module) return;
+    for (const Variable& variable : stage.module->globals()) {
+      if (variable.storage != spv::StorageClassWorkgroup || !variable.is_used()) continue;
+      stage.uniforms[variable.id] = {ir::memory::kShared, executable_.shared_bytes};
+      executable_.shared_bytes += 4 * variable.type->components;
+      if (executable_.shared_bytes > kMaxSharedBytes)
+        throw LinkError("the compute shader has too much shared memory");
     }
   }
 
   UniformPlace place(const Declaration& declaration) {
-    if (is_block(*declaration.variable)) return place_block(declaration);
-    if (declaration.variable->name.starts_with("gl_")) return place_built_in(declaration);
+    const Variable& variable = *declaration.variable;
+    if (is_block(variable))
+      return {list_blocks(executable_, variable, declaration.binding, declaration.by_stage), 0};
+    if (variable.name.starts_with("gl_")) return place_built_in(declaration);
     return place_in_default_block(declaration);
   }
 
@@ -135,8 +244,22 @@ class UniformLinker {
     const Variable& variable = *declaration.variable;
     const std::optional<std::size_t> offset = shader::find_built_in_uniform(variable.name);
     if (!offset) lack(variable.name);
-    for (const Leaf& leaf : active_leaves(declaration)) executable_.uniforms.push_back(describe(leaf));
+    for (const Leaf& leaf : active_leaves(declaration))
+      executable_.uniforms.push_back(describe_leaf(leaf, declaration.using_stages));
     return {shader::kStateBuffer, static_cast<int>(*offset)};
+  }
+
+  void list_units(const Leaf& leaf, const Resource& uniform, int& binding) {
+    for (int word = uniform.word; word < uniform.word + leaf.elements(); ++word) {
+      if (binding >= uniform.unit_count) throw LinkError("the binding of '" + uniform.name + "' is too high");
+      executable_.words[word] = binding < 0 ? 0 : binding++;
+      const SamplerKind& kind = leaf.type->sampler;
+      if (leaf.type->kind == Type::kImage) {
+        executable_.image_words.push_back(word);
+      } else {
+        executable_.samplers.push_back({word, uniform.type, kind.texture_target(), kind.shadow});
+      }
+    }
   }
 
   UniformPlace place_in_default_block(const Declaration& declaration) {
@@ -146,51 +269,27 @@ class UniformLinker {
     words.resize(first_word + variable.type->components);
     if (declaration.initial_value != nullptr)
       std::ranges::copy(*declaration.initial_value, words.begin() + first_word);
-    for (const Leaf& leaf : active_leaves(declaration)) {
-      Uniform uniform = describe(leaf);
-      uniform.word = first_word + leaf.component;
-      uniform.location = static_cast<int>(executable_.uniform_at_location.size());
-      for (int element = 0; element < leaf.elements(); ++element) {
-        executable_.uniform_at_location.push_back(static_cast<int>(executable_.uniforms.size()));
-        if (!uniform.is_sampler) continue;
-        const SamplerKind& kind = leaf.type->sampler;
-        executable_.samplers.push_back(
-            {uniform.word + element, uniform.type, kind.texture_target(), kind.shadow});
-      }
-      executable_.uniforms.push_back(std::move(uniform));
-    }
-    return {shader::kProgramBuffer, 4 * first_word};
-  }
+    const UniformPlace place = {shader::kProgramBuffer, 4 * first_word};
+    if (variable.name.starts_with(kSubroutinePrefix)) return place;
 
-  UniformPlace place_block(const Declaration& declaration) {
-    const Variable& variable = *declaration.variable;
-    const Type& type = variable.type->without_arrays();
-    const int first_block = static_cast<int>(executable_.blocks.size());
-    UniformBlock block{.name = type.name, .bytes = std140::size(type, false), .stages = declaration.stages};
-    if (block.bytes > kMaxUniformBlockBytes)
-      throw LinkError("the uniform block '" + type.name + "' is too large");
-    // The members of a block that has an instance name are known to the API as Block.member.
-    for (const Leaf& leaf : leaves_of(variable.name.empty() ? "" : type.name, type)) {
-      const bool is_matrix = leaf.type->kind == Type::kMatrix;
-      Uniform uniform = describe(leaf);
-      uniform.block = first_block;
-      uniform.offset = leaf.byte_offset;
-      uniform.array_stride = leaf.array_size == 0 ? 0 : std140::array_stride(*leaf.type, leaf.row_major);
-      uniform.matrix_stride = is_matrix ? std140::kVectorStride : 0;
-      uniform.row_major = is_matrix && leaf.row_major;
-      block.uniforms.push_back(static_cast<int>(executable_.uniforms.size()));
+    int binding = declaration.binding;
+    int location = declaration.location;
+    for (const Leaf& leaf : active_leaves(declaration)) {
+      Resource uniform = describe_leaf(leaf, declaration.using_stages);
+      uniform.word = first_word + leaf.component;
+      uniform.location = declaration.location >= 0 ? location : take_locations(leaf.elements());
+      location += leaf.elements();
+      std::fill_n(executable_.uniform_at_location.begin() + uniform.location, leaf.elements(),
+                  executable_.uniforms.size());
+      if (leaf.type->is_opaque()) list_units(leaf, uniform, binding);
       executable_.uniforms.push_back(std::move(uniform));
     }
-    const bool is_array = variable.type->kind == Type::kArray;
-    for (int element = 0; element < (is_array ? variable.type->count : 1); ++element) {
-      if (is_array) block.name = type.name + "[" + std::to_string(element) + "]";
-      executable_.blocks.push_back(block);
-    }
-    return {shader::kFirstBlockBuffer + first_block, 0};
+    return place;
   }
 
   Executable& executable_;
-  std::map<std::pair<bool, std::string>, Declaration> declarations_;
+  std::map<std::pair<spv::StorageClass, std::string>, Declaration> declarations_;
+  int first_free_ = 0;
 };
 
 }  // namespace

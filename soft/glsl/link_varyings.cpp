@@ -1,7 +1,7 @@
-// Matches the outputs of each stage with the inputs of the next and with transform feedback, and gives them
-// slots.
+// Matches the outputs of each stage with the inputs of the next, and gives them slots.
 #include <algorithm>
-#include <set>
+#include <numeric>
+#include <utility>
 
 #include "soft/glsl/limits.h"
 #include "soft/glsl/linker.h"
@@ -28,6 +28,15 @@ constexpr BuiltIn kBuiltIns[] = {
     {"gl_Layer", Wire::kSlot, slot::kLayer, 1},
     {"gl_PrimitiveID", Wire::kSlot, slot::kPrimitiveId, 1},
     {"gl_ClipDistance", Wire::kSlot, slot::kClipDistance, slot::kClipDistanceCount},
+    {"gl_CullDistance", Wire::kSlot, slot::kCullDistance, slot::kClipDistanceCount},
+    {"gl_ViewportIndex", Wire::kSlot, slot::kViewportIndex, 1},
+    {"gl_TessLevelOuter", Wire::kSlot, ir::memory::kOuterLevelSlot, 4},
+    {"gl_TessLevelInner", Wire::kSlot, ir::memory::kInnerLevelSlot, 2},
+    {"gl_BoundingBox", Wire::kNone, 0, 8},
+    {"gl_BoundingBoxEXT", Wire::kNone, 0, 8},
+    {"gl_BoundingBoxOES", Wire::kNone, 0, 8},
+    {"gl_LocalInvocationID", Wire::kLocalId, 0, 3},
+    {"gl_GlobalInvocationID", Wire::kGlobalId, 0, 3},
     {"gl_ClipVertex", Wire::kSlot, slot::kClipVertex, 4},
     {"gl_FrontColor", Wire::kSlot, slot::kColor, 4},
     {"gl_Color", Wire::kSlot, slot::kColor, 4},
@@ -38,6 +47,17 @@ constexpr BuiltIn kBuiltIns[] = {
     {"gl_FogFragCoord", Wire::kSlot, slot::kFog, 1},
     {"gl_TexCoord", Wire::kSlot, slot::kTexCoord, 4 * kFixedTextureUnits},
     system_value("gl_PrimitiveIDIn", ir::System::kPrimitiveId, 1),
+    system_value("gl_InvocationID", ir::System::kInvocationId, 1),
+    system_value("gl_PatchVerticesIn", ir::System::kPatchVertices, 1),
+    system_value("gl_TessCoord", ir::System::kTessCoordU, 3),
+    system_value("gl_SampleID", ir::System::kSampleId, 1),
+    system_value("gl_SamplePosition", ir::System::kSampleX, 2),
+    system_value("gl_SampleMaskIn", ir::System::kSampleMask, 1),
+    system_value("gl_SampleMask", ir::System::kSampleMask, 1),
+    system_value("gl_HelperInvocation", ir::System::kHelper, 1),
+    system_value("gl_LocalInvocationIndex", ir::System::kInvocationId, 1),
+    system_value("gl_WorkGroupID", ir::System::kGroupX, 3),
+    system_value("gl_NumWorkGroups", ir::System::kGroupCountX, 3),
     system_value("gl_FragCoord", ir::System::kFragCoordX, 4),
     system_value("gl_FrontFacing", ir::System::kFrontFacing, 1),
     system_value("gl_PointCoord", ir::System::kPointCoordX, 2),
@@ -68,9 +88,13 @@ class Boundary {
         inputs_(ports_of(executable, consumer, spv::StorageClassInput)) {}
 
   void link() {
-    if (executable_.is_separable && executable_.has(producer_) != executable_.has(consumer_)) link_open_end();
+    const bool is_open = executable_.is_separable && executable_.has(producer_) != executable_.has(consumer_);
+    const Stage placed = is_open && executable_.has(consumer_) ? consumer_ : producer_;
+    place_ahead(placed, placed == producer_ ? outputs_ : inputs_, is_open);
     for (const Port& output : outputs_) {
       if (output.is_built_in() && output.used) connect_built_in(producer_, output);
+      // A control shader can read its own outputs.
+      if (producer_ == Stage::kTessControl && output.used) slots_of(output);
     }
     for (const Port& input : inputs_) {
       if (!input.is_built_in()) {
@@ -78,28 +102,20 @@ class Boundary {
       } else if (input.used) {
         connect_built_in(consumer_, input);
       }
+      executable_.shades_samples |=
+          consumer_ == Stage::kFragment && input.used &&
+          (input.qualifiers.per_sample || input.name == "gl_SampleID" || input.name == "gl_SamplePosition");
     }
-    if (!outputs_.empty() && !inputs_.empty() && next_slot_ - slot::kFirstUser > kMaxVaryingComponents) {
+    if (!outputs_.empty() && !inputs_.empty() &&
+        (taken_[0].count() > kMaxVaryingComponents || taken_[1].count() > kMaxPatchComponents))
       throw LinkError(std::string("the ") + stage_name(consumer_) + " shader has too many inputs");
-    }
+    check_distances();
     if (consumer_ == Stage::kFragment) check_rasterized_built_ins();
   }
 
   void capture(const LinkSettings& settings) {
-    executable_.feedback_mode = settings.feedback_mode;
-    auto& buffers = executable_.feedback_slots;
-    std::set<int> captured;
-    for (const std::string& name : settings.feedback_varyings) {
-      if (buffers.empty() || settings.feedback_mode == GL_SEPARATE_ATTRIBS) buffers.emplace_back();
-      const auto [first, count] = find_captured(name);
-      for (int index = first; index < first + count; ++index) {
-        if (!captured.insert(index).second) throw LinkError("transform feedback names '" + name + "' twice");
-        buffers.back().push_back(index);
-      }
-      if (buffers.back().size() > kMaxFeedbackComponents || buffers.size() > kMaxFeedbackBuffers) {
-        throw LinkError("transform feedback has too many components");
-      }
-    }
+    link_feedback(
+        executable_, outputs_, [this](const Port& output) { return slots_of(output); }, settings);
   }
 
  private:
@@ -114,55 +130,94 @@ class Boundary {
     return ir::Interpolation::kShadeModel;
   }
 
-  void connect_port(Stage stage, const Port& port, Wire wire, int count) {
-    wire.interpolation = interpolation(stage, port);
-    wire.centroid = port.qualifiers.centroid;
-    connect(executable_.stage(stage), port, wire, 0, count);
+  void connect_port(Stage stage, const Port& port, Wire::Kind kind, const std::vector<int>& numbers) {
+    Wire wire{.kind = kind,
+              .per_patch = port.qualifiers.per_patch,
+              .interpolation = interpolation(stage, port),
+              .centroid = port.qualifiers.centroid};
+
+    for (int word = 0; word < port.type->components; ++word) {
+      wire.number = numbers.at(word);
+      connect(executable_.stage(stage), port, wire, word, 1);
+    }
+  }
+
+  static std::vector<int> consecutive(int first, const Port& port) {
+    std::vector<int> numbers(port.type->components);
+    std::iota(numbers.begin(), numbers.end(), first);
+    return numbers;
   }
 
   void connect_built_in(Stage stage, const Port& port) {
-    const BuiltIn& meaning = built_in(port);
+    const bool is_own_id = port.name == "gl_PrimitiveID" && port.variable->storage == spv::StorageClassInput;
+    const BuiltIn meaning = is_own_id ? system_value(port.name, ir::System::kPrimitiveId, 1) : built_in(port);
     if (port.type->components > meaning.size) throw LinkError(port.name + " has too many elements");
-    Wire wire{meaning.kind, meaning.number};
-    if (stage == Stage::kFragment && port.name == "gl_PrimitiveID") {
-      wire = {Wire::kSystem, static_cast<int>(ir::System::kPrimitiveId)};
+    connect_port(stage, port, meaning.kind, consecutive(meaning.number, port));
+  }
+
+  [[nodiscard]] static std::vector<int> slots_at_location(const Port& port) {
+    std::vector<int> slots;
+    int first =
+        slot::kFirstUser + 4 * std::min(port.qualifiers.location, slot::kCount) + port.qualifiers.component;
+    for (const int words : vector_sizes(*port.type)) {
+      for (int word = 0; word < words; ++word) slots.push_back(first + word);
+      first += (words + 3) / 4 * 4;
     }
-    connect_port(stage, port, wire, port.type->components);
+    return slots;
   }
 
-  int place(Stage stage, const Port& port, int first_slot) {
-    next_slot_ = std::max(next_slot_, first_slot + port.type->components);
-    if (next_slot_ > slot::kCount)
-      throw LinkError(std::string("the ") + stage_name(stage) + " shader has too many varyings");
-    connect_port(stage, port, {Wire::kSlot, first_slot}, port.type->components);
-    return slots_[port.name] = first_slot;
+  const std::vector<int>& place(Stage stage, const Port& port) {
+    shader::SlotSet& taken = taken_[port.qualifiers.per_patch ? 1 : 0];
+    const bool has_location = port.qualifiers.location >= 0;
+    std::vector<int> slots = has_location ? slots_at_location(port) : std::vector<int>();
+    for (int next = slot::kFirstUser; std::ssize(slots) < port.type->components; ++next) {
+      if (next >= slot::kCount || !taken[next]) slots.push_back(next);
+    }
+    for (const int number : slots) {
+      if (number >= (has_location ? slot::kFirstUser + kMaxVaryingComponents : slot::kCount))
+        throw LinkError(std::string("the ") + stage_name(stage) + " shader has too many varyings");
+      if (taken[number]) throw LinkError("'" + port.name + "' shares its location with another variable");
+      taken.set(number);
+    }
+    connect_port(stage, port, Wire::kSlot, slots);
+    return slots_[port.name] = std::move(slots);
   }
 
-  int slot_of(const Port& output) {
-    if (output.is_built_in()) return built_in(output).number;
+  std::vector<int> slots_of(const Port& output) {
+    if (output.is_built_in()) return consecutive(built_in(output).number, output);
     const auto found = slots_.find(output.name);
-    return found != slots_.end() ? found->second : place(producer_, output, next_slot_);
+    return found != slots_.end() ? found->second : place(producer_, output);
   }
 
-  // The other side is in another program, which must declare the same: both go by location, then by name.
-  void link_open_end() {
-    const Stage stage = executable_.has(producer_) ? producer_ : consumer_;
-    std::vector<Port> ports = stage == producer_ ? outputs_ : inputs_;
+  // Places the ports that have locations. If the other side is in another program, which must declare the
+  // same, it places the rest too, in the order of their names.
+  void place_ahead(Stage stage, std::vector<Port> ports, bool all) {
     std::ranges::sort(ports, {}, [](const Port& port) {
       return std::pair(static_cast<unsigned>(port.qualifiers.location), port.name);
     });
     for (const Port& port : ports) {
-      const int location = port.qualifiers.location;
-      if (!port.is_built_in())
-        place(stage, port, location < 0 ? next_slot_ : slot::kFirstUser + 4 * location);
+      if (!port.is_built_in() && (all || port.qualifiers.location >= 0)) place(stage, port);
     }
   }
 
   [[nodiscard]] const Port* output_for(const Port& input) const {
-    if (input.qualifiers.location < 0) return find_port(outputs_, input.name);
-    const auto found = std::ranges::find(outputs_, input.qualifiers.location,
-                                         [](const Port& port) { return port.qualifiers.location; });
+    const Qualifiers& wanted = input.qualifiers;
+    if (wanted.location < 0) return find_port(outputs_, input.name);
+    const auto found = std::ranges::find_if(outputs_, [&](const Port& output) {
+      return output.qualifiers.location == wanted.location &&
+             output.qualifiers.component == wanted.component &&
+             output.qualifiers.per_patch == wanted.per_patch;
+    });
     return found == outputs_.end() ? nullptr : &*found;
+  }
+
+  void check_distances() const {
+    int distances = 0;
+    for (const Port& output : outputs_) {
+      if (output.used && (output.name == "gl_ClipDistance" || output.name == "gl_CullDistance"))
+        distances += output.type->components;
+    }
+    if (distances > slot::kClipDistanceCount) throw LinkError("there are too many clip and cull distances");
   }
 
   [[nodiscard]] bool is_invariant(Stage stage, std::string_view name) const {
@@ -182,17 +237,25 @@ class Boundary {
       if (input.used && executable_.has(producer_)) reject(input, "is not declared in");
       return;
     }
-    if (!same_type(*input.declared_type, *output->declared_type)) reject(input, "has another type in");
-    if (interpolation(consumer_, input) != interpolation(producer_, *output))
+    const bool by_location = input.qualifiers.location >= 0;
+    if (by_location ? vector_sizes(*input.type) != vector_sizes(*output->type) ||
+                          input.type->scalar != output->type->scalar
+                    : !same_type(*input.declared_type, *output->declared_type))
+      reject(input, "has another type in");
+    if (input.qualifiers.per_patch != output->qualifiers.per_patch)
+      reject(input, "is qualified differently in");
+    const bool interpolation_must_match =
+        executable_.is_es ? consumer_ == Stage::kFragment : executable_.version < 440;
+    if (interpolation_must_match && interpolation(consumer_, input) != interpolation(producer_, *output))
       reject(input, "is interpolated differently in");
-    const bool invariance_must_match = !executable_.is_es || executable_.version < 300;
+    const bool invariance_must_match = executable_.version < (executable_.is_es ? 300 : 420);
     if (invariance_must_match &&
         is_invariant(consumer_, input.name) != is_invariant(producer_, output->name)) {
       reject(input, "has another invariance in");
     }
     if (!input.used) return;
     if (!output->used && !executable_.is_es && executable_.version <= 120) reject(input, "is not written by");
-    connect_port(consumer_, input, {Wire::kSlot, slot_of(*output)}, input.type->components);
+    connect_port(consumer_, input, Wire::kSlot, slots_of(*output));
   }
 
   void check_rasterized_built_ins() const {
@@ -220,40 +283,27 @@ class Boundary {
     }
   }
 
-  // The first slot of what `name` selects, and how many there are.
-  std::pair<int, int> find_captured(const std::string& name) {
-    const auto [base, subscript] = split_subscript(name);
-    for (const Port& output : outputs_) {
-      if (!name.starts_with(output.feedback_name)) continue;
-      for (const Leaf& leaf : leaves_of(output.feedback_name, *output.type)) {
-        const bool is_whole = leaf.name == name;
-        if (!is_whole && !(leaf.name == base && subscript < leaf.array_size)) continue;
-        const int elements = is_whole ? leaf.elements() : 1;
-        const int size = leaf.type->components;
-        executable_.feedback_varyings.push_back({name, gl_type(*leaf.type), elements});
-        return {slot_of(output) + leaf.component + (is_whole ? 0 : subscript.value_or(0) * size),
-                elements * size};
-      }
-    }
-    throw LinkError("transform feedback names '" + name + "', which is not an output");
-  }
-
   Executable& executable_;
   const StageSources& sources_;
   Stage producer_;
   Stage consumer_;
   std::vector<Port> outputs_;
   std::vector<Port> inputs_;
-  std::map<std::string, int> slots_;
-  int next_slot_ = slot::kFirstUser;
+  std::map<std::string, std::vector<int>> slots_;
+  std::array<shader::SlotSet, 2> taken_;  // For each vertex, and for the patch.
 };
 
 }  // namespace
 
 void link_varyings(Executable& executable, const StageSources& sources, const LinkSettings& settings) {
-  const bool has_geometry = executable.has(Stage::kGeometry);
-  if (has_geometry) Boundary(executable, sources, Stage::kVertex, Stage::kGeometry).link();
-  Boundary last(executable, sources, has_geometry ? Stage::kGeometry : Stage::kVertex, Stage::kFragment);
+  if (executable.has(Stage::kCompute))
+    return Boundary(executable, sources, Stage::kVertex, Stage::kCompute).link();
+  Stage producer = Stage::kVertex;
+  for (const Stage consumer : {Stage::kTessControl, Stage::kTessEvaluation, Stage::kGeometry}) {
+    if (executable.has(consumer))
+      Boundary(executable, sources, std::exchange(producer, consumer), consumer).link();
+  }
+  Boundary last(executable, sources, producer, Stage::kFragment);
   last.link();
   last.capture(settings);
 }

@@ -10,11 +10,68 @@ namespace {
 
 constexpr std::size_t kHeaderWords = 5;
 constexpr std::size_t kIdBoundWord = 3;
-// Keeps every offset, in scalars or in std140 bytes, far inside an int.
-constexpr std::int64_t kMaxComponents = 1 << 18;
+constexpr std::uint32_t kLargestNumber = 1 << 28;
+constexpr int kMaxTypeDepth = 64;
+constexpr std::uint32_t kStorageImage = 2;  // As the "sampled" operand of an image type.
+
+constexpr std::pair<spv::BuiltIn, const char*> kBuiltInNames[] = {
+    {spv::BuiltInPosition, "gl_Position"},
+    {spv::BuiltInPointSize, "gl_PointSize"},
+    {spv::BuiltInClipDistance, "gl_ClipDistance"},
+    {spv::BuiltInCullDistance, "gl_CullDistance"},
+    {spv::BuiltInVertexId, "gl_VertexID"},
+    {spv::BuiltInInstanceId, "gl_InstanceID"},
+    {spv::BuiltInVertexIndex, "gl_VertexID"},
+    {spv::BuiltInInstanceIndex, "gl_InstanceID"},
+    {spv::BuiltInPrimitiveId, "gl_PrimitiveID"},
+    {spv::BuiltInInvocationId, "gl_InvocationID"},
+    {spv::BuiltInLayer, "gl_Layer"},
+    {spv::BuiltInViewportIndex, "gl_ViewportIndex"},
+    {spv::BuiltInTessLevelOuter, "gl_TessLevelOuter"},
+    {spv::BuiltInTessLevelInner, "gl_TessLevelInner"},
+    {spv::BuiltInTessCoord, "gl_TessCoord"},
+    {spv::BuiltInPatchVertices, "gl_PatchVerticesIn"},
+    {spv::BuiltInFragCoord, "gl_FragCoord"},
+    {spv::BuiltInPointCoord, "gl_PointCoord"},
+    {spv::BuiltInFrontFacing, "gl_FrontFacing"},
+    {spv::BuiltInSampleId, "gl_SampleID"},
+    {spv::BuiltInSamplePosition, "gl_SamplePosition"},
+    {spv::BuiltInSampleMask, "gl_SampleMask"},
+    {spv::BuiltInFragDepth, "gl_FragDepth"},
+    {spv::BuiltInHelperInvocation, "gl_HelperInvocation"},
+    {spv::BuiltInNumWorkgroups, "gl_NumWorkGroups"},
+    {spv::BuiltInWorkgroupSize, "gl_WorkGroupSize"},
+    {spv::BuiltInWorkgroupId, "gl_WorkGroupID"},
+    {spv::BuiltInLocalInvocationId, "gl_LocalInvocationID"},
+    {spv::BuiltInGlobalInvocationId, "gl_GlobalInvocationID"},
+    {spv::BuiltInLocalInvocationIndex, "gl_LocalInvocationIndex"},
+    {spv::BuiltInBaseVertex, "gl_BaseVertex"},
+    {spv::BuiltInBaseInstance, "gl_BaseInstance"},
+    {spv::BuiltInDrawIndex, "gl_DrawID"}};
+
+int bounded(std::uint32_t number) { return static_cast<int>(std::min(number, kLargestNumber)); }
+
+void name_built_in(std::string& name, std::span<const std::uint32_t> decoration) {
+  if (decoration[0] != spv::DecorationBuiltIn || !name.empty()) return;
+  const auto* found = std::ranges::find(kBuiltInNames, decoration[1],
+                                        [](const auto& entry) -> std::uint32_t { return entry.first; });
+  name = found != std::end(kBuiltInNames) ? found->second : "gl_BuiltIn" + std::to_string(decoration[1]);
+}
+
+// Stages agree on a uniform by its location, and on anything else that the program binds by its binding.
+std::string made_up_name(const Variable& variable) {
+  const Qualifiers& qualifiers = variable.qualifiers;
+  const bool is_uniform = variable.storage == spv::StorageClassUniformConstant;
+  if (is_uniform && qualifiers.location >= 0) return "location " + std::to_string(qualifiers.location);
+  if (qualifiers.binding < 0) return "variable " + std::to_string(variable.id);
+  const Type& element = variable.type->without_arrays();
+  return "binding " + std::to_string(qualifiers.binding) + " " +
+         std::to_string(element.is_opaque() ? gl_type(element) : qualifiers.offset);
+}
 
 Instruction decode(std::span<const std::uint32_t> words) {
   Instruction instruction{.op = static_cast<spv::Op>(words[0] & spv::OpCodeMask)};
+  if (instruction.op == spv::OpInBoundsAccessChain) instruction.op = spv::OpAccessChain;
   bool has_result = false;
   bool has_type = false;
   spv::HasResultAndType(instruction.op, &has_result, &has_type);
@@ -31,8 +88,17 @@ std::string name_in(std::span<const std::uint32_t> words) {
 
 void decorate(Qualifiers& qualifiers, std::span<const std::uint32_t> decoration) {
   switch (decoration[0]) {
-    case spv::DecorationLocation: qualifiers.location = static_cast<int>(decoration[1]); break;
-    case spv::DecorationIndex: qualifiers.index = static_cast<int>(decoration[1]); break;
+    case spv::DecorationLocation: qualifiers.location = bounded(decoration[1]); break;
+    case spv::DecorationComponent: qualifiers.component = static_cast<int>(decoration[1] % 4); break;
+    case spv::DecorationBinding: qualifiers.binding = bounded(decoration[1]); break;
+    case spv::DecorationOffset: qualifiers.offset = bounded(decoration[1]); break;
+    case spv::DecorationMatrixStride: qualifiers.matrix_stride = bounded(decoration[1]); break;
+    case spv::DecorationXfbBuffer: qualifiers.feedback_buffer = bounded(decoration[1]); break;
+    case spv::DecorationXfbStride: qualifiers.feedback_stride = bounded(decoration[1]); break;
+    case spv::DecorationStream: qualifiers.stream = bounded(decoration[1]); break;
+    case spv::DecorationPatch: qualifiers.per_patch = true; break;
+    case spv::DecorationSample: qualifiers.per_sample = true; break;
+    case spv::DecorationIndex: qualifiers.index = bounded(decoration[1]); break;
     case spv::DecorationFlat: qualifiers.flat = true; break;
     case spv::DecorationNoPerspective: qualifiers.noperspective = true; break;
     case spv::DecorationCentroid: qualifiers.centroid = true; break;
@@ -50,7 +116,19 @@ void set_mode(ExecutionModes& modes, std::span<const std::uint32_t> mode) {
     case spv::ExecutionModeInputTrianglesAdjacency: modes.input_primitive = GL_TRIANGLES_ADJACENCY; break;
     case spv::ExecutionModeOutputPoints: modes.output_primitive = GL_POINTS; break;
     case spv::ExecutionModeOutputLineStrip: modes.output_primitive = GL_LINE_STRIP; break;
-    case spv::ExecutionModeOutputVertices: modes.max_vertices = static_cast<int>(mode[1]); break;
+    case spv::ExecutionModeOutputVertices: modes.max_vertices = bounded(mode[1]); break;
+    case spv::ExecutionModeInvocations: modes.invocations = bounded(mode[1]); break;
+    case spv::ExecutionModeQuads: modes.tessellation.domain = GL_QUADS; break;
+    case spv::ExecutionModeIsolines: modes.tessellation.domain = GL_ISOLINES; break;
+    case spv::ExecutionModeSpacingFractionalEven: modes.tessellation.spacing = GL_FRACTIONAL_EVEN; break;
+    case spv::ExecutionModeSpacingFractionalOdd: modes.tessellation.spacing = GL_FRACTIONAL_ODD; break;
+    case spv::ExecutionModeVertexOrderCw: modes.tessellation.clockwise = true; break;
+    case spv::ExecutionModePointMode: modes.tessellation.points = true; break;
+    case spv::ExecutionModeLocalSize:
+      modes.workgroup_size = {bounded(mode[1]), bounded(mode[2]), bounded(mode[3])};
+      break;
+    case spv::ExecutionModePostDepthCoverage: modes.post_depth_coverage = true; [[fallthrough]];
+    case spv::ExecutionModeEarlyFragmentTests: modes.early_tests = true; break;
     case spv::ExecutionModeOriginUpperLeft: modes.origin_upper_left = true; break;
     case spv::ExecutionModePixelCenterInteger: modes.pixel_center_integer = true; break;
     default: break;
@@ -63,31 +141,32 @@ bool is_rounding(const Instruction& instruction) {
 }
 
 Type scalar_type(Scalar scalar, std::uint32_t bits) {
-  if (bits != 32) throw LinkError("only 32-bit numbers are part of GLSL 3.30");
+  if (scalar == Scalar::kFloat && bits == 64)
+    return {.kind = Type::kScalar, .scalar = Scalar::kDouble, .components = 2};
+  if (bits != 32) lack("a number of " + std::to_string(bits) + " bits");
   return {.kind = Type::kScalar, .scalar = scalar, .components = 1};
 }
 
+// A type that is too large to be a value may still describe a buffer.
 int checked_size(std::int64_t components) {
-  if (components > kMaxComponents)
-    lack("a variable of more than " + std::to_string(kMaxComponents) + " scalars");
-  return static_cast<int>(components);
+  return static_cast<int>(std::min<std::int64_t>(components, kMaxComponents + 1));
 }
 
 Type repeated_type(Type::Kind kind, const TypeRef& element, std::uint32_t count) {
   return {.kind = kind,
           .scalar = element->scalar,
-          .count = checked_size(count),
+          .count = bounded(count),
           .element = element,
-          .components = checked_size(std::int64_t{element->components} * count)};
+          .components = checked_size(std::int64_t{element->components} * count),
+          .depth = element->depth + 1};
 }
 
 }  // namespace
 
-Module::Module(std::vector<std::uint32_t> words)
-    : words_(std::move(words)), value_types_(words_.at(kIdBoundWord)) {
+Module::Module(StageCode code) : code_(std::move(code)), value_types_(code_.words.at(kIdBoundWord)) {
   Function* function = nullptr;
   Block* block = nullptr;
-  for (auto rest = std::span<const std::uint32_t>(words_).subspan(kHeaderWords); !rest.empty();) {
+  for (auto rest = std::span<const std::uint32_t>(code_.words).subspan(kHeaderWords); !rest.empty();) {
     const std::size_t length = rest[0] >> spv::WordCountShift;
     if (length == 0 || length > rest.size()) throw LinkError("a constant or a name is too long");
     const Instruction instruction = decode(rest.first(length));
@@ -103,6 +182,7 @@ Module::Module(std::vector<std::uint32_t> words)
       block = &blocks_[instruction.result];
       if (function->first_block == 0) function->first_block = instruction.result;
     } else if (instruction.op != spv::OpFunctionEnd && block != nullptr) {
+      if (instruction.op == spv::OpLine || instruction.op == spv::OpNoLine) continue;
       block->push_back(instruction);
       note_uses(instruction);
       note_rounding(instruction);
@@ -123,15 +203,13 @@ bool Module::is_relaxed(Id id) const {
 void Module::read_declaration(const Instruction& instruction) {
   const auto operands = instruction.operands;
   if (instruction.op == spv::OpEntryPoint) {
-    main_ = operands[1];
+    if (!is_foreign() || name_in(operands.subspan(2)) == code_.entry_point) main_ = operands[1];
   } else if (instruction.op == spv::OpExecutionMode) {
-    set_mode(modes_, operands.subspan(1));
+    if (operands[0] == main_) set_mode(modes_, operands.subspan(1));
+  } else if (instruction.op == spv::OpExtInstImport) {
+    if (name_in(operands) == "SPV_AMD_shader_trinary_minmax") trinary_set_ = instruction.result;
   } else if (instruction.op == spv::OpVariable) {
-    const Annotation& annotation = annotations_[instruction.result];
-    global_indexes_[instruction.result] = globals_.size();
-    globals_.push_back({instruction.result, annotation.name, static_cast<spv::StorageClass>(operands[0]),
-                        types_.at(instruction.type), annotation.qualifiers,
-                        operands.size() > 1 ? operands[1] : 0});
+    read_variable(instruction);
   } else if (instruction.type != 0) {
     read_constant(instruction);
   } else if (instruction.result != 0) {
@@ -141,22 +219,69 @@ void Module::read_declaration(const Instruction& instruction) {
   }
 }
 
+void Module::read_variable(const Instruction& instruction) {
+  const auto operands = instruction.operands;
+  const Annotation& annotation = annotations_[instruction.result];
+  global_indexes_[instruction.result] = globals_.size();
+  Variable& variable = globals_.emplace_back(Variable{.id = instruction.result,
+                                                      .name = annotation.name,
+                                                      .storage = static_cast<spv::StorageClass>(operands[0]),
+                                                      .type = types_.at(instruction.type),
+                                                      .qualifiers = annotation.qualifiers,
+                                                      .initializer = operands.size() > 1 ? operands[1] : 0});
+  const Type& element = variable.type->without_arrays();
+  if (element.is_buffer_block) variable.storage = spv::StorageClassStorageBuffer;
+  if (variable.type->array_elements() == 0)
+    throw LinkError("an array that is indexed with a variable has no size");
+  if (variable.type->components > kMaxComponents && variable.storage != spv::StorageClassStorageBuffer)
+    lack("a variable of more than " + std::to_string(kMaxComponents) + " scalars");
+  if (code_.unbound.contains(element.is_block ? element.name : variable.name))
+    variable.qualifiers.binding = -1;
+  if (is_foreign() && variable.name.empty()) variable.name = made_up_name(variable);
+}
+
 void Module::read_annotation(const Instruction& instruction) {
   const auto operands = instruction.operands;
+  if (is_foreign() && (instruction.op == spv::OpName || instruction.op == spv::OpMemberName)) return;
   switch (instruction.op) {
     case spv::OpName: annotations_[operands[0]].name = name_in(operands.subspan(1)); break;
     case spv::OpMemberName:
       annotations_[operands[0]].members[operands[1]].name = name_in(operands.subspan(2));
       break;
-    case spv::OpDecorate:
-      annotations_[operands[0]].is_block |= operands[1] == spv::DecorationBlock;
-      decorate(annotations_[operands[0]].qualifiers, operands.subspan(1));
+    case spv::OpDecorate: {
+      Annotation& annotation = annotations_[operands[0]];
+      annotation.is_buffer_block |= operands[1] == spv::DecorationBufferBlock;
+      annotation.is_block |= operands[1] == spv::DecorationBlock || annotation.is_buffer_block;
+      if (operands[1] == spv::DecorationArrayStride) annotation.array_stride = bounded(operands[2]);
+      decorate(annotation.qualifiers, operands.subspan(1));
+      name_built_in(annotation.name, operands.subspan(1));
       break;
-    case spv::OpMemberDecorate:
-      decorate(annotations_[operands[0]].members[operands[1]].qualifiers, operands.subspan(2));
+    }
+    case spv::OpMemberDecorate: {
+      Member& member = annotations_[operands[0]].members[operands[1]];
+      decorate(member.qualifiers, operands.subspan(2));
+      name_built_in(member.name, operands.subspan(2));
       break;
+    }
     default: break;
   }
+}
+
+Type Module::read_structure(const Instruction& instruction) {
+  Annotation& annotation = annotations_[instruction.result];
+  Type type = {.kind = Type::kStruct,
+               .name = annotation.name,
+               .is_block = annotation.is_block,
+               .is_buffer_block = annotation.is_buffer_block};
+  for (std::uint32_t index = 0; index < instruction.operands.size(); ++index) {
+    Member& member = type.members.emplace_back(annotation.members[index]);
+    if (member.name.empty()) member.name = std::to_string(index);
+    member.type = types_.at(instruction.operands[index]);
+    member.qualifiers.is_boolean = code_.boolean_members.contains(type.name + "." + member.name);
+    type.components = checked_size(type.components + member.type->components);
+    type.depth = std::max(type.depth, member.type->depth + 1);
+  }
+  return type;
 }
 
 void Module::read_type(const Instruction& instruction) {
@@ -171,43 +296,45 @@ void Module::read_type(const Instruction& instruction) {
     case spv::OpTypeVector: type = repeated_type(Type::kVector, types_.at(operands[0]), operands[1]); break;
     case spv::OpTypeMatrix: type = repeated_type(Type::kMatrix, types_.at(operands[0]), operands[1]); break;
     case spv::OpTypeArray:
-      type = repeated_type(Type::kArray, types_.at(operands[0]), constants_.at(operands[1]).at(0));
+    case spv::OpTypeRuntimeArray:
+      type = repeated_type(Type::kArray, types_.at(operands[0]),
+                           operands.size() > 1 ? constants_.at(operands[1]).at(0) : 0);
+      type.stride = annotations_[instruction.result].array_stride;
       break;
-    case spv::OpTypeRuntimeArray: throw LinkError("an array that is indexed with a variable has no size");
     case spv::OpTypeImage:
-      type = {.kind = Type::kSampler, .scalar = types_.at(operands[0])->scalar, .components = 1};
+      type = {.kind = operands[5] == kStorageImage ? Type::kImage : Type::kSampler,
+              .scalar = types_.at(operands[0])->scalar,
+              .components = 1};
+      if (type.scalar > Scalar::kUint || operands[1] > spv::DimBuffer) lack("such an image type");
       type.sampler = {static_cast<Dimension>(operands[1]), operands[3] != 0, operands[4] != 0,
                       operands[2] == 1};
       break;
-    case spv::OpTypeStruct: {
-      Annotation& annotation = annotations_[instruction.result];
-      type = {.kind = Type::kStruct, .name = annotation.name, .is_block = annotation.is_block};
-      for (std::uint32_t index = 0; index < operands.size(); ++index) {
-        Member& member = type.members.emplace_back(annotation.members[index]);
-        member.type = types_.at(operands[index]);
-        type.components = checked_size(type.components + member.type->components);
-      }
-      break;
-    }
+    case spv::OpTypeStruct: type = read_structure(instruction); break;
     case spv::OpTypeSampledImage: types_[instruction.result] = types_.at(operands[0]); return;
     case spv::OpTypePointer: types_[instruction.result] = types_.at(operands[1]); return;
     default: break;
   }
+  if (type.depth > kMaxTypeDepth || (type.kind != Type::kArray && type.count > 4))
+    lack("a type of this shape");
   types_[instruction.result] = std::make_shared<Type>(std::move(type));
 }
 
 void Module::read_constant(const Instruction& instruction) {
+  if (instruction.op == spv::OpSpecConstantOp) lack("such an operation on specialisation constants");
+  if (type(instruction.type).components > kMaxComponents) lack("a constant of this size");
   std::vector<std::uint32_t> scalars;
-  if (instruction.op == spv::OpConstantComposite) {
+  if (instruction.op == spv::OpConstantComposite || instruction.op == spv::OpSpecConstantComposite) {
     for (const Id part : instruction.operands) {
       const std::vector<std::uint32_t>& values = constants_.at(part);
       scalars.insert(scalars.end(), values.begin(), values.end());
     }
   } else if (instruction.op == spv::OpConstant) {
-    scalars = {instruction.operands[0]};
+    scalars.assign(instruction.operands.begin(), instruction.operands.end());
   } else {
     scalars.assign(type(instruction.type).components, instruction.op == spv::OpConstantTrue ? 1 : 0);
   }
+  if (annotations_[instruction.result].name == "gl_WorkGroupSize" && scalars.size() == 3)
+    std::ranges::transform(scalars, modes_.workgroup_size.begin(), bounded);
   constants_[instruction.result] = std::move(scalars);
 }
 
@@ -225,8 +352,11 @@ void Module::note_rounding(const Instruction& instruction) {
 void Module::note_uses(const Instruction& instruction) {
   auto pointers = instruction.operands;
   if (instruction.op == spv::OpLoad || instruction.op == spv::OpStore ||
-      instruction.op == spv::OpAccessChain) {
+      instruction.op == spv::OpAccessChain || instruction.op == spv::OpArrayLength ||
+      instruction.op == spv::OpImageTexelPointer || is_atomic(instruction.op)) {
     pointers = pointers.first(1);
+  } else if (instruction.op == spv::OpCopyMemory) {
+    pointers = pointers.first(2);
   } else if (instruction.op == spv::OpExtInst) {
     pointers = pointers.subspan(2);
   } else if (instruction.op != spv::OpFunctionCall) {
@@ -240,8 +370,9 @@ void Module::note_uses(const Instruction& instruction) {
       variable.has_variable_index |= instruction.op == spv::OpAccessChain && constant(index) == nullptr;
     }
     const bool is_array = variable.type->kind == Type::kArray;
-    const auto* element =
-        is_array && instruction.op == spv::OpAccessChain ? constant(instruction.operands[1]) : nullptr;
+    const auto* element = is_array && instruction.op == spv::OpAccessChain && instruction.operands.size() > 1
+                              ? constant(instruction.operands[1])
+                              : nullptr;
     const auto length = static_cast<std::uint32_t>(variable.type->count);
     variable.used_elements = std::max<int>(
         variable.used_elements, element != nullptr ? std::min(element->at(0) + 1, length) : length);

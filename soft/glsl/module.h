@@ -1,5 +1,5 @@
 // One stage's SPIR-V, indexed: its types, constants, variables and blocks of instructions.
-// The words come from glslang in this process, never from outside, so they are taken to be well formed.
+// The words come from glslang in this process, or have passed the validator of SPIRV-Tools.
 #pragma once
 
 #include <cstdint>
@@ -10,7 +10,8 @@
 #include <unordered_set>
 #include <vector>
 
-#include "soft/glsl/type.h"
+#include "soft/glsl/compiler.h"
+#include "soft/glsl/executable.h"
 
 namespace glw::soft::glsl {
 
@@ -22,6 +23,10 @@ struct Instruction {
   Id result = 0;
   std::span<const std::uint32_t> operands;
 };
+
+constexpr bool is_atomic(spv::Op op) {
+  return (op >= spv::OpAtomicLoad && op <= spv::OpAtomicXor) || op == spv::OpAtomicFAddEXT;
+}
 
 // The last instruction is the branch; a merge instruction, if there is one, stands just before it.
 using Block = std::vector<Instruction>;
@@ -47,18 +52,10 @@ struct Variable {
   [[nodiscard]] bool uses_member(int index) const { return (used_members >> std::min(index, 63) & 1) != 0; }
 };
 
-struct ExecutionModes {
-  GLenum input_primitive = GL_TRIANGLES;
-  GLenum output_primitive = GL_TRIANGLE_STRIP;
-  int max_vertices = 0;
-  bool origin_upper_left = false;
-  bool pixel_center_integer = false;
-};
-
 class Module {
  public:
   // Throws LinkError for a type that the core lacks or that is too large.
-  explicit Module(std::vector<std::uint32_t> words);
+  explicit Module(StageCode code);
   Module(const Module&) = delete;
 
   // For a pointer type, what it points to.
@@ -75,23 +72,33 @@ class Module {
   [[nodiscard]] const Function& main() const { return function(main_); }
   [[nodiscard]] const std::vector<Variable>& globals() const { return globals_; }
   [[nodiscard]] const ExecutionModes& modes() const { return modes_; }
+  // Whether the program supplied it as SPIR-V. Names then mean nothing, and are made up from locations and
+  // bindings.
+  [[nodiscard]] bool is_foreign() const { return !code_.entry_point.empty(); }
+  // Whether `set` is AMD_shader_trinary_minmax's, and not GLSL.std.450.
+  [[nodiscard]] bool is_trinary_set(Id set) const { return set == trinary_set_; }
 
  private:
   struct Annotation {
     std::string name;
     Qualifiers qualifiers;
     bool is_block = false;
+    bool is_buffer_block = false;
+    int array_stride = 0;
     std::unordered_map<std::uint32_t, Member> members;
   };
 
   void read_annotation(const Instruction& instruction);
   void read_type(const Instruction& instruction);
   void read_constant(const Instruction& instruction);
+  void read_variable(const Instruction& instruction);
+  Type read_structure(const Instruction& instruction);
   void read_declaration(const Instruction& instruction);
   void note_uses(const Instruction& instruction);
   void note_rounding(const Instruction& instruction);
 
-  std::vector<std::uint32_t> words_;
+  StageCode code_;
+  Id trinary_set_ = 0;
   std::unordered_map<Id, Annotation> annotations_;
   std::unordered_map<Id, TypeRef> types_;
   std::vector<Id> value_types_;

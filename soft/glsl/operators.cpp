@@ -64,18 +64,59 @@ constexpr Direct kDirect[] = {
     {spv::OpConvertUToF, Op::kUintToFloat},
     {spv::OpDPdx, Op::kDerivativeX},
     {spv::OpDPdy, Op::kDerivativeY},
+    {spv::OpDPdxFine, Op::kDerivativeX},
+    {spv::OpDPdyFine, Op::kDerivativeY},
+    {spv::OpDPdxCoarse, Op::kDerivativeX},
+    {spv::OpDPdyCoarse, Op::kDerivativeY},
+    {spv::OpSRem, Op::kIntRem},
+    {spv::OpFUnordEqual, Op::kEqual},
+    {spv::OpFUnordLessThan, Op::kLessEqual, true, true},
+    {spv::OpFUnordGreaterThan, Op::kLessEqual, false, true},
+    {spv::OpFUnordLessThanEqual, Op::kLess, true, true},
+    {spv::OpFUnordGreaterThanEqual, Op::kLess, false, true},
 };
 
 Real inverted(Real bits) { return {bits.builder, bits.builder->invert(bits.value)}; }
 
+Real call(ir::Routine routine, Real a, Real b = {}, bool is_signed = false) {
+  return {a.builder, a.builder->call(routine, {a.value, b.value}, is_signed ? 1 : 0)[0]};
+}
+
+Real integer(Real any, int value) { return {any.builder, any.builder->integer(value)}; }
+
+// Shifts take their count modulo 32, so a field of no bits is a case of its own.
+Real extract_field(Real bits, Real offset, Real count, Op shift_right) {
+  const Real spare = integer(bits, 32).apply(Op::kIntSub, count);
+  const Real field = bits.apply(Op::kShiftLeft, spare.apply(Op::kIntSub, offset)).apply(shift_right, spare);
+  return select(count.apply(Op::kIntEqual, integer(bits, 0)).value, integer(bits, 0), field);
+}
+
+Real insert_field(Real base, Real insert, Real offset, Real count) {
+  const Real mask = extract_field(integer(base, -1), integer(base, 0), count, Op::kShiftRight)
+                        .apply(Op::kShiftLeft, offset);
+  return base.apply(Op::kAndNot, mask)
+      .apply(Op::kOr, insert.apply(Op::kShiftLeft, offset).apply(Op::kAnd, mask));
+}
+
+Real any_invocation(Real condition) { return call(ir::Routine::kAny, condition); }
+
+Real convert_float(Real a, bool to_double) {
+  if (to_double) return call_for_double(*a.builder, ir::Routine::kWiden, {a.value});
+  return call(ir::Routine::kNarrow, a, {a.builder, a.high});
+}
+
 // One component of the result. An operand that is a scalar stands for all components.
 Real apply_to_component(const Operation& operation, std::size_t component) {
   const auto operand = [&](std::size_t index) {
-    const Scalars& scalars = operation.operand(index);
-    return scalars[scalars.size() == 1 ? 0 : component];
+    const Reals numbers = operation.numbers(index);
+    return numbers.at(numbers.size() == 1 ? 0 : component);
   };
   const spv::Op code = operation.instruction.op;
   const Real a = operand(0);
+  const bool gives_double = operation.result_type().scalar == Scalar::kDouble;
+  if (gives_double && (code == spv::OpConvertSToF || code == spv::OpConvertUToF))
+    return call_for_double(operation.builder, ir::Routine::kDouble, {a.value},
+                           code == spv::OpConvertSToF ? Op::kIntToFloat : Op::kUintToFloat);
   for (const Direct& direct : kDirect) {
     if (direct.instruction != code) continue;
     if (ir::operand_count(direct.op) == 1) return a.apply(direct.op);
@@ -91,9 +132,44 @@ Real apply_to_component(const Operation& operation, std::size_t component) {
     case spv::OpSelect: return select(a.value, operand(1), operand(2));
     case spv::OpIsNan: return inverted(a.apply(Op::kEqual, a));
     case spv::OpIsInf: return abs(a).apply(Op::kEqual, a.constant(std::numeric_limits<float>::infinity()));
+    case spv::OpFConvert: return convert_float(a, gives_double);
+    case spv::OpQuantizeToF16: return a.narrowed();
+    case spv::OpFRem: return a - operand(1) * (a / operand(1)).apply(Op::kTrunc);
+    case spv::OpBitCount: return call(ir::Routine::kBitCount, a);
+    case spv::OpBitReverse: return call(ir::Routine::kBitReverse, a);
+    case spv::OpBitFieldSExtract: return extract_field(a, operand(1), operand(2), Op::kShiftRightSigned);
+    case spv::OpBitFieldUExtract: return extract_field(a, operand(1), operand(2), Op::kShiftRight);
+    case spv::OpBitFieldInsert: return insert_field(a, operand(1), operand(2), operand(3));
+    case spv::OpSubgroupAnyKHR: return any_invocation(a);
+    case spv::OpSubgroupAllKHR: return inverted(any_invocation(inverted(a)));
+    case spv::OpSubgroupAllEqualKHR: return any_invocation(a).apply(Op::kXor, any_invocation(inverted(a)));
+    case spv::OpFwidthFine:
+    case spv::OpFwidthCoarse:
     case spv::OpFwidth: return abs(a.apply(Op::kDerivativeX)) + abs(a.apply(Op::kDerivativeY));
     default: lack("SPIR-V instruction " + std::to_string(code));
   }
+}
+
+// The low words of all components, and then the carries, borrows or high words.
+Scalars extended_arithmetic(const Operation& operation) {
+  const spv::Op code = operation.instruction.op;
+  const std::size_t count = operation.operand(0).size();
+  Scalars result(2 * count);
+  for (std::size_t i = 0; i < count; ++i) {
+    const Real a = operation.operand(0)[i];
+    const Real b = operation.operand(1).at(i);
+    const Real low = result[i] = a.apply(code == spv::OpIAddCarry    ? Op::kIntAdd
+                                         : code == spv::OpISubBorrow ? Op::kIntSub
+                                                                     : Op::kIntMul,
+                                         b);
+    if (code == spv::OpIAddCarry || code == spv::OpISubBorrow) {
+      const Real wraps = code == spv::OpIAddCarry ? low.apply(Op::kUintLess, a) : a.apply(Op::kUintLess, b);
+      result[count + i] = wraps.apply(Op::kAnd, integer(a, 1));
+    } else {
+      result[count + i] = call(ir::Routine::kHighProduct, a, b, code == spv::OpSMulExtended);
+    }
+  }
+  return result;
 }
 
 int composite_offset(const Type* type, std::span<const std::uint32_t> indexes) {
@@ -115,10 +191,11 @@ Scalars concatenate(const Operation& operation, std::size_t operands) {
 }
 
 Scalars shuffle(const Operation& operation) {
-  const Scalars both = concatenate(operation, 2);
+  Reals both = operation.numbers(0);
+  for (const Real number : operation.numbers(1)) both.push_back(number);
   Scalars result;
   for (const std::uint32_t index : operation.instruction.operands.subspan(2))
-    result.push_back(both.at(index));
+    result.push_back(both[index < both.size() ? index : 0]);
   return result;
 }
 
@@ -127,11 +204,19 @@ ir::Value is_index(StageBuilder& builder, Real index, int value) {
 }
 
 Scalars extract_dynamic(const Operation& operation) {
-  const Scalars& vector = operation.operand(0);
+  const Reals vector = operation.numbers(0);
   Real chosen = vector[0];
   for (int i = 1; i < std::ssize(vector); ++i)
     chosen = select(is_index(operation.builder, operation.operand(1)[0], i), vector[i], chosen);
   return {chosen};
+}
+
+Scalars insert_dynamic(const Operation& operation) {
+  Reals vector = operation.numbers(0);
+  for (int i = 0; i < std::ssize(vector); ++i)
+    vector[i] =
+        select(is_index(operation.builder, operation.operand(2)[0], i), operation.numbers(1)[0], vector[i]);
+  return vector;
 }
 
 // Each column of `right`, `inner` scalars long, is transformed by `left`.
@@ -159,9 +244,59 @@ Scalars reduce(const Scalars& vector, Op op) {
   return {result};
 }
 
+Reals compute(const Operation& operation) {
+  const Type& type = operation.result_type();
+  const Reals first = operation.numbers(0);
+  switch (operation.instruction.op) {
+    case spv::OpVectorShuffle: return shuffle(operation);
+    case spv::OpVectorExtractDynamic: return extract_dynamic(operation);
+    case spv::OpVectorInsertDynamic: return insert_dynamic(operation);
+    case spv::OpAny: return reduce(first, Op::kOr);
+    case spv::OpAll: return reduce(first, Op::kAnd);
+    case spv::OpDot: return {dot(first, operation.numbers(1))};
+    case spv::OpMatrixTimesVector:
+    case spv::OpMatrixTimesMatrix:
+    case spv::OpVectorTimesMatrix:
+      return multiply_columns(first, operation.numbers(1),
+                              operation.module.type_of_value(operation.instruction.operands[1]).rows());
+    case spv::OpOuterProduct: return multiply_columns(first, operation.numbers(1), 1);
+    case spv::OpTranspose: return transpose(first, type);
+    case spv::OpIAddCarry:
+    case spv::OpISubBorrow:
+    case spv::OpUMulExtended:
+    case spv::OpSMulExtended: return extended_arithmetic(operation);
+    default: break;
+  }
+  Reals result;
+  for (int component = 0; component < type.components / type.scalar_words(); ++component)
+    result.push_back(apply_to_component(operation, component));
+  return result;
+}
+
 }  // namespace
 
+Reals Operation::numbers(std::size_t index) const {
+  if (index >= instruction.operands.size()) lack("SPIR-V instruction " + std::to_string(instruction.op));
+  const Scalars& words = operand(index);
+  if (module.type_of_value(instruction.operands[index]).scalar != Scalar::kDouble) return words;
+  Reals joined;
+  for (std::size_t i = 0; i + 1 < words.size(); i += 2)
+    joined.push_back({.builder = &builder, .value = words[i].value, .high = words[i + 1].value});
+  return joined;
+}
+
+Scalars words_of(const Reals& numbers) {
+  Scalars words;
+  for (const Real& number : numbers) {
+    words.push_back({number.builder, number.value, number.is_half});
+    if (number.high) words.push_back({number.builder, number.high});
+  }
+  return words;
+}
+
 Scalars apply_operator(const Operation& operation) {
+  if (operation.instruction.operands.empty())
+    lack("SPIR-V instruction " + std::to_string(operation.instruction.op));
   const auto operands = operation.instruction.operands;
   const Type& type = operation.result_type();
   const Scalars& first = operation.operand(0);
@@ -179,73 +314,8 @@ Scalars apply_operator(const Operation& operation) {
       std::ranges::copy(first, whole.begin() + composite_offset(&type, operands.subspan(2)));
       return whole;
     }
-    case spv::OpVectorShuffle: return shuffle(operation);
-    case spv::OpVectorExtractDynamic: return extract_dynamic(operation);
-    case spv::OpAny: return reduce(first, Op::kOr);
-    case spv::OpAll: return reduce(first, Op::kAnd);
-    case spv::OpDot: return {dot(first, operation.operand(1))};
-    case spv::OpMatrixTimesVector:
-    case spv::OpMatrixTimesMatrix:
-    case spv::OpVectorTimesMatrix:
-      return multiply_columns(first, operation.operand(1),
-                              operation.module.type_of_value(operands[1]).rows());
-    case spv::OpOuterProduct: return multiply_columns(first, operation.operand(1), 1);
-    case spv::OpTranspose: return transpose(first, type);
-    default: break;
+    default: return words_of(compute(operation));
   }
-  Scalars result;
-  for (int component = 0; component < type.components; ++component)
-    result.push_back(apply_to_component(operation, component));
-  return result;
-}
-
-ir::TextureRequest texture_request(const Operation& operation, const SamplerKind& kind) {
-  const spv::Op code = operation.instruction.op;
-  const std::size_t operand_count = operation.instruction.operands.size();
-  ir::TextureRequest request;
-  if (code == spv::OpImageQuerySize || code == spv::OpImageQuerySizeLod) {
-    request.op = ir::TextureOp::kSize;
-    request.lod = operand_count > 1 ? operation.operand(1)[0].value : operation.builder.integer(0);
-    return request;
-  }
-  const bool projects =
-      code >= spv::OpImageSampleProjImplicitLod && code <= spv::OpImageSampleProjDrefExplicitLod;
-  const bool compares =
-      code == spv::OpImageSampleDrefImplicitLod || code == spv::OpImageSampleDrefExplicitLod ||
-      code == spv::OpImageSampleProjDrefImplicitLod || code == spv::OpImageSampleProjDrefExplicitLod;
-  constexpr int kDimensions[] = {1, 2, 3, 3, 2, 1};
-  const int count = kDimensions[static_cast<int>(kind.dimension)] + (kind.arrayed ? 1 : 0);
-  const Scalars& coordinates = operation.operand(1);
-  const auto projected = [&](Real value) {
-    return (projects ? value * (1 / coordinates.at(count)) : value).value;
-  };
-  for (int axis = 0; axis < count; ++axis) {
-    (axis < 3 ? request.coordinates[axis] : request.cube_layer) = projected(coordinates.at(axis));
-  }
-
-  std::size_t next = 2;
-  if (compares) request.reference = projected(operation.operand(next++)[0]);
-  const std::uint32_t present = next < operand_count ? operation.instruction.operands[next++] : 0;
-  const auto take = [&](std::uint32_t mask, std::span<ir::Value> into) {
-    if ((present & mask) == 0) return;
-    const Scalars& values = operation.operand(next++);
-    for (std::size_t i = 0; i < std::min(values.size(), into.size()); ++i) into[i] = values[i].value;
-  };
-  take(spv::ImageOperandsBiasMask | spv::ImageOperandsLodMask, {&request.lod, 1});
-  take(spv::ImageOperandsGradMask, request.ddx);
-  take(spv::ImageOperandsGradMask, request.ddy);
-  take(spv::ImageOperandsConstOffsetMask | spv::ImageOperandsOffsetMask, request.offset);
-  take(spv::ImageOperandsSampleMask, {&request.lod, 1});
-
-  if (code == spv::OpImageFetch) {
-    request.op = ir::TextureOp::kFetch;
-    if (!request.lod) request.lod = operation.builder.integer(0);
-  } else if ((present & spv::ImageOperandsGradMask) != 0) {
-    request.op = ir::TextureOp::kGradient;
-  } else if ((present & spv::ImageOperandsLodMask) != 0) {
-    request.op = ir::TextureOp::kLod;
-  }
-  return request;
 }
 
 }  // namespace glw::soft::glsl

@@ -6,6 +6,11 @@
 #include <utility>
 #include <vector>
 
+#include "soft/glsl/compiler.h"
+#include "soft/glsl/extensions.h"
+#include "soft/glsl/subroutines.h"
+#include "soft/glsl/tokens.h"
+
 namespace glw::soft::glsl {
 namespace {
 
@@ -13,43 +18,9 @@ using namespace std::string_view_literals;
 
 constexpr std::string_view kRenamePrefix = "glw_renamed_";
 
-enum class Support : std::uint8_t {
-  kNative,    // glslang has it in every version.
-  kRaised,    // glslang has it from GLSL 1.50, so older shaders that ask for it are compiled as that.
-  kEmulated,  // glslang has not heard of it: GLSL 1.50 and `macros` stand in.
-  kImplied,   // glslang has not heard of it, and allows it anyway.
-};
-
-struct Extension {
-  std::string_view name;
-  bool is_es;
-  Support support;
-  std::string_view macros;
-};
-
-constexpr Extension kExtensions[] = {
-    {"GL_ARB_compatibility", false, Support::kEmulated},
-    {"GL_ARB_draw_buffers", false, Support::kImplied},
-    {"GL_ARB_draw_instanced", false, Support::kEmulated, "#define gl_InstanceIDARB gl_InstanceID\n"},
-    {"GL_ARB_explicit_attrib_location", false, Support::kRaised},
-    {"GL_ARB_fragment_coord_conventions", false, Support::kRaised},
-    {"GL_ARB_separate_shader_objects", false, Support::kRaised},
-    {"GL_ARB_shader_bit_encoding", false, Support::kRaised},
-    {"GL_ARB_shader_texture_lod", false, Support::kNative},
-    {"GL_ARB_texture_cube_map_array", false, Support::kRaised},
-    {"GL_ARB_texture_multisample", false, Support::kRaised},
-    {"GL_ARB_texture_rectangle", false, Support::kNative},
-    {"GL_ARB_uniform_buffer_object", false, Support::kRaised},
-    {"GL_EXT_texture_array", false, Support::kEmulated,
-     "#define texture1DArray texture\n#define texture1DArrayLod textureLod\n"
-     "#define texture2DArray texture\n#define texture2DArrayLod textureLod\n"},
-    {"GL_EXT_blend_func_extended", true, Support::kNative},
-    {"GL_EXT_draw_buffers", true, Support::kImplied},
-    {"GL_EXT_frag_depth", true, Support::kNative},
-    {"GL_EXT_shader_texture_lod", true, Support::kNative},
-    {"GL_OES_standard_derivatives", true, Support::kNative},
-    {"GL_OES_texture_3D", true, Support::kNative},
-};
+// Qualifiers of GLSL 4, which an older shader may use as names.
+constexpr std::string_view kLaterQualifiers[] = {"sample",   "patch",    "buffer",   "shared",    "precise",
+                                                 "coherent", "restrict", "readonly", "writeonly", "resource"};
 
 // Ordinary identifiers before GLSL 1.30 that 1.50 takes as keywords or built-in functions.
 constexpr std::string_view kLaterNames[] = {
@@ -80,28 +51,21 @@ std::string join_continued_lines(std::string_view text) {
   return joined;
 }
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
-
-bool is_word_character(char c) {
-  return c == '_' || is_digit(c) || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
-}
-
-// Words and single characters, without comments and white space; each is a view into `text`.
-std::vector<std::string_view> tokenize(std::string_view text) {
-  std::vector<std::string_view> tokens;
-  while (!text.empty()) {
-    std::size_t length = 1;
-    if (text.starts_with("//")) {
-      length = text.find_first_of("\r\n");
-    } else if (text.starts_with("/*")) {
-      length = std::min(text.find("*/", 2), text.size()) + 2;
-    } else if (" \t\r\n\v\f"sv.find(text[0]) == std::string_view::npos) {
-      while (is_word_character(text[0]) && length < text.size() && is_word_character(text[length])) ++length;
-      tokens.push_back(text.substr(0, length));
+// EXT_gpu_shader4 names each lookup for the shape of its texture, as in texelFetch2DArrayOffset. GLSL 1.30
+// has the same without the shape. Empty if `word` is no such name.
+std::string without_shape(std::string_view word) {
+  for (const std::string_view stem : {"texelFetch", "textureSize", "texture", "shadow"}) {
+    for (const std::string_view shape :
+         {"1DArray", "2DArray", "2DRect", "1D", "2D", "3D", "Cube", "Buffer"}) {
+      if (!word.starts_with(stem) || !word.substr(stem.size()).starts_with(shape)) continue;
+      const std::string_view rest = word.substr(stem.size() + shape.size());
+      for (const std::string_view ending : {"", "Proj", "Lod", "ProjLod", "Grad", "ProjGrad"}) {
+        if (rest == ending || (rest.starts_with(ending) && rest.substr(ending.size()) == "Offset"))
+          return std::string(stem == "shadow" ? "texture" : stem).append(rest);
+      }
     }
-    text.remove_prefix(std::min(length, text.size()));
   }
-  return tokens;
+  return "";
 }
 
 // GL_VENDOR_lower_case, as against GL_ES and GL_core_profile.
@@ -123,6 +87,7 @@ class Adapter {
     note_declarations();
     write_preamble();
     write_text();
+    if (mentions("subroutine") && !source_.is_es && compiled_version() >= 400) remove_subroutines();
     return std::move(source_);
   }
 
@@ -138,10 +103,20 @@ class Adapter {
   }
 
   [[nodiscard]] const Extension* find_extension(std::string_view name) const {
-    for (const Extension& extension : kExtensions) {
-      if (extension.name == name && extension.is_es == source_.is_es) return &extension;
+    for (const Extension& extension : extensions_of(source_.is_es)) {
+      if (extension.name == name) return &extension;
     }
     return nullptr;
+  }
+
+  [[nodiscard]] bool requests(std::string_view name) const {
+    return requested_.contains(find_extension(name));
+  }
+  [[nodiscard]] int compiled_version() const { return std::max(raised_version_, source_.version); }
+
+  void remove_subroutines() {
+    const std::string plain = preprocess(stage_, source_);
+    if (!plain.empty()) source_.text = rewrite_subroutines(plain, stage_, source_);
   }
 
   void read_version() {
@@ -156,9 +131,9 @@ class Adapter {
     const std::string name = std::string(source_.is_es ? "GLSL ES " : "GLSL ") +
                              std::to_string(version / 100) + "." + std::to_string(version / 10 % 10) +
                              std::to_string(version % 10);
-    if (version > (source_.is_es ? 300 : 330)) {
+    if (version > (source_.is_es ? 320 : 460)) {
       source_.missing_feature = name;
-      source_.error = "the software core stops at GLSL 3.30 and GLSL ES 3.00; this is " + name;
+      source_.error = "the software core stops at GLSL 4.60 and GLSL ES 3.20; this is " + name;
     } else if (dialect_.is_es() && (!source_.is_es || version > dialect_.version * 10)) {
       source_.error = dialect_.name() + " does not take " + name;
     } else if (profile_ == "compatibility" && dialect_.api != gl::Api::kCompatibility) {
@@ -174,6 +149,10 @@ class Adapter {
   void raise_for_built_ins() {
     if (source_.version == 140 && mentions("inverse") && !declares("inverse")) raise_to(150);
     if (stage_ == Stage::kGeometry && profile_ == "compatibility") raise_to(400);
+    if (source_.is_es) return;
+    if (stage_ == Stage::kTessControl || stage_ == Stage::kTessEvaluation) raise_to(400);
+    if (stage_ == Stage::kCompute) raise_to(430);
+    if (compiled_version() >= 400 && (mentions("packHalf2x16") || mentions("gl_NumSamples"))) raise_to(420);
   }
 
   void read_extensions() {
@@ -182,9 +161,7 @@ class Adapter {
       const Extension* extension = find_extension(token(index + 2));
       if (extension != nullptr) {
         requested_.insert(extension);
-        const bool needs_150 =
-            extension->support == Support::kRaised || extension->support == Support::kEmulated;
-        if (needs_150) raise_to(150);
+        raise_to(extension->version);
         if (extension->name == "GL_ARB_compatibility")
           raised_version_ = std::max(raised_version_, source_.version);
       } else if (token(index + 4) == "require" && source_.missing_feature.empty()) {
@@ -227,13 +204,11 @@ class Adapter {
 
   void write_preamble() {
     std::string& preamble = source_.preamble;
-    // The core lays out every block by the std140 rules itself. Told so, glslang would turn bool into uint.
-    preamble = "#define std140 shared\n";
-    preamble +=
-        "#define " + std::string(kRenamePrefix) + "__VERSION__ " + std::to_string(source_.version) + "\n";
-    for (const Extension& extension : kExtensions) {
-      if (extension.is_es != source_.is_es) continue;
-      preamble += "#define " + std::string(kRenamePrefix) + std::string(extension.name) + " 1\n";
+    const std::string define = "#define " + std::string(kRenamePrefix);
+    preamble = define + "__VERSION__ " + std::to_string(source_.version) + "\n";
+    if (source_.is_es) preamble += define + "GL_ES 1\n";
+    for (const Extension& extension : extensions_of(source_.is_es)) {
+      if (mentions(extension.name)) preamble += define + std::string(extension.name) + " 1\n";
       if (requested_.contains(&extension)) preamble += extension.macros;
     }
     if (source_.is_es) return;
@@ -251,7 +226,7 @@ class Adapter {
   }
 
   void declare_array_shadow_functions() {
-    if (!requested_.contains(find_extension("GL_EXT_texture_array"))) return;
+    if (!requests("GL_EXT_texture_array") || requests("GL_EXT_gpu_shader4")) return;
     source_.preamble +=
         "vec4 shadow1DArray(sampler1DArrayShadow s, vec3 p) { return vec4(texture(s, p)); }\n"
         "vec4 shadow2DArray(sampler2DArrayShadow s, vec4 p) { return vec4(texture(s, p)); }\n"
@@ -291,15 +266,40 @@ class Adapter {
       const bool is_defined_here = token(index - 1) == "define" || token(index - 1) == "undef";
       return !is_defined_here && (token(index - 1) != "extension" || find_extension(word) == nullptr);
     }
-    return word == "__VERSION__" || clashing_names_.contains(word);
+    return word == "__VERSION__" || (word == "GL_ES" && source_.is_es && raised_version_ != 0) ||
+           clashing_names_.contains(word);
+  }
+
+  [[nodiscard]] bool is_qualifier_of_gpu_shader4(std::string_view word) const {
+    return (word == "flat" || word == "noperspective") && requests("GL_EXT_gpu_shader4");
+  }
+
+  // Returns how many tokens it has rewritten.
+  std::size_t rewrite_gpu_shader4(std::size_t index) {
+    const std::string_view word = tokens_[index];
+    if ((word == "unsigned" && token(index + 1) == "int") ||
+        (word == "varying" && token(index + 1) == "out")) {
+      replace(index, 2, word == "unsigned" ? "uint" : "out");
+      return 2;
+    }
+    const std::string name = word == "truncate" ? "trunc" : without_shape(word);
+    if (name.empty() || token(index + 1) != "(") return 0;
+    // Its comparisons give four components.
+    replace(index, 1, word.starts_with("shadow") ? "vec4(1.0) * " + name : name);
+    return 1;
   }
 
   // An extension may bring a later function with it, so a name that is only ever called stays as it is.
   void find_clashing_names() {
-    if (raised_version_ == 0 || source_.version >= 130) return;
+    if (raised_version_ == 0) return;
     for (std::size_t index = 0; index < tokens_.size(); ++index) {
       const std::string_view word = tokens_[index];
-      if (std::ranges::find(kLaterNames, word) == std::end(kLaterNames)) continue;
+      const bool is_declared = follows_type(index) && token(index + 1).find_first_of(";=,)[(") == 0 &&
+                               token(index - 1) != "uniform";
+      if (raised_version_ >= 400 && is_declared && std::ranges::count(kLaterQualifiers, word) != 0)
+        clashing_names_.insert(word);
+      if (source_.version >= 130 || std::ranges::find(kLaterNames, word) == std::end(kLaterNames)) continue;
+      if (is_qualifier_of_gpu_shader4(word)) continue;
       if (token(index + 1) != "(" || follows_type(index)) clashing_names_.insert(word);
     }
   }
@@ -327,13 +327,19 @@ class Adapter {
 
   void write_text() {
     write_version();
-
+    const bool has_gpu_shader4 = requests("GL_EXT_gpu_shader4");
     for (std::size_t index = version_tokens_; index < tokens_.size(); ++index) {
       const Extension* extension =
           is_directive(index, "extension") ? find_extension(token(index + 2)) : nullptr;
-      if (extension != nullptr && extension->support >= Support::kEmulated) {
+      // GLSL ES that is compiled as desktop GLSL has all its extensions built in.
+      if (extension != nullptr && (extension->directive.empty() || (source_.is_es && raised_version_ != 0))) {
         replace(index, 5, "");
         index += 4;
+      } else if (extension != nullptr && extension->directive != Extension::kOwnName) {
+        index += 2;
+        replace(index, 1, std::string(extension->directive));
+      } else if (const std::size_t rewritten = has_gpu_shader4 ? rewrite_gpu_shader4(index) : 0) {
+        index += rewritten - 1;
       } else if (has_early_float_suffix(index)) {
         replace(index, 1, std::string(tokens_[index].substr(0, tokens_[index].size() - 1)));
       } else if (stage_ == Stage::kGeometry && profile_ == "compatibility" && tokens_[index] == "varying") {
@@ -361,7 +367,9 @@ class Adapter {
 }  // namespace
 
 Source adapt_source(std::string_view text, Stage stage, gl::Dialect dialect) {
-  return Adapter(join_continued_lines(text), stage, dialect).run();
+  Source source = Adapter(join_continued_lines(text), stage, dialect).run();
+  source.original = text;
+  return source;
 }
 
 std::string original_names(std::string text) {

@@ -11,7 +11,20 @@
 
 namespace glw::soft::glsl {
 
+struct Subroutine {
+  std::string name;
+  int index = -1;
+  std::vector<std::string> types;
+};
+
+struct SubroutineUniform {
+  std::string name;
+  std::string type;
+  int location = -1;
+};
+
 struct Source {
+  std::string original;
   std::string preamble;
   std::string text;  // Keeps the line numbers.
   int version = 110;
@@ -21,6 +34,13 @@ struct Source {
   std::vector<std::string> smooth_variables;
   std::vector<std::string> invariant_variables;
   std::vector<std::string> words;
+  std::vector<Subroutine> subroutines;
+  std::vector<SubroutineUniform> subroutine_uniforms;
+
+  // In place of all the text, for a shader that came as SPIR-V: valid, and specialised.
+  std::vector<std::uint32_t> spirv;
+  std::string entry_point;
+
   std::string error;            // Set if the context does not take this version.
   std::string missing_feature;  // A later GLSL, or a required extension, that the core lacks.
 };

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "soft/glsl/linker.h"
-#include "soft/glsl/storage.h"
+#include "soft/glsl/memory_access.h"
 
 namespace glw::soft::glsl {
 namespace {
@@ -18,8 +18,8 @@ constexpr int kMaxNesting = 256;
 constexpr Id kNoBlock = 0;
 
 bool is_lookup(spv::Op op) {
-  return (op >= spv::OpImageSampleImplicitLod && op <= spv::OpImageFetch) || op == spv::OpImageQuerySizeLod ||
-         op == spv::OpImageQuerySize;
+  return (op >= spv::OpImageSampleImplicitLod && op <= spv::OpImageWrite) ||
+         (op >= spv::OpImageQuerySizeLod && op <= spv::OpImageQuerySamples);
 }
 
 bool holds_floats(const Type& type) {
@@ -41,7 +41,7 @@ class Translator {
         output_(output),
         has_vector_shadows_(executable.stage(stage).calls_vector_shadows),
         honours_precision_(executable.is_es && module_.rounds_relaxed_values()),
-        builder_(static_cast<ir::Stage>(stage)),
+        builder_(stage),
         storage_(builder_, executable, stage, input) {}
 
   shader::CompiledStage run() {
@@ -52,7 +52,8 @@ class Translator {
         storage_.store(pointer, scalars(variable.initializer));
     }
     call(module_.main(), nullptr);
-    if (stage_ == Stage::kVertex) builder_.write_vertex(storage_.outputs(), output_);
+    if (stage_ == Stage::kVertex || stage_ == Stage::kTessEvaluation)
+      builder_.write_vertex(storage_.outputs(), output_);
     if (stage_ == Stage::kFragment) write_fragment();
     shader::CompiledStage compiled = builder_.finish();
     if (!compiled.program) too_large();
@@ -70,6 +71,8 @@ class Translator {
   }
 
   const Scalars& scalars(Id id) {
+    if (const auto kept = kept_.find(id); kept != kept_.end())
+      return values_[id] = storage_.load(kept->second);
     const auto [entry, is_new] = values_.try_emplace(id);
     if (!is_new) return entry->second;
     const Type& type = module_.type_of_value(id);
@@ -85,6 +88,17 @@ class Translator {
       }
     }
     return entry->second;
+  }
+
+  // glslang uses a value only where the IR allows it. Other compilers also use one behind the loop that made
+  // it.
+  void define(Id id, Scalars value) {
+    if (!module_.is_foreign()) {
+      values_[id] = std::move(value);
+      return;
+    }
+    if (!kept_.contains(id)) kept_[id] = storage_.declare_local(module_.type_of_value(id));
+    storage_.store(kept_[id], value);
   }
 
   [[nodiscard]] bool computes_in_half(Id id) const { return honours_precision_ && module_.is_relaxed(id); }
@@ -145,6 +159,7 @@ class Translator {
 
   Id lower_block(Id label, Id until) {
     const Block& block = module_.block(label);
+    if (block.empty() || ++work_ > kMaxWork) too_large();
     for (const Instruction& instruction : std::span(block).first(block.size() - 1)) {
       if (++work_ + builder_.size() > kMaxWork) too_large();
       lower_instruction(instruction);
@@ -158,20 +173,28 @@ class Translator {
         pass_phi_values(label, branch.operands[2]);
         return merge != nullptr && merge->op == spv::OpSelectionMerge ? lower_if(branch, merge->operands[0])
                                                                       : lower_loop_test(branch, until);
-      case spv::OpSwitch: return lower_switch(branch, merge->operands[0]);
+      case spv::OpSwitch:
+        if (merge == nullptr) lack("a switch without structure");
+        for (std::size_t target = 1; target < branch.operands.size(); target += 2)
+          pass_phi_values(label, branch.operands[target]);
+        return lower_switch(branch, merge->operands[0]);
+      case spv::OpTerminateInvocation:
       case spv::OpKill: builder_.discard(); return kNoBlock;
-      case spv::OpReturnValue: storage_.store(*frame_->result, scalars(branch.operands[0])); [[fallthrough]];
+      case spv::OpReturnValue:
+        storage_.store(frame_->result.value(), scalars(branch.operands[0]));
+        [[fallthrough]];
       case spv::OpReturn: builder_.leave(frame_->end); return kNoBlock;
       default: return kNoBlock;
     }
   }
 
-  // glslang makes phis only for && and ||. Each becomes a variable that the blocks before it store to.
+  // Each phi becomes a variable that the blocks before it store to.
   void pass_phi_values(Id from, Id to) {
     for (const Instruction& phi : module_.block(to)) {
       if (phi.op != spv::OpPhi) return;
       if (!pointers_.contains(phi.result))
         pointers_[phi.result] = storage_.declare_local(module_.type(phi.type));
+      phis_.insert(phi.result);
       for (std::size_t pair = 0; pair < phi.operands.size(); pair += 2) {
         if (phi.operands[pair + 1] == from)
           storage_.store(pointers_[phi.result], scalars(phi.operands[pair]));
@@ -190,12 +213,19 @@ class Translator {
     return after;
   }
 
-  // A branch with no merge is a loop's condition, and leaves the loop when it is false.
+  // One side of a branch with no merge leaves the construct: mostly the second, as a loop's condition has it.
   Id lower_loop_test(const Instruction& branch, Id until) {
-    builder_.begin_if(builder_.invert(scalars(branch.operands[0])[0].value));
-    lower_region(branch.operands[2], until);
+    const bool leaves_if_true = exits_.contains(branch.operands[1]) && !exits_.contains(branch.operands[2]);
+    const ir::Value condition = scalars(branch.operands[0])[0].value;
+    builder_.begin_if(leaves_if_true ? condition : builder_.invert(condition));
+    const Id target = branch.operands[leaves_if_true ? 1 : 2];
+    if (const auto exit = exits_.find(target); exit != exits_.end()) {
+      builder_.leave(exit->second);
+    } else {
+      lower_region(target, until);
+    }
     builder_.end();
-    return branch.operands[1];
+    return branch.operands[leaves_if_true ? 2 : 1];
   }
 
   // Each case runs if it or one above it matches, and `break` leaves a block around them all.
@@ -238,23 +268,42 @@ class Translator {
         return;
       case spv::OpAccessChain: pointers_[instruction.result] = follow_chain(operands); return;
       case spv::OpStore: storage_.store(pointers_.at(operands[0]), scalars(operands[1])); return;
+      case spv::OpCopyMemory:
+        storage_.store(pointers_.at(operands[0]), storage_.load(pointers_.at(operands[1])));
+        return;
       case spv::OpLoad:
       case spv::OpImage:
-        // The value of a sampler is the place where it is kept.
-        if (module_.type(instruction.type).kind == Type::kSampler) {
+      case spv::OpCopyObject:
+        // The value of a sampler or an image is the place where it is kept.
+        if (module_.type(instruction.type).is_opaque()) {
           pointers_[instruction.result] = pointers_.at(operands[0]);
           return;
         }
         break;
       case spv::OpEmitVertex:
-        builder_.write_vertex(storage_.outputs(), output_);
-        builder_.emit_vertex();
+      case spv::OpEmitStreamVertex:
+        emit_vertex(operands.empty() ? nullptr : module_.constant(operands[0]));
         return;
-      case spv::OpEndPrimitive: builder_.end_primitive(); return;
+      case spv::OpEndPrimitive:
+      case spv::OpEndStreamPrimitive: builder_.end_primitive(); return;
+      case spv::OpControlBarrier: builder_.call(ir::Routine::kBarrier, {}); return;
+      case spv::OpImageWrite:
+      case spv::OpAtomicStore:
+      case spv::OpImageTexelPointer: evaluate(instruction); return;
       default: break;
     }
-    if (instruction.type != 0 && instruction.op != spv::OpUndef)
-      values_[instruction.result] = evaluate(instruction);
+    if (instruction.type == 0 || instruction.op == spv::OpUndef) return;
+    Scalars value = evaluate(instruction);
+    value.resize(module_.type(instruction.type).components, builder_.number(0));
+    define(instruction.result, std::move(value));
+  }
+
+  void emit_vertex(const std::vector<std::uint32_t>* stream) {
+    const std::uint32_t number = stream != nullptr ? stream->at(0) : 0;
+    if (number >= pipeline::kMaxStreams || (number != 0 && module_.modes().output_primitive != GL_POINTS))
+      throw LinkError("vertices cannot be emitted to stream " + std::to_string(number));
+    builder_.write_vertex(storage_.outputs(), output_);
+    builder_.emit_vertex(static_cast<int>(number));
   }
 
   Pointer follow_chain(std::span<const Id> chain) {
@@ -283,14 +332,19 @@ class Translator {
       case spv::OpLoad: return storage_.load(pointers_.at(operands[0]));
       case spv::OpPhi: return storage_.load(pointers_.at(instruction.result));
       case spv::OpFunctionCall: return lower_call(instruction);
-      case spv::OpExtInst:
-        if (operands[1] == GLSLstd450Modf) store_whole_part(operands[2], operands[3]);
-        return apply_built_in(operation);
+      case spv::OpExtInst: return lower_built_in(operation);
+      case spv::OpArrayLength:
+        return {
+            builder_.real(storage_.array_length(pointers_.at(operands[0]), static_cast<int>(operands[1])))};
+      case spv::OpImageTexelPointer:
+        pointers_[instruction.result] = texel_pointer(operation, pointers_.at(operands[0]));
+        return {};
       case spv::OpCompositeConstruct:
         if (is_widened_shadow(operands)) return shadow_texels_[operands[0]];
         break;
       default: break;
     }
+    if (is_atomic(instruction.op)) return apply_atomic(operation, storage_, pointers_.at(operands[0]));
     return is_lookup(instruction.op) ? look_up(operation) : apply_operator(operation);
   }
 
@@ -298,7 +352,7 @@ class Translator {
     const Function& function = module_.function(instruction.operands[0]);
     for (std::size_t index = 0; index < function.parameters.size(); ++index) {
       const Id argument = instruction.operands[index + 1];
-      if (pointers_.contains(argument)) {
+      if (pointers_.contains(argument) && !phis_.contains(argument)) {
         pointers_[function.parameters[index]] = pointers_[argument];
       } else {
         values_[function.parameters[index]] = scalars(argument);
@@ -307,19 +361,25 @@ class Translator {
     return call(function, &module_.type(instruction.type));
   }
 
-  void store_whole_part(Id number, Id destination) {
-    Scalars whole = scalars(number);
-    for (shader::Real& component : whole) component = component.apply(ir::Op::kTrunc);
-    storage_.store(pointers_.at(destination), whole);
+  Scalars lower_built_in(const Operation& operation) {
+    const auto operands = operation.instruction.operands;
+    if (is_interpolation(operation))
+      return apply_interpolation(operation, storage_, pointers_.at(operands[2]));
+    Scalars results = apply_built_in(operation);
+    if (operands[1] == GLSLstd450Modf || operands[1] == GLSLstd450Frexp)
+      storage_.store(pointers_.at(operands[3]),
+                     Scalars(results.begin() + operation.result_type().components, results.end()));
+    return results;
   }
 
   Scalars look_up(const Operation& operation) {
     const Pointer& sampler = pointers_.at(operation.instruction.operands[0]);
-    const ir::TextureRequest request = texture_request(operation, sampler.type->sampler);
-    Scalars texel;
-    for (const ir::Value channel : storage_.sample(sampler, request)) texel.push_back(builder_.real(channel));
-    if (request.reference && has_vector_shadows_) shadow_texels_[operation.instruction.result] = texel;
-    texel.resize(operation.result_type().components);
+    if (sampler.type->kind == Type::kImage) return access_image(operation, storage_, sampler);
+    Scalars texel = sample_texture(operation, sampler.type->sampler, [&](const ir::TextureRequest& request) {
+      return storage_.sample(sampler, request);
+    });
+    const bool is_comparison = sampler.type->sampler.shadow && operation.instruction.op < spv::OpImageFetch;
+    if (is_comparison && has_vector_shadows_) shadow_texels_[operation.instruction.result] = texel;
     return texel;
   }
 
@@ -342,6 +402,8 @@ class Translator {
   // By id. GLSL has no recursion, so each call of a function can overwrite the entries of the last.
   std::unordered_map<Id, Scalars> values_;
   std::unordered_map<Id, Pointer> pointers_;
+  std::unordered_map<Id, Pointer> kept_;  // The variables that hold the values of foreign SPIR-V.
+  std::unordered_set<Id> phis_;
   std::unordered_map<Id, Scalars> shadow_texels_;
   std::unordered_map<Id, ir::Label> exits_;  // The blocks that `break` and `continue` would go to now.
   const Frame* frame_ = nullptr;

@@ -82,6 +82,15 @@ std::array<Value, 4> Builder::texture(const TextureRequest& request) {
   return components;
 }
 
+std::array<Value, 4> Builder::call(Routine routine, std::vector<Value> operands, std::uint8_t detail) {
+  const auto index = static_cast<std::uint32_t>(code_.calls.size());
+  code_.calls.push_back({.routine = routine, .detail = detail, .operands = std::move(operands)});
+  std::array<Value, 4> results;
+  for (int i = 0; i < 4; ++i)
+    results[i] = append({.kind = Kind::kCall, .detail = detail_of(i), .immediate = index});
+  return results;
+}
+
 void Builder::begin_if(Value condition) { append({.kind = Kind::kIf, .operands = {condition}}); }
 void Builder::begin_else() { append({.kind = Kind::kElse}); }
 Label Builder::begin_block() { return {append({.kind = Kind::kBlock}).id}; }
@@ -89,7 +98,7 @@ Label Builder::begin_loop() { return {append({.kind = Kind::kLoop}).id}; }
 void Builder::end() { append({.kind = Kind::kEnd}); }
 void Builder::leave(Label label) { append({.kind = Kind::kLeave, .immediate = label.position}); }
 void Builder::discard() { append({.kind = Kind::kDiscard}); }
-void Builder::emit_vertex() { append({.kind = Kind::kEmitVertex}); }
+void Builder::emit_vertex(int stream) { append({.kind = Kind::kEmitVertex, .immediate = number(stream)}); }
 void Builder::end_primitive() { append({.kind = Kind::kEndPrimitive}); }
 
 std::shared_ptr<const Program> Builder::compile() const {

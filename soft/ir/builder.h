@@ -64,6 +64,8 @@ class Builder {
   void store(Variable destination, std::uint32_t element, Value value, Value more_elements = {});
 
   std::array<Value, 4> texture(const TextureRequest& request);
+  // The results that a routine does not have are 0.
+  std::array<Value, 4> call(Routine routine, std::vector<Value> operands, std::uint8_t detail = 0);
 
   // end() closes the innermost if, block or loop. leave() jumps behind the end of an enclosing block or loop,
   // and a loop repeats until it is left. So `break` leaves a loop, `continue` leaves a block around the
@@ -76,7 +78,7 @@ class Builder {
   void leave(Label label);
   void discard();
 
-  void emit_vertex();
+  void emit_vertex(int stream = 0);
   void end_primitive();
 
   // Null if the program is too large or too deeply nested to run. Any thread may use the result.

@@ -25,15 +25,16 @@ enum class NodeKind : std::uint8_t {
   kIndexedUniform,  // extra: the buffer; operands: byte offset, mask
   kLoadElement,     // immediate: the array's first register; extra: its size; operands: index, mask
   kStoreElement,    // the same, and then the value
-  kTexture,         // detail: the TextureOp; extra: the unit; operands: in the order of TextureCall
-  kTextureResult,   // detail: the component; the four follow their kTexture
-  kSkip,            // operand: a mask. If it is empty, nothing up to the matching kSkipEnd needs to run
+  kTexture,  // detail: the TextureOp; extra: the unit; immediate: the component; operands: as in TextureCall
+  kCall,     // extra: the Routine; detail: its own; operands: the mask, then its own
+  kResult,   // detail: which; four follow each kTexture and kCall
+  kSkip,     // operand: a mask. If it is empty, nothing up to the matching kSkipEnd needs to run
   kSkipEnd,
   kPhi,        // a register that a loop changes; operand: its first value
   kPhiUpdate,  // operands: the kPhi, its next value
   kLoopBegin,
   kLoopEnd,     // operand: the mask of the lanes that go round again
-  kEmitVertex,  // operand: a mask
+  kEmitVertex,  // operand: a mask; immediate: the stream
   kEndPrimitive,
 };
 

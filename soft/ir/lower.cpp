@@ -324,6 +324,7 @@ class Lowering {
     Node node{.kind = NodeKind::kTexture,
               .detail = static_cast<std::uint8_t>(request.op),
               .extra = static_cast<std::uint32_t>(request.unit),
+              .immediate = static_cast<std::uint32_t>(request.component),
               .operands = {mask_}};
     const auto add = [&](Value operand) { node.operands.push_back(operand ? value(operand) : kNoNode); };
     for (const Value coordinate : request.coordinates) add(coordinate);
@@ -336,21 +337,41 @@ class Lowering {
     if (request.op == TextureOp::kSample && code_.stage != Stage::kFragment) {
       node.detail = static_cast<std::uint8_t>(TextureOp::kLod);
     }
-    const NodeId call = graph_.append(std::move(node));
-    for (std::uint8_t i = 0; i < 4; ++i) {
-      values_[position + i] =
-          graph_.append({.kind = NodeKind::kTextureResult, .detail = i, .operands = {call}});
-    }
+    add_results(position, graph_.append(std::move(node)));
+  }
+
+  void add_results(Position position, NodeId source) {
+    for (std::uint8_t i = 0; i < 4; ++i)
+      values_[position + i] = graph_.append({.kind = NodeKind::kResult, .detail = i, .operands = {source}});
     cost_ += kCostWorthSkipping;
   }
 
-  void emit_vertex() {
+  // The lanes whose work others may see.
+  NodeId effective_mask() {
+    if (code_.stage != Stage::kFragment) return mask_;
+    const NodeId helper =
+        graph_.share({.kind = NodeKind::kSystem, .detail = static_cast<std::uint8_t>(System::kHelper)});
+    return graph_.operation(Op::kAndNot, mask_,
+                            graph_.operation(Op::kOr, helper, cells_[Outline::kDiscardedCell]));
+  }
+
+  void call(Position position) {
+    const RoutineRequest& request = code_.calls[code_.statements[position].immediate];
+    Node node{.kind = NodeKind::kCall,
+              .detail = request.detail,
+              .extra = static_cast<std::uint32_t>(request.routine),
+              .operands = {has_effect(request.routine) ? effective_mask() : mask_}};
+    for (const Value operand : request.operands) node.operands.push_back(operand ? value(operand) : kNoNode);
+    add_results(position, graph_.append(std::move(node)));
+  }
+
+  void emit_vertex(std::uint32_t stream) {
     const Home outputs{.size = static_cast<std::uint32_t>(outline_.output_slots.size())};
     for (std::uint32_t i = 0; i < outputs.size; ++i) {
       access_array(NodeKind::kStoreElement, outputs,
                    {graph_.constant(i), mask_, cells_[outline_.output_slots[i]]});
     }
-    graph_.append({.kind = NodeKind::kEmitVertex, .operands = {mask_}});
+    graph_.append({.kind = NodeKind::kEmitVertex, .immediate = stream, .operands = {mask_}});
   }
 
   NodeId operation(const Statement& statement) {
@@ -376,7 +397,10 @@ class Lowering {
         if (statement.detail == 0) texture(position);
         break;
       case Kind::kDiscard: assign(Outline::kDiscardedCell, graph_.constant(kTrue)); break;
-      case Kind::kEmitVertex: emit_vertex(); break;
+      case Kind::kCall:
+        if (statement.detail == 0) call(position);
+        break;
+      case Kind::kEmitVertex: emit_vertex(statement.immediate); break;
       case Kind::kEndPrimitive: graph_.append({.kind = NodeKind::kEndPrimitive, .operands = {mask_}}); break;
       default: break;
     }

@@ -21,6 +21,7 @@ bool is_in_range(const Code& code, const Statement& statement) {
     case Kind::kUniform: return statement.extra < kMaxUniformBuffers;
     case Kind::kLoad:
     case Kind::kStore: return statement.extra < code.variable_sizes.size();
+    case Kind::kCall: return code.calls[statement.immediate].operands.size() <= kMaxRoutineOperands;
     case Kind::kDiscard: return code.stage == Stage::kFragment;
     case Kind::kEmitVertex:
     case Kind::kEndPrimitive: return code.stage == Stage::kGeometry;
@@ -83,7 +84,7 @@ bool place_variables(const Code& code, Outline& outline) {
 std::vector<int> output_slots(const Code& code) {
   std::array<bool, slot::kCount> written{};
   // Whatever the program does, later stages can rely on a position.
-  if (code.stage != Stage::kFragment) std::fill_n(written.begin() + slot::kPosition, 4, true);
+  if (code.stage < Stage::kFragment) std::fill_n(written.begin() + slot::kPosition, 4, true);
   for (const Statement& statement : code.statements) {
     if (statement.kind == Kind::kOutput) written[statement.immediate] = true;
   }

@@ -60,9 +60,11 @@ enum Action : std::uint32_t {
   kLoadElement,   // at indices a, under mask b, from the d registers that start at c
   kStoreElement,  // the same, reading `to`
   kTexture,       // Program::texture_calls[a]
+  kCall,          // Program::routine_calls[a]
+  kBarrier,       // unless mask a is empty, wait for the rest of the workgroup
   kSkipIfNone,    // if mask a is empty, go to instruction b
   kRepeatIfAny,   // unless mask a is empty, go back to instruction b; c: what a round costs
-  kEmitVertex,    // under mask a
+  kEmitVertex,    // under mask a, to stream b
   kEndPrimitive,
   kStop,
 };
@@ -89,6 +91,16 @@ struct TextureCall {
   std::array<Register, 3> ddy{};
   std::array<Register, 3> offset{};
   std::array<Register, 4> results{};
+  std::uint32_t component = 0;
+};
+
+// A RoutineRequest in registers, likewise.
+struct RoutineCall {
+  Routine routine = Routine::kBarrier;
+  std::uint8_t detail = 0;
+  Register mask = kNoRegister;
+  std::array<Register, kMaxRoutineOperands> operands{};
+  std::array<Register, 4> results{};
 };
 
 struct Input {
@@ -110,7 +122,8 @@ struct UniformLoad {
 
 // Each slot can be read in each way of interpolating, at the centre and at the centroid.
 inline constexpr int kMaxFragmentInputs = slot::kCount * 8;
-inline constexpr int kSystemCount = static_cast<int>(System::kPointCoordY) + 1;
+inline constexpr int kFragmentSystemCount = static_cast<int>(System::kVertexId);
+inline constexpr int kSystemCount = static_cast<int>(System::kGroupCountZ) + 1;
 
 struct Program {
   Stage stage = Stage::kVertex;
@@ -125,6 +138,10 @@ struct Program {
 
   std::vector<Instruction> body;
   std::vector<TextureCall> texture_calls;
+  std::vector<RoutineCall> routine_calls;
+  bool uses_memory = false;
+  bool has_effects = false;
+  bool votes = false;
 
   // The caller fills these registers. kNoRegister marks what the program does not use.
   std::vector<Input> inputs;  // sorted by slot

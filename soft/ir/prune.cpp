@@ -3,8 +3,9 @@
 namespace glw::soft::ir {
 namespace {
 
-bool has_effect(NodeKind kind) {
-  switch (kind) {
+bool has_effect(const Node& node) {
+  switch (node.kind) {
+    case NodeKind::kCall: return has_effect(static_cast<Routine>(node.extra));
     case NodeKind::kStoreElement:
     case NodeKind::kSkip:
     case NodeKind::kSkipEnd:
@@ -41,7 +42,7 @@ void remove_dead_nodes(Graph& graph) {
   std::vector<NodeId> update_of(graph.nodes.size(), kNoNode);
   for (NodeId id = 0; id < graph.nodes.size(); ++id) {
     const Node& node = graph.nodes[id];
-    if (has_effect(node.kind)) pending.push_back(id);
+    if (has_effect(node)) pending.push_back(id);
     if (node.kind == NodeKind::kPhiUpdate) update_of[node.operands[0]] = id;
   }
   std::vector<bool> live(graph.nodes.size());

@@ -26,7 +26,8 @@ constexpr std::uint32_t kSlowCost = 32;
 
 bool is_slow(std::uint32_t code) {
   const bool divides_integers = code >= opcode(Op::kIntDiv) && code <= opcode(Op::kUintRem);
-  return divides_integers || code == kTexture || code == kEmitVertex || code == kEndPrimitive;
+  return divides_integers || code == kTexture || code == kCall || code == kEmitVertex ||
+         code == kEndPrimitive;
 }
 
 // Returns the place of each node in the table of scalars, if it has one.
@@ -212,6 +213,27 @@ class Emitter {
     }
   }
 
+  std::array<Register, 4> define_results(NodeId id) {
+    std::array<Register, 4> results{};
+    for (NodeId i = 0; i < 4; ++i) results[i] = belongs(id + 1 + i) ? define(id + 1 + i) : kNoRegister;
+    return results;
+  }
+
+  void emit_call(NodeId id) {
+    const Node& node = graph_.nodes[id];
+    RoutineCall call{
+        .routine = static_cast<Routine>(node.extra), .detail = node.detail, .mask = vector(node.operands[0])};
+    if (call.routine == Routine::kBarrier) return code_.push_back({kBarrier, 0, call.mask});
+    call.operands.fill(kNoRegister);
+    for (std::size_t i = 1; i < node.operands.size(); ++i) call.operands[i - 1] = vector(node.operands[i]);
+    call.results = define_results(id);
+    code_.push_back({kCall, 0, static_cast<std::uint32_t>(program_.routine_calls.size())});
+    program_.routine_calls.push_back(call);
+    program_.uses_memory |= uses_memory(call.routine);
+    program_.has_effects |= has_effect(call.routine);
+    program_.votes |= call.routine == Routine::kAny;
+  }
+
   void emit_texture(NodeId id) {
     const Node& node = graph_.nodes[id];
     auto operand = node.operands.begin();
@@ -225,8 +247,9 @@ class Emitter {
                      .lod = next(),
                      .ddx = {next(), next(), next()},
                      .ddy = {next(), next(), next()},
-                     .offset = {next(), next(), next()}};
-    for (NodeId i = 0; i < 4; ++i) call.results[i] = belongs(id + 1 + i) ? define(id + 1 + i) : kNoRegister;
+                     .offset = {next(), next(), next()},
+                     .results = define_results(id),
+                     .component = node.immediate};
     code_.push_back({kTexture, 0, static_cast<std::uint32_t>(program_.texture_calls.size())});
     program_.texture_calls.push_back(call);
   }
@@ -267,6 +290,7 @@ class Emitter {
       case NodeKind::kLoadElement:
       case NodeKind::kStoreElement: emit_element(id); break;
       case NodeKind::kTexture: emit_texture(id); break;
+      case NodeKind::kCall: emit_call(id); break;
       case NodeKind::kSkip:
         code_.push_back({kSkipIfNone, 0, vector(in[0])});
         open_.push_back(here() - 1);
@@ -276,7 +300,7 @@ class Emitter {
       case NodeKind::kPhiUpdate: copy(registers_[in[0]], in[1]); break;
       case NodeKind::kLoopBegin: open_.push_back(here()); break;
       case NodeKind::kLoopEnd: end_loop(vector(in[0])); break;
-      case NodeKind::kEmitVertex: code_.push_back({kEmitVertex, 0, vector(in[0])}); break;
+      case NodeKind::kEmitVertex: code_.push_back({kEmitVertex, 0, vector(in[0]), node.immediate}); break;
       case NodeKind::kEndPrimitive: code_.push_back({kEndPrimitive, 0, vector(in[0])}); break;
       default: break;
     }

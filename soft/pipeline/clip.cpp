@@ -16,6 +16,7 @@ constexpr std::array<int, outside::kEyePlane + 1> kOrder = {4, 5, 6, 7, 8, 9, 10
 
 float Clipper::distance(Vertex vertex, int plane) const {
   if (plane == outside::kEyePlane) return vertex.clip(3) - kSmallestW;
+  if (plane == outside::kNearPlane && projection_.depth_zero_to_one) return vertex.clip(2);
   if (plane >= outside::kFirstUserPlane) {
     return vertex[row_of(program_, ir::slot::kClipDistance + plane - outside::kFirstUserPlane)];
   }
@@ -59,6 +60,7 @@ Vertex Clipper::cut(Vertex inner, Vertex outer, int plane) {
   if (plane < outside::kFirstUserPlane) {
     const float w = Vertex(vertex).clip(3);
     at(vertex, row::kFirstOutput + plane / 2) = plane % 2 == 0 ? -w : w;
+    if (plane == outside::kNearPlane && projection_.depth_zero_to_one) at(vertex, row::kFirstOutput + 2) = 0;
   }
   project(vertex);
   if (fragment_ != nullptr) {

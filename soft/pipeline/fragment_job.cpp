@@ -17,10 +17,12 @@ void sort_inputs(FragmentJob& job, const ir::Program& program, const ir::Program
         .row = producer != nullptr ? row_of(*producer, input.slot) : row::kFirstOutput + input.slot,
         .slot = input.slot,
         .perspective = mode != ir::Interpolation::kNoPerspective,
-        .centroid = input.centroid && job.state->multisample};
+        .centroid = input.centroid && job.state->multisample && !job.shades_samples};
     const bool flat = producer == nullptr || interpolant.row < 0 || mode == ir::Interpolation::kFlat ||
                       (mode == ir::Interpolation::kShadeModel && job.state->source->raster.flat_shading);
-    const std::size_t list = flat ? 2 : interpolant.perspective && !interpolant.centroid ? 0 : 1;
+    const std::size_t list = flat                                                                      ? 2
+                             : interpolant.perspective && !interpolant.centroid && !job.shades_samples ? 0
+                                                                                                       : 1;
     storage[list * most + counts[list]++] = interpolant;
   }
   for (std::size_t list = 0; list < lists.size(); ++list)
@@ -45,18 +47,24 @@ FragmentJob make_fragment_job(const PreparedState& state, const Shader& shader,
   if (!shader.program) return job;
   const ir::Program& program = *shader.program;
   const bool writes_depth = program.output_register(ir::result::kDepth) != ir::kNoRegister;
-  job.tests_early = !writes_depth && program.discarded == ir::kNoRegister && state.alpha_test.always() &&
-                    !state.alpha_to_coverage;
+  const FragmentState& fragment = state.source->fragment;
+  const bool removes_samples =
+      program.discarded != ir::kNoRegister || !state.alpha_test.always() || state.alpha_to_coverage ||
+      (state.multisample && program.output_register(ir::result::kSampleMask) != ir::kNoRegister);
+  job.tests_early = fragment.early_tests || (!writes_depth && !removes_samples && !program.has_effects);
+  job.masks_late = fragment.early_tests && removes_samples;
+  job.shades_samples = state.multisample && fragment.shades_samples;
   // Fragments that wait in a batch can only make such a test harder to pass.
   const Comparison& comparison = state.depth.comparison;
-  job.rejects_early = !job.tests_early && !writes_depth && state.depth.enabled && !state.stencil.enabled &&
-                      comparison.less != comparison.greater;
-  if (job.tests_early && state.colors.empty()) return job;
+  job.rejects_early = !job.tests_early && !writes_depth && !program.has_effects && state.depth.enabled &&
+                      !state.stencil.enabled && comparison.less != comparison.greater;
+  if (job.tests_early && state.colors.empty() && !program.has_effects) return job;
 
   job.invocation = {.program = &program,
                     .scalars = arena.copy(scalars).data(),
                     .buffers = copy_indexed_buffers(shader, arena),
-                    .textures = state.textures};
+                    .textures = state.textures,
+                    .memory = shader.memory};
   job.uses_system_values = std::any_of(program.system.begin(), program.system.end(),
                                        [](ir::Register target) { return target != ir::kNoRegister; });
   sort_inputs(job, program, producer, arena);

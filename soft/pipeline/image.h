@@ -59,6 +59,14 @@ struct Texture {
   Sampler sampler;
 };
 
+// What an image unit gives a shader to load from and store to.
+struct StorageImage {
+  Image image;  // null data: loads give 0, and stores do nothing
+  gl::Layout layout;
+  bool cube = false;                  // its size counts whole cubes
+  std::array<std::byte*, 6> faces{};  // as in Attachment
+};
+
 // One layer of an image, or all of them if RenderTarget::layers is more than 1.
 struct Attachment {
   Image image;  // null data: nothing is attached

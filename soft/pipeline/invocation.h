@@ -1,7 +1,10 @@
 // What a program needs in order to run on one batch of lanes.
 #pragma once
 
+#include <algorithm>
+#include <bit>
 #include <cstring>
+#include <utility>
 
 #include "soft/ir/program.h"
 #include "soft/pipeline/draw.h"
@@ -34,8 +37,17 @@ class RegisterFile {
 class GeometryOutput {
  public:
   virtual ~GeometryOutput() = default;
-  virtual void emit_vertex(const float* mask) = 0;
+  virtual void emit_vertex(const float* mask, int stream) = 0;
   virtual void end_primitive(const float* mask) = 0;
+};
+
+// Loops may repeat this many instructions for one batch. That takes about half a second.
+inline constexpr std::int64_t kLoopBudget = std::int64_t{1} << 27;
+
+// How far a batch of a workgroup has come, while the others catch up with its barrier.
+struct Suspension {
+  const ir::Instruction* resume_at = nullptr;  // null before the start and after the end
+  std::int64_t loop_budget = kLoopBudget;
 };
 
 struct Invocation {
@@ -46,6 +58,15 @@ struct Invocation {
   std::span<const TextureUnit> textures;
   GeometryOutput* geometry = nullptr;
   int lanes = kFewLanes;  // that are computed: kFewLanes, kHalfLanes or kLanes
+  const ShaderMemory* memory = nullptr;
+  const std::array<std::span<std::byte>, ir::memory::kFirstBound>* own_memory = nullptr;
+  Suspension* suspension = nullptr;  // without one, the batch is the whole group and no barrier waits
+
+  // Gives `count` lanes, from `first` on, a system value, if the program reads it.
+  void set(ir::System which, std::size_t first, std::size_t count, std::uint32_t bits) const {
+    const ir::Register target = program->system_register(which);
+    if (target != ir::kNoRegister) std::fill_n(registers + target + first, count, std::bit_cast<float>(bits));
+  }
 
   // The lanes from `count` on do not run.
   void use_lanes(int count) {

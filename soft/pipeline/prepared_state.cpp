@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "soft/pipeline/advanced_blend.h"
+
 namespace glw::soft::pipeline {
 namespace {
 
@@ -13,12 +15,21 @@ Box box_of(const Rect& rect) {
           limited(std::int64_t{rect.y} + rect.height)};
 }
 
+// The pixels whose centres lie in it.
+Box box_of(const Viewport& viewport) {
+  const auto first_from = [](float edge) {
+    return static_cast<int>(std::ceil(std::clamp<float>(edge - 0.5F, 0, kMaxImageSize)));
+  };
+  return {first_from(viewport.x), first_from(viewport.y), first_from(viewport.x + viewport.width),
+          first_from(viewport.y + viewport.height)};
+}
+
 // Sums and differences, with factors that come from the source and the destination alone.
 bool can_blend_in_bytes(const Blend& blend) {
   const std::array factors = {blend.source_rgb, blend.source_alpha, blend.destination_rgb,
                               blend.destination_alpha};
   return blend.equation_rgb == blend.equation_alpha && blend.equation_rgb != GL_MIN &&
-         blend.equation_rgb != GL_MAX &&
+         blend.equation_rgb != GL_MAX && !is_advanced_equation(blend.equation_rgb) &&
          *std::max_element(factors.begin(), factors.end()) <= GL_ONE_MINUS_DST_COLOR;
 }
 
@@ -116,7 +127,7 @@ void set_depth_and_stencil(PreparedState& prepared, const RenderState& state) {
 }  // namespace
 
 Box bounds_of(const RenderTarget& target, const std::optional<Rect>& scissor) {
-  const Box whole = box_of({0, 0, target.width, target.height});
+  const Box whole = box_of(Rect{0, 0, target.width, target.height});
   return scissor ? whole & box_of(*scissor) : whole;
 }
 

@@ -25,7 +25,10 @@ struct FragmentJob {
   // Whether depth and stencil can be settled before shading, or failing that, hidden pixels be dropped.
   bool tests_early = true;
   bool rejects_early = false;
+  bool masks_late = false;  // the tests were forced early, and the program can still take samples away
+  bool shades_samples = false;
   SampleCounter* samples_passed = nullptr;
+  SampleCounter* fragments_shaded = nullptr;
 };
 
 // Up to kPoint, the edges and the box say all there is about coverage.

@@ -38,22 +38,27 @@ float depth_resolution(const Attachment& buffer, float depth) {
 PrimitiveStage::PrimitiveStage(const Draw& draw, const PreparedState& state, const ir::Program& program,
                                Scene& scene, const FragmentJob* job, DrawProgress& progress)
     : draw_(draw),
-      raster_(draw.state->raster),
+      raster_(state.source->raster),
       program_(program),
       progress_(progress),
       clipper_(state.projection, program, draw.fragment.program.get(), scene.arena()),
       culls_front_(raster_.cull == GL_FRONT || raster_.cull == GL_FRONT_AND_BACK),
       culls_back_(raster_.cull == GL_BACK || raster_.cull == GL_FRONT_AND_BACK),
       only_fills_((culls_front_ || raster_.front_mode == GL_FILL) &&
-                  (culls_back_ || raster_.back_mode == GL_FILL)) {
+                  (culls_back_ || raster_.back_mode == GL_FILL)),
+      id_row_(row_of(program, ir::slot::kPrimitiveId)),
+      layer_row_(row_of(program, ir::slot::kLayer)) {
   if (job != nullptr) setup_.emplace(scene, *job);
 }
 
 void PrimitiveStage::run(const VertexGroups& vertices, std::span<const Assembled> primitives,
-                         int corner_count) {
-  progress_.result.primitives_generated += primitives.size();
-  if (!draw_.feedback.empty()) feed_back(vertices, primitives, corner_count);
-  if (!setup_ && draw_.sink == nullptr) return;
+                         int corner_count, int stream) {
+  progress_.result.streams[stream].primitives_generated += primitives.size();
+  if (!draw_.feedback.empty()) feed_back(vertices, primitives, corner_count, stream);
+  if (stream != 0 || (!setup_ && draw_.sink == nullptr)) return;
+  std::vector<Assembled> kept;
+  if (row_of(program_, ir::slot::kCullDistance) >= 0)
+    primitives = kept = not_culled(vertices, primitives, corner_count);
   if (corner_count == 3 && setup_ && only_fills_) return fill_triangles(vertices, primitives);
 
   for (const Assembled& primitive : primitives) {
@@ -72,19 +77,36 @@ void PrimitiveStage::run(const VertexGroups& vertices, std::span<const Assembled
   }
 }
 
+std::vector<Assembled> PrimitiveStage::not_culled(const VertexGroups& vertices,
+                                                  std::span<const Assembled> primitives,
+                                                  int corner_count) const {
+  std::vector<Assembled> kept(primitives.begin(), primitives.end());
+  for (int plane = 0; plane < ir::slot::kClipDistanceCount; ++plane) {
+    const int row = row_of(program_, ir::slot::kCullDistance + plane);
+    if (row < 0) continue;
+    std::erase_if(kept, [&](const Assembled& primitive) {
+      return std::ranges::all_of(std::span(primitive.vertices).first(corner_count),
+                                 [&](unsigned corner) { return vertices[corner][row] < 0; });
+    });
+  }
+  return kept;
+}
+
 void PrimitiveStage::feed_back(const VertexGroups& vertices, std::span<const Assembled> primitives,
-                               int corner_count) {
-  DrawResult& result = progress_.result;
+                               int corner_count, int stream) {
+  if (std::ranges::count(draw_.feedback, stream, &FeedbackBuffer::stream) == 0) return;
+  StreamResult& result = progress_.result.streams[stream];
   const auto has_room = [&](const FeedbackBuffer& buffer) {
-    return (result.vertices_written + corner_count) * buffer.slots.size() * sizeof(float) <=
-           buffer.space.size();
+    return buffer.stream != stream ||
+           (result.vertices_written + corner_count) * buffer.slots.size() * sizeof(float) <=
+               buffer.space.size();
   };
   for (const Assembled& primitive : primitives) {
     if (!std::all_of(draw_.feedback.begin(), draw_.feedback.end(), has_room)) return;
     for (int corner = 0; corner < corner_count; ++corner, ++result.vertices_written) {
       const Vertex vertex = vertices[primitive.vertices[corner]];
       for (const FeedbackBuffer& buffer : draw_.feedback) {
-        for (std::size_t i = 0; i < buffer.slots.size(); ++i) {
+        for (std::size_t i = 0; i < buffer.slots.size() && buffer.stream == stream; ++i) {
           if (buffer.slots[i] < 0) continue;
           const int row = row_of(program_, buffer.slots[i]);
           const float value = row < 0 ? 0 : vertex[row];
@@ -99,11 +121,9 @@ void PrimitiveStage::feed_back(const VertexGroups& vertices, std::span<const Ass
 
 inline Traits PrimitiveStage::traits_of(Vertex provoking, const Assembled& primitive) const {
   Traits traits = {provoking, static_cast<std::int32_t>(primitive.id)};
-  if (program_.stage != ir::Stage::kGeometry) return traits;
-  if (const int row = row_of(program_, ir::slot::kPrimitiveId); row >= 0) traits.id = provoking.integer(row);
-  if (const int row = row_of(program_, ir::slot::kLayer); row >= 0) {
-    traits.layer = std::clamp(provoking.integer(row), 0, std::max(draw_.state->target.layers - 1, 0));
-  }
+  if (id_row_ >= 0) traits.id = provoking.integer(id_row_);
+  if (layer_row_ >= 0)
+    traits.layer = std::clamp(provoking.integer(layer_row_), 0, std::max(draw_.state->target.layers - 1, 0));
   return traits;
 }
 

@@ -26,10 +26,14 @@ class PrimitiveStage {
   PrimitiveStage(const Draw& draw, const PreparedState& state, const ir::Program& program, Scene& scene,
                  const FragmentJob* job, DrawProgress& progress);
 
-  void run(const VertexGroups& vertices, std::span<const Assembled> primitives, int corner_count);
+  void run(const VertexGroups& vertices, std::span<const Assembled> primitives, int corner_count, int stream);
 
  private:
-  void feed_back(const VertexGroups& vertices, std::span<const Assembled> primitives, int corner_count);
+  void feed_back(const VertexGroups& vertices, std::span<const Assembled> primitives, int corner_count,
+                 int stream);
+  [[nodiscard]] std::vector<Assembled> not_culled(const VertexGroups& vertices,
+                                                  std::span<const Assembled> primitives,
+                                                  int corner_count) const;
   [[nodiscard]] Traits traits_of(Vertex provoking, const Assembled& primitive) const;
   [[nodiscard]] bool culls(bool front) const { return front ? culls_front_ : culls_back_; }
   [[nodiscard]] float depth_offset(Vertex a, Vertex b, Vertex c) const;
@@ -52,6 +56,8 @@ class PrimitiveStage {
   bool culls_front_;
   bool culls_back_;
   bool only_fills_;
+  int id_row_;
+  int layer_row_;
   bool stipple_is_reset_ = false;
 };
 

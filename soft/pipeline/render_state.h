@@ -10,6 +10,7 @@ namespace glw::soft::pipeline {
 inline constexpr float kMaxPointSize = 255;
 inline constexpr float kMaxLineWidth = 255;
 inline constexpr int kSubpixelBits = 8;
+inline constexpr int kMaxViewports = 16;
 
 struct Rect {
   int x = 0;
@@ -18,8 +19,18 @@ struct Rect {
   int height = 0;
 };
 
+// At most kMaxImageSize wide and high.
+struct Viewport {
+  float x = 0;
+  float y = 0;
+  float width = 0;
+  float height = 0;
+};
+
 struct RasterState {
-  Rect viewport;  // at most kMaxImageSize wide and high
+  Viewport viewport;
+  bool flips_y = false;            // glClipControl's GL_UPPER_LEFT; front_is_ccw already allows for it
+  bool depth_zero_to_one = false;  // and its GL_ZERO_TO_ONE
   float depth_near = 0;
   float depth_far = 1;
   bool depth_clamp = false;
@@ -70,7 +81,7 @@ struct StencilFace {
 
 struct Blend {
   bool enabled = false;
-  GLenum equation_rgb = GL_FUNC_ADD;
+  GLenum equation_rgb = GL_FUNC_ADD;  // or one of KHR_blend_equation_advanced
   GLenum equation_alpha = GL_FUNC_ADD;
   GLenum source_rgb = GL_ONE;
   GLenum source_alpha = GL_ONE;
@@ -92,6 +103,9 @@ struct FragmentState {
   float sample_coverage = 1;  // 1, not inverted, while GL_SAMPLE_COVERAGE is off
   bool sample_coverage_invert = false;
   std::uint32_t sample_mask = ~0U;
+  bool shades_samples = false;       // the program runs for each sample
+  bool early_tests = false;          // depth and stencil come first, whatever the program does
+  bool post_depth_coverage = false;  // System::kSampleMask leaves out what fails those
 
   GLenum alpha_function = GL_ALWAYS;
   float alpha_reference = 0;

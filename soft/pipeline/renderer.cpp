@@ -5,6 +5,7 @@
 #include <cstdlib>
 
 #include "soft/pipeline/clear.h"
+#include "soft/pipeline/compute_stage.h"
 #include "soft/pipeline/float_mode.h"
 #include "soft/pipeline/pixel_rectangle.h"
 #include "soft/pipeline/vertex_stage.h"
@@ -71,7 +72,19 @@ void Renderer::draw(const PixelRectangle& rectangle) {
   [[maybe_unused]] const DefaultFloatMode float_mode;
   Implementation& self = *implementation_;
   self.pixel_shader.bind(rectangle.fragment, self.kernels, self.registers);
+  const bool uses_memory = rectangle.fragment.program && rectangle.fragment.program->uses_memory;
+  if (uses_memory) self.queue.finish();
+  self.queue.runs_in_order = uses_memory;
   add_pixel_rectangle(self.queue, rectangle, self.pixel_shader);
+  if (uses_memory) self.queue.finish();
+  self.queue.runs_in_order = false;
+}
+
+void Renderer::dispatch(const Dispatch& dispatch) {
+  [[maybe_unused]] const DefaultFloatMode float_mode;
+  Implementation& self = *implementation_;
+  if (!dispatch.textures.empty()) self.queue.finish();
+  self.queue.hung |= !run_dispatch(self.kernels, dispatch);
 }
 
 void Renderer::clear(const RenderTarget& target, const Clear& clear) {

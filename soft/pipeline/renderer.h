@@ -22,6 +22,8 @@ class Renderer {
 
   DrawResult draw(const Draw& draw);
   void draw(const PixelRectangle& rectangle);
+  // Returns when it is done. The caller has settled the memory that it uses.
+  void dispatch(const Dispatch& dispatch);
   void clear(const RenderTarget& target, const Clear& clear);
 
   // Starts on the pending work, without waiting for it.

@@ -25,9 +25,14 @@ void BoundShader::bind(const Shader& source, const Kernels& kernels, RegisterFil
                   program.prologue.data());
 }
 
-Invocation BoundShader::invocation(const PreparedState& state, RegisterFile& registers) {
+Invocation BoundShader::invocation(std::span<const TextureUnit> textures, RegisterFile& registers) {
   const ir::Program& program = *shader->program;
-  return {&program, registers.reserve(program), scalars.data(), shader->uniforms, state.textures};
+  return {.program = &program,
+          .registers = registers.reserve(program),
+          .scalars = scalars.data(),
+          .buffers = shader->uniforms,
+          .textures = textures,
+          .memory = shader->memory};
 }
 
 Scene& SceneQueue::open(const RenderTarget& target) {
@@ -69,16 +74,21 @@ bool SceneQueue::job_suits(const BoundShader& fragment, const ir::Program* produ
 }
 
 const FragmentJob& SceneQueue::job(BoundShader& fragment, const std::shared_ptr<const ir::Program>& producer,
-                                   const std::shared_ptr<SampleCounter>& samples_passed) {
-  if (job_suits(fragment, producer.get(), samples_passed.get())) return *job_;
+                                   const std::shared_ptr<SampleCounter>& samples_passed,
+                                   const std::shared_ptr<SampleCounter>& fragments_shaded) {
+  if (job_suits(fragment, producer.get(), samples_passed.get()) &&
+      job_->fragments_shaded == fragments_shaded.get())
+    return *job_;
   if (fragment.shader->program) building_->retain(fragment.shader->program);
   if (producer) building_->retain(producer);
   if (samples_passed) building_->retain(samples_passed);
+  if (fragments_shaded) building_->retain(fragments_shaded);
   job_program_ = fragment.shader->program.get();
   job_producer_ = producer.get();
   FragmentJob job =
       make_fragment_job(*state_, *fragment.shader, fragment.scalars, job_producer_, building_->arena());
   job.samples_passed = samples_passed.get();
+  job.fragments_shaded = fragments_shaded.get();
   job_ = building_->arena().make(job);
   return *job_;
 }
@@ -95,7 +105,8 @@ void SceneQueue::flush() {
   if (building_->tile_count() == 0) return building_->reset();
   retire();
   std::swap(building_, drawing_);
-  workers_.start(*drawing_);
+  workers_.start(*drawing_, runs_in_order);
+  if (runs_in_order) retire();
 }
 
 void SceneQueue::finish() {

@@ -13,7 +13,7 @@ struct BoundShader {
 
   // Loads the uniforms and runs the prologue.
   void bind(const Shader& source, const Kernels& kernels, RegisterFile& registers);
-  Invocation invocation(const PreparedState& state, RegisterFile& registers);
+  Invocation invocation(std::span<const TextureUnit> textures, RegisterFile& registers);
 };
 
 class SceneQueue {
@@ -28,7 +28,8 @@ class SceneQueue {
   // For the state that was opened last. `producer` is the program that writes the varyings; without one,
   // slot i is in row row::kFirstOutput + i.
   const FragmentJob& job(BoundShader& fragment, const std::shared_ptr<const ir::Program>& producer,
-                         const std::shared_ptr<SampleCounter>& samples_passed);
+                         const std::shared_ptr<SampleCounter>& samples_passed,
+                         const std::shared_ptr<SampleCounter>& fragments_shaded = nullptr);
 
   void flush();
   void finish();
@@ -36,6 +37,8 @@ class SceneQueue {
   void settle_writes(const std::vector<Texture>& textures);
 
   bool hung = false;
+  // While this is set, the caller's thread draws each scene before it builds the next.
+  bool runs_in_order = false;
 
  private:
   void retire();

@@ -28,6 +28,7 @@ inline constexpr int kFirstOutput = 7;  // then Program::outputs, which start wi
 namespace outside {
 inline constexpr unsigned kSides = 0b001111;
 inline constexpr unsigned kNearOrFar = 0b110000;
+inline constexpr int kNearPlane = 4;
 inline constexpr int kFirstUserPlane = 6;
 inline constexpr int kEyePlane = 14;  // w is not positive
 inline constexpr unsigned kPlanes = (2U << kEyePlane) - 1;
@@ -85,20 +86,24 @@ struct Projection {
   std::array<float, 3> scale{};
   std::array<float, 3> centre{};
   bool clips_depth = true;
+  bool depth_zero_to_one = false;  // the near plane is z = 0
   std::uint8_t clip_distances = 0;
 
   Projection() = default;
   explicit Projection(const RasterState& raster)
-      : clips_depth(!raster.depth_clamp), clip_distances(raster.clip_distances) {
-    const auto limited = [](int value, int lowest, int highest) {
-      return static_cast<float>(std::clamp(value, lowest, highest));
+      : clips_depth(!raster.depth_clamp),
+        depth_zero_to_one(raster.depth_zero_to_one),
+        clip_distances(raster.clip_distances) {
+    const Viewport& viewport = raster.viewport;
+    const auto half = [](float size) { return std::clamp<float>(size, 0, kMaxImageSize) / 2; };
+    const auto limited = [](float corner) {
+      return std::clamp<float>(corner, -2 * kMaxImageSize, 2 * kMaxImageSize);
     };
-    const Rect& viewport = raster.viewport;
-    scale = {limited(viewport.width, 0, kMaxImageSize) / 2, limited(viewport.height, 0, kMaxImageSize) / 2,
-             (raster.depth_far - raster.depth_near) / 2};
-    centre = {limited(viewport.x, -2 * kMaxImageSize, 2 * kMaxImageSize) + scale[0],
-              limited(viewport.y, -2 * kMaxImageSize, 2 * kMaxImageSize) + scale[1],
-              (raster.depth_far + raster.depth_near) / 2};
+    const float depth = raster.depth_far - raster.depth_near;
+    scale = {half(viewport.width), half(viewport.height), depth_zero_to_one ? depth : depth / 2};
+    centre = {limited(viewport.x) + scale[0], limited(viewport.y) + scale[1],
+              depth_zero_to_one ? raster.depth_near : (raster.depth_far + raster.depth_near) / 2};
+    if (raster.flips_y) scale[1] = -scale[1];
   }
 };
 

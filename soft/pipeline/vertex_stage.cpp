@@ -9,6 +9,12 @@ bool samples_textures(const Shader& shader) {
   return shader.program && !shader.program->texture_calls.empty();
 }
 
+bool any_stage(const Draw& draw, bool ir::Program::*property) {
+  return std::ranges::any_of(
+      std::array{&draw.vertex, &draw.control, &draw.evaluation, &draw.geometry, &draw.fragment},
+      [property](const Shader* stage) { return stage->program && *stage->program.*property; });
+}
+
 Attribute missing_attribute() {
   static constexpr Element kValue = {0, 0, 0, 1};
   return {.data = std::as_bytes(std::span(kValue))};
@@ -19,24 +25,34 @@ Attribute missing_attribute() {
 DrawResult VertexStage::run(const Draw& draw) {
   if (!draw.vertex.program || draw.count == 0) return {};
   draw_ = &draw;
+  // The memory of such a draw is only lent for the call, and its effects need one order.
+  const bool has_effects = any_stage(draw, &ir::Program::has_effects);
+  if (has_effects) queue_.flush();
+  queue_.runs_in_order = has_effects;
+  const bool uses_memory =
+      queue_.runs_in_order || (draw.fragment.program && draw.fragment.program->uses_memory);
   bind();
   for (instance_ = 0; instance_ < draw.instances && !stopped_; ++instance_) run_instance();
+  if (uses_memory) queue_.finish();
+  queue_.runs_in_order = false;
   queue_.hung |= stopped_;
-  return progress_.result;
+  return output_.progress.result;
 }
 
 void VertexStage::bind() {
   const Draw& draw = *draw_;
   const bool has_geometry = draw.geometry.program != nullptr;
   topology_ = Topology(draw.mode, draw.state->raster.first_vertex_provokes, has_geometry);
-  progress_ = {};
   stopped_ = false;
   id_count_ = primitive_count_ = 0;
-  if (samples_textures(draw.vertex) || samples_textures(draw.geometry))
+  if (samples_textures(draw.vertex) || samples_textures(draw.control) || samples_textures(draw.evaluation) ||
+      samples_textures(draw.geometry))
     queue_.settle_writes(draw.state->textures);
   vertex_.bind(draw.vertex, kernels_, registers_);
-  geometry_.bind(draw.geometry, kernels_, registers_);
-  fragment_.bind(draw.fragment, kernels_, registers_);
+  control_.bind(draw.control, kernels_, registers_);
+  evaluation_.bind(draw.evaluation, kernels_, registers_);
+  geometry_stage_.begin(draw);
+  output_.begin(draw);
 
   readers_.clear();
   std::size_t index = ir::kMaxAttributes;
@@ -80,11 +96,13 @@ void VertexStage::assemble_indexed() {
 
 template <typename IdOf>
 void VertexStage::assemble(std::uint32_t vertex_count, IdOf id_of) {
+  output_.progress.result.vertices_submitted += vertex_count;
+  if (draw_->mode == GL_PATCHES) return assemble_patches(vertex_count, id_of);
   const Topology topology = topology_;
   const std::uint32_t count = topology.primitive_count(vertex_count);
-  const unsigned most_primitives = draw_->geometry.program ? kHalfLanes : kChunkPrimitives;
+  output_.progress.result.primitives_submitted += count;
   for (std::uint32_t i = 0; i < count && !stopped_; ++i) {
-    if (primitive_count_ == most_primitives || id_count_ + topology.corner_count() > kChunkVertices)
+    if (primitive_count_ == kChunkPrimitives || id_count_ + topology.corner_count() > kChunkVertices)
       run_chunk();
     const Corners corners = topology.corners(i, count);
     Assembled& primitive = primitives_[primitive_count_++];
@@ -104,8 +122,20 @@ void VertexStage::assemble(std::uint32_t vertex_count, IdOf id_of) {
   if (count != 0) next_primitive_id_ += topology.id_of(count - 1) + 1;
 }
 
+template <typename IdOf>
+void VertexStage::assemble_patches(std::uint32_t vertex_count, IdOf id_of) {
+  const std::uint32_t size = draw_->patch_layout.input_vertices;
+  output_.progress.result.primitives_submitted += vertex_count / size;
+  for (std::uint32_t patch = 0; patch < vertex_count / size && !stopped_; ++patch) {
+    if (primitive_count_ == TessellationStage::capacity(draw_->patch_layout)) run_chunk();
+    primitives_[primitive_count_++].id = next_primitive_id_++;
+    for (std::uint32_t i = 0; i < size; ++i) ids_[id_count_++] = id_of(patch * size + i);
+  }
+}
+
 bool VertexStage::shade(const PreparedState& state, const VertexGroups& vertices) {
-  Invocation invocation = vertex_.invocation(state, registers_);
+  output_.progress.result.vertices_shaded += id_count_;
+  Invocation invocation = vertex_.invocation(state.textures, registers_);
   const ir::Program& program = *invocation.program;
   std::fill_n(&ids_[id_count_], kGroupSize, ids_[0]);
   for (unsigned first = 0; first < id_count_; first += kLanes) {
@@ -117,10 +147,10 @@ bool VertexStage::shade(const PreparedState& state, const VertexGroups& vertices
         target != ir::kNoRegister) {
       std::memcpy(invocation.registers + target, &ids_[first], count * sizeof(std::uint32_t));
     }
-    if (const ir::Register target = program.system_register(ir::System::kInstanceId);
-        target != ir::kNoRegister) {
-      std::fill_n(invocation.registers + target, count, std::bit_cast<float>(instance_));
-    }
+    invocation.set(ir::System::kInstanceId, 0, count, instance_);
+    invocation.set(ir::System::kBaseVertex, 0, count, draw_->base_vertex);
+    invocation.set(ir::System::kBaseInstance, 0, count, draw_->base_instance);
+    invocation.set(ir::System::kDrawId, 0, count, draw_->draw_id);
     invocation.activate_lanes(count);
     if (!kernels_.execute(invocation, program.body.data())) return false;
     kernels_.project(state.projection, program, invocation.registers, count, vertices.address(first));
@@ -128,28 +158,50 @@ bool VertexStage::shade(const PreparedState& state, const VertexGroups& vertices
   return true;
 }
 
+VertexGroups VertexStage::allocate(const Shader& stage, std::size_t count) {
+  if (output_.takes_from(stage)) return output_.allocate(count);
+  between_stages_.reset();
+  return allocate_vertices(between_stages_, *stage.program, count);
+}
+
+bool VertexStage::pass_on(const ShadedPrimitives& shaded) {
+  if (draw_->geometry.program) return geometry_stage_.run(shaded);
+  output_.deliver(shaded);
+  return true;
+}
+
+bool VertexStage::run_patches(const PreparedState& state, const VertexGroups& vertices) {
+  const Draw& draw = *draw_;
+  DrawResult& result = output_.progress.result;
+  tessellation_stage_.load(draw, vertices, primitive_count_, primitives_[0].id);
+  if (draw.control.program) {
+    result.patches += primitive_count_;
+    if (!tessellation_stage_.control(control_.invocation(state.textures, registers_))) return false;
+  }
+  for (unsigned patch = 0; patch < primitive_count_ && draw.evaluation.program; ++patch) {
+    const TessellatedPatch& pieces = tessellation_stage_.generate(patch);
+    result.evaluations += pieces.points.size();
+    const PreparedState& current = output_.open();
+    const ShadedPrimitives shaded = {.program = draw.evaluation.program.get(),
+                                     .vertices = allocate(draw.evaluation, pieces.points.size()),
+                                     .primitives = pieces.primitives,
+                                     .corner_count = pieces.corner_count};
+    const Invocation invocation = evaluation_.invocation(current.textures, registers_);
+    if (!tessellation_stage_.evaluate(invocation, current.projection, shaded.vertices) || !pass_on(shaded))
+      return false;
+  }
+  return true;
+}
+
 void VertexStage::run_chunk() {
   if (primitive_count_ == 0) return;
-  const Draw& draw = *draw_;
-  const PreparedState& state = queue_.open(draw.state);
-  Scene& scene = queue_.scene();
-  const auto& producer = draw.geometry.program ? draw.geometry.program : draw.vertex.program;
-  const bool rasterises = draw.sink == nullptr && !draw.state->raster.discard && !state.bounds.empty();
-  const FragmentJob* job = rasterises ? &queue_.job(fragment_, producer, draw.samples_passed) : nullptr;
-  PrimitiveStage next(draw, state, *producer, scene, job, progress_);
-
-  const VertexGroups vertices = allocate_vertices(scene.arena(), *draw.vertex.program, id_count_);
-  const std::span<const Assembled> primitives(primitives_.data(), primitive_count_);
-  if (!shade(state, vertices)) {
-    stopped_ = true;
-  } else if (!draw.geometry.program) {
-    next.run(vertices, primitives, topology_.corner_count());
-  } else if (geometry_stage_.shade(draw, geometry_.invocation(state, registers_), vertices, primitives,
-                                   topology_.corner_count())) {
-    geometry_stage_.pass_on(draw, state.projection, scene.arena(), next);
-  } else {
-    stopped_ = true;
-  }
+  const PreparedState& state = output_.open();
+  const ShadedPrimitives shaded = {.program = draw_->vertex.program.get(),
+                                   .vertices = allocate(draw_->vertex, id_count_),
+                                   .primitives = {primitives_.data(), primitive_count_},
+                                   .corner_count = topology_.corner_count()};
+  stopped_ = !shade(state, shaded.vertices) ||
+             !(draw_->mode == GL_PATCHES ? run_patches(state, shaded.vertices) : pass_on(shaded));
   id_count_ = primitive_count_ = 0;
 }
 

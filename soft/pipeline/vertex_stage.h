@@ -2,7 +2,7 @@
 #pragma once
 
 #include "soft/pipeline/geometry_stage.h"
-#include "soft/pipeline/scene_queue.h"
+#include "soft/pipeline/tessellation_stage.h"
 #include "soft/pipeline/topology.h"
 
 namespace glw::soft::pipeline {
@@ -10,7 +10,11 @@ namespace glw::soft::pipeline {
 class VertexStage {
  public:
   VertexStage(const Kernels& kernels, SceneQueue& queue)
-      : kernels_(kernels), queue_(queue), geometry_stage_(kernels) {}
+      : kernels_(kernels),
+        queue_(queue),
+        output_(kernels, queue),
+        tessellation_stage_(kernels),
+        geometry_stage_(kernels, output_) {}
 
   DrawResult run(const Draw& draw);
 
@@ -25,22 +29,29 @@ class VertexStage {
   void assemble_indexed();
   template <typename IdOf>
   void assemble(std::uint32_t vertex_count, IdOf id_of);
+  template <typename IdOf>
+  void assemble_patches(std::uint32_t vertex_count, IdOf id_of);
   void run_chunk();
+  bool run_patches(const PreparedState& state, const VertexGroups& vertices);
+  VertexGroups allocate(const Shader& stage, std::size_t count);
+  bool pass_on(const ShadedPrimitives& shaded);
   bool shade(const PreparedState& state, const VertexGroups& vertices);
 
   const Kernels& kernels_;
   SceneQueue& queue_;
   RegisterFile registers_;
+  Arena between_stages_;  // vertices that another program will read
+  PrimitiveOutput output_;
+  TessellationStage tessellation_stage_;
   GeometryStage geometry_stage_;
 
   // For the draw:
   const Draw* draw_ = nullptr;
   Topology topology_{GL_POINTS, false, false};
   BoundShader vertex_;
-  BoundShader geometry_;
-  BoundShader fragment_;
+  BoundShader control_;
+  BoundShader evaluation_;
   std::vector<AttributeReader> readers_;
-  DrawProgress progress_;
   bool stopped_ = false;
   std::uint32_t instance_ = 0;
   std::uint32_t next_primitive_id_ = 0;

@@ -38,10 +38,10 @@ void Workers::start_helpers() {
   pthread_sigmask(SIG_SETMASK, &before, nullptr);
 }
 
-void Workers::start(const Scene& scene) {
+void Workers::start(const Scene& scene, bool alone) {
   scene_ = &scene;
   next_tile_ = 0;
-  if (helper_count_ == 0 || scene.tile_count() <= 1 || scene.samples_its_target) return;
+  if (alone || helper_count_ == 0 || scene.tile_count() <= 1 || scene.samples_its_target) return;
   if (helpers_.empty()) start_helpers();
   {
     const std::lock_guard lock(mutex_);

@@ -17,7 +17,8 @@ class Workers {
   ~Workers();
 
   // The scene before must have been waited for.
-  void start(const Scene& scene);
+  // With `alone`, all of it is left to the thread that waits.
+  void start(const Scene& scene, bool alone);
   void wait();
 
  private:

@@ -154,12 +154,24 @@ const gl::Layout& layout_of_copy(GLenum type) {
   }
 }
 
+// NV_copy_depth_to_color: the three bytes of the depth become colours, and the stencil alpha.
+void spread_depth_and_stencil(std::span<gl::Texel> texels, GLenum order) {
+  for (gl::Texel& texel : texels) {
+    const std::uint32_t depth = gl::encode_field({.bits = 24}, texel[gl::kDepth]);
+    const auto byte = [depth](int shift) { return (depth >> shift & 0xff) / 255.0; };
+    texel = {byte(16), byte(8), byte(0), texel[gl::kStencil] / 255};
+    if (order == GL_DEPTH_STENCIL_TO_BGRA_NV) std::swap(texel[gl::kRed], texel[gl::kBlue]);
+  }
+}
+
 void copy_pixels(Context& ctx, GLint x, GLint y, GLsizei width, GLsizei height, GLenum type) {
   require_value(width >= 0 && height >= 0);
-  const gl::Layout& kind = layout_of_copy(type);
+  const bool to_color = type == GL_DEPTH_STENCIL_TO_RGBA_NV || type == GL_DEPTH_STENCIL_TO_BGRA_NV;
+  const gl::Layout& kind = layout_of_copy(to_color ? GL_DEPTH_STENCIL : type);
+  const gl::Layout& drawn = to_color ? layout_of_copy(GL_COLOR) : kind;
   const Framebuffer& framebuffer = *ctx.framebuffer.read;
   const FramebufferShape shape = require_complete(ctx, framebuffer);
-  check_destination(ctx, kind);
+  check_destination(ctx, drawn);
   require_operation(framebuffer.name == 0 || shape.samples == 0);
   const PixelReader reader(framebuffer, kind);
   require_operation(!reader.format().is_integer());
@@ -180,11 +192,14 @@ void copy_pixels(Context& ctx, GLint x, GLint y, GLsizei width, GLsizei height, 
       gl::encode_row(kind, line, kept_row(row));
     }
   }
-  draw(ctx,
-       {kind,
-        {inside.width, inside.height},
-        {static_cast<double>(inside.x) - x, static_cast<double>(inside.y) - y},
-        [&](int row, std::span<gl::Texel> texels) { gl::decode_row(kept_layout, kept_row(row), texels); }});
+  const auto read_row = [&](int row, std::span<gl::Texel> texels) {
+    gl::decode_row(kept_layout, kept_row(row), texels);
+    if (to_color) spread_depth_and_stencil(texels, type);
+  };
+  draw(ctx, {drawn,
+             {inside.width, inside.height},
+             {static_cast<double>(inside.x) - x, static_cast<double>(inside.y) - y},
+             read_row});
 }
 
 void draw_bitmap(Context& ctx, const ClientImage& source, gl::Extent size, GLfloat x_origin,

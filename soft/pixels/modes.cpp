@@ -43,6 +43,10 @@ GLint to_integer(double value) {
 
 template <typename T>
 void pixel_store(Context& ctx, GLenum name, T value) {
+  if (name == GL_PACK_INVERT_MESA && ctx.dialect.is_desktop()) {
+    ctx.pixel.inverts_packing = value != 0;
+    return;
+  }
   for (const StoreMode& mode : kStoreModes) {
     if ((name != mode.pack && name != mode.unpack) || (mode.dialects & ctx.dialect_bit) == 0) continue;
     PixelStore& store = name == mode.pack ? ctx.pixel.pack : ctx.pixel.unpack;
@@ -168,17 +172,22 @@ std::size_t map_size(const Context& ctx, GLenum map) {
 }
 
 template <typename T>
-void get_pixel_map(Context& ctx, GLenum map, T* values) {
+void get_sized_pixel_map(Context& ctx, GLenum map, GLsizei capacity, T* values) {
   check_map(map);
   const std::vector<float>& table = ctx.pixel.maps[map];
-  std::byte* data =
-      pixel_memory(ctx.buffers.pixel_pack.get(), values, map_size(ctx, map) * sizeof(T), sizeof(T));
+  std::byte* data = pixel_memory(ctx.buffers.pixel_pack.get(), values, map_size(ctx, map) * sizeof(T),
+                                 sizeof(T), std::max(capacity, 0));
   for (std::size_t i = 0; i < map_size(ctx, map) && data != nullptr; ++i) {
     std::conditional_t<std::is_floating_point_v<T>, T, GLuint> wide{};
     Values(table.empty() ? 0 : table[i] * unit_of<T>(map)).store(&wide);
     const auto value = static_cast<T>(wide);
     std::memcpy(data + i * sizeof(T), &value, sizeof(T));
   }
+}
+
+template <typename T>
+void get_pixel_map(Context& ctx, GLenum map, T* values) {
+  get_sized_pixel_map(ctx, map, std::numeric_limits<GLsizei>::max(), values);
 }
 
 template <GLenum... kIndices>
@@ -199,15 +208,20 @@ void register_pixel_modes(Registry& registry) {
   GLW_COMMAND(PixelMapfv, pixel_map<GLfloat>, kSets, record_pixel_map<GLfloat>);
   GLW_COMMAND(PixelMapuiv, pixel_map<GLuint>, kSets, record_pixel_map<GLuint>);
   GLW_COMMAND(PixelMapusv, pixel_map<GLushort>, kSets, record_pixel_map<GLushort>);
-  GLW_COMMAND(GetPixelMapfv, get_pixel_map<GLfloat>, kCompat | kKeepsDrawState);
-  GLW_COMMAND(GetPixelMapuiv, get_pixel_map<GLuint>, kCompat | kKeepsDrawState);
-  GLW_COMMAND(GetPixelMapusv, get_pixel_map<GLushort>, kCompat | kKeepsDrawState);
+#define GLW_PIXEL_MAP_GETTERS(suffix, T)                                                \
+  GLW_COMMAND(GetPixelMap##suffix, get_pixel_map<T>, kCompat | kKeepsDrawState);        \
+  GLW_COMMAND(GetnPixelMap##suffix, get_sized_pixel_map<T>, kCompat | kKeepsDrawState); \
+  GLW_COMMAND(GetnPixelMap##suffix##ARB, get_sized_pixel_map<T>, kCompat | kKeepsDrawState)
+  GLW_PIXEL_MAP_GETTERS(fv, GLfloat);
+  GLW_PIXEL_MAP_GETTERS(uiv, GLuint);
+  GLW_PIXEL_MAP_GETTERS(usv, GLushort);
 
   register_store_modes(registry, std::make_index_sequence<std::size(kStoreModes)>());
   register_scales_and_biases<GL_RED_SCALE, GL_GREEN_SCALE, GL_BLUE_SCALE, GL_ALPHA_SCALE, GL_DEPTH_SCALE,
                              GL_RED_BIAS, GL_GREEN_BIAS, GL_BLUE_BIAS, GL_ALPHA_BIAS, GL_DEPTH_BIAS>(
       registry);
   register_map_sizes(registry, std::make_integer_sequence<GLenum, 10>());
+  GLW_STATE(GL_PACK_INVERT_MESA, kDesktop, ctx.pixel.inverts_packing);
   GLW_STATE(GL_MAP_COLOR, kCompat, ctx.pixel.transfer.map_color);
   GLW_STATE(GL_MAP_STENCIL, kCompat, ctx.pixel.transfer.map_stencil);
   GLW_STATE(GL_INDEX_SHIFT, kCompat, ctx.pixel.transfer.index_shift);

@@ -82,13 +82,14 @@ void read_pixels_within(Context& ctx, const Rect& rect, gl::ClientFormat client,
                       (format.encoding == gl::Encoding::kUnorm || !clamps(ctx, format));
   std::vector<gl::Texel> texels(direct ? 0 : inside.width);
   for (int y = inside.y; y < inside.y + inside.height; ++y) {
+    const int row = ctx.pixel.inverts_packing ? rect.height - 1 - (y - rect.y) : y - rect.y;
     if (direct) {
-      destination.write_from(reader.layout(), reader.pixel(inside.x, y), inside.x - rect.x, y - rect.y, 0,
+      destination.write_from(reader.layout(), reader.pixel(inside.x, y), inside.x - rect.x, row, 0,
                              inside.width);
     } else {
       reader.read(inside.x, y, texels);
       convert(ctx, reader, wanted, texels);
-      destination.write(inside.x - rect.x, y - rect.y, 0, texels);
+      destination.write(inside.x - rect.x, row, 0, texels);
     }
   }
 }

@@ -17,6 +17,12 @@ constexpr long kLastUse = 2;
 
 }  // namespace
 
+glsl::Stage stage_of(GLenum shader_type) {
+  const auto* found = std::ranges::find(kShaderTypes, shader_type);
+  if (found == kShaderTypes.end()) reject_enum(shader_type);
+  return static_cast<glsl::Stage>(found - kShaderTypes.begin());
+}
+
 const std::shared_ptr<Shader>& shader_named(Context& ctx, GLuint name) {
   return find_object(ctx.shared->programs.shaders, ctx.shared->programs.programs, name);
 }

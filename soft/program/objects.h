@@ -9,21 +9,32 @@ namespace glw::soft {
 struct Shader : Object {
   GLenum type = GL_NONE;
   std::optional<std::string> text;
-  std::optional<glsl::Source> compiled;  // What the last glCompileShader accepted.
+  std::vector<std::uint32_t> spirv;              // From glShaderBinary, in place of the text.
+  std::shared_ptr<const glsl::Source> compiled;  // What the last glCompileShader accepted.
   std::string log;
   bool delete_pending = false;
 };
 
-inline glsl::Stage stage_of(GLenum shader_type) {
-  if (shader_type == GL_VERTEX_SHADER) return glsl::Stage::kVertex;
-  return shader_type == GL_GEOMETRY_SHADER ? glsl::Stage::kGeometry : glsl::Stage::kFragment;
-}
+// By glsl::Stage.
+inline constexpr std::array<GLenum, glsl::kStageCount> kShaderTypes = {
+    GL_VERTEX_SHADER,   GL_TESS_CONTROL_SHADER, GL_TESS_EVALUATION_SHADER,
+    GL_GEOMETRY_SHADER, GL_FRAGMENT_SHADER,     GL_COMPUTE_SHADER};
+
+// Rejects what is not a type of shader.
+glsl::Stage stage_of(GLenum shader_type);
+
+// What a link goes by, which is all that a program binary holds.
+struct LinkInput {
+  glsl::LinkSettings settings;
+  std::array<std::vector<std::shared_ptr<const glsl::Source>>, glsl::kStageCount> sources;
+};
 
 struct Program : Object {
   std::vector<std::shared_ptr<Shader>> shaders;
   glsl::LinkSettings settings;
   // Of the last link that succeeded: a program that is in use goes on with it after one that fails.
   std::shared_ptr<glsl::Executable> executable;
+  LinkInput linked_from;
   bool linked = false;
   bool validated = false;
   bool binary_hint = false;
@@ -74,8 +85,10 @@ inline glsl::Executable* stage_executable(const Context& ctx, glsl::Stage stage)
 }
 // The one whose outputs transform feedback records.
 inline Program* last_vertex_program(const Context& ctx) {
-  return stage_program(
-      ctx, uses_shader(ctx, glsl::Stage::kGeometry) ? glsl::Stage::kGeometry : glsl::Stage::kVertex);
+  for (const glsl::Stage stage : {glsl::Stage::kGeometry, glsl::Stage::kTessEvaluation}) {
+    if (Program* program = stage_program(ctx, stage)) return program;
+  }
+  return stage_program(ctx, glsl::Stage::kVertex);
 }
 
 // Whether samplers of different types name one texture unit.
@@ -87,6 +100,11 @@ void return_string(std::string_view text, GLsizei capacity, GLsizei* length, GLc
 inline std::size_t reported_length(std::string_view text) { return text.empty() ? 0 : text.size() + 1; }
 
 // Commands that others are defined in terms of.
+void link_from(Context& ctx, Program& program, LinkInput input);
+// `paths` are where to look for what the text includes.
+void compile_with_paths(Context& ctx, GLuint name, const std::vector<std::string>& paths);
+std::string with_includes(const Context& ctx, const std::string& text, const std::vector<std::string>& paths);
+std::string program_binary_of(const Program& program);
 GLuint create_shader(Context& ctx, GLenum type);
 void shader_source(Context& ctx, GLuint name, GLsizei count, const GLchar* const* strings,
                    const GLint* lengths);

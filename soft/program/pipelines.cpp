@@ -10,7 +10,14 @@ namespace {
 using glsl::Stage;
 
 constexpr std::array<GLbitfield, glsl::kStageCount> kStageBits = {
-    GL_VERTEX_SHADER_BIT, GL_GEOMETRY_SHADER_BIT, GL_FRAGMENT_SHADER_BIT};
+    GL_VERTEX_SHADER_BIT,   GL_TESS_CONTROL_SHADER_BIT, GL_TESS_EVALUATION_SHADER_BIT,
+    GL_GEOMETRY_SHADER_BIT, GL_FRAGMENT_SHADER_BIT,     GL_COMPUTE_SHADER_BIT};
+
+void reset_subroutines(const ProgramPipeline& pipeline) {
+  for (const std::shared_ptr<Program>& program : pipeline.stages) {
+    if (program) glsl::reset_subroutines(*program->executable);
+  }
+}
 
 const std::shared_ptr<ProgramPipeline>& pipeline_named(Context& ctx, GLuint name) {
   require_operation(ctx.program.pipelines.is_reserved(name));
@@ -40,12 +47,12 @@ void delete_pipelines(Context& ctx, GLsizei count, const GLuint* names) {
 void bind_pipeline(Context& ctx, GLuint name) {
   require_operation(!ctx.draw.transform_feedback->bound->is_recording());
   ctx.program.pipeline = name == 0 ? nullptr : pipeline_named(ctx, name);
+  if (name != 0 && !ctx.program.current) reset_subroutines(*ctx.program.pipeline);
 }
 
 void use_program_stages(Context& ctx, GLuint id, GLbitfield stages, GLuint name) {
   const std::shared_ptr<ProgramPipeline>& pipeline = pipeline_named(ctx, id);
-  require_value(stages == GL_ALL_SHADER_BITS ||
-                (stages & ~(kStageBits[0] | kStageBits[1] | kStageBits[2])) == 0);
+  require_value(stages == GL_ALL_SHADER_BITS || stages < GL_COMPUTE_SHADER_BIT << 1);
   require_operation(pipeline != ctx.program.pipeline || !ctx.draw.transform_feedback->bound->is_recording());
   const glsl::Executable* executable = name == 0 ? nullptr : &linked_executable(ctx, name);
   require_operation(executable == nullptr || executable->is_separable);
@@ -54,6 +61,7 @@ void use_program_stages(Context& ctx, GLuint id, GLbitfield stages, GLuint name)
     refer_to_program(ctx, pipeline->stages[stage],
                      executable != nullptr && executable->has(static_cast<Stage>(stage)) ? name : 0);
   }
+  if (pipeline == ctx.program.pipeline && !ctx.program.current) reset_subroutines(*pipeline);
 }
 
 void active_shader_program(Context& ctx, GLuint id, GLuint name) {
@@ -73,9 +81,7 @@ void get_pipeline(Context& ctx, GLuint id, GLenum name, GLint* out) {
     case GL_ACTIVE_PROGRAM: return Values(name_of(pipeline.active.get())).store(out);
     case GL_VALIDATE_STATUS: return Values(pipeline.validated).store(out);
     case GL_INFO_LOG_LENGTH: return Values(reported_length(pipeline.log)).store(out);
-    default:
-      require_enum(name, {GL_VERTEX_SHADER, GL_GEOMETRY_SHADER, GL_FRAGMENT_SHADER});
-      Values(name_of(pipeline.stages[static_cast<int>(stage_of(name))].get())).store(out);
+    default: Values(name_of(pipeline.stages[static_cast<int>(stage_of(name))].get())).store(out);
   }
 }
 
@@ -87,11 +93,17 @@ void get_pipeline_info_log(Context& ctx, GLuint name, GLsizei capacity, GLsizei*
 }  // namespace
 
 std::string_view pipeline_fault(const ProgramPipeline& pipeline) {
-  const auto& [vertex, geometry, fragment] = pipeline.stages;
-  if (!vertex && !geometry && !fragment) return "the pipeline has no program";
-  if (geometry && !vertex) return "a geometry shader needs a vertex shader";
-  if (geometry && vertex == fragment && geometry != vertex)
-    return "a stage stands between two stages of another program";
+  const auto& [vertex, control, evaluation, geometry, fragment, compute] = pipeline.stages;
+  if (!vertex && (control || evaluation || geometry))
+    return "tessellation and geometry shaders need a vertex shader";
+  if (!vertex && !fragment && !compute) return "the pipeline has no program";
+  std::vector<const Program*> order;
+  for (const std::shared_ptr<Program>& program : pipeline.stages) {
+    if (!program || (!order.empty() && order.back() == program.get())) continue;
+    if (std::ranges::count(order, program.get()) != 0)
+      return "a stage stands between two stages of another program";
+    order.push_back(program.get());
+  }
   std::vector<const glsl::Executable*> executables;
   for (const std::shared_ptr<Program>& program : pipeline.stages) {
     if (!program) continue;

@@ -83,6 +83,13 @@ void transform_feedback_varyings(Context& ctx, GLuint program, GLsizei count, co
   require_value(count >= 0 && (mode == GL_INTERLEAVED_ATTRIBS || count <= kMaxFeedbackBuffers));
   glsl::LinkSettings& settings = program_named(ctx, program)->settings;
   require_value(count == 0 || (names != nullptr && std::count(names, names + count, nullptr) == 0));
+  const auto is_marker = [](std::string_view name) {
+    return name == "gl_NextBuffer" || name.starts_with("gl_SkipComponents");
+  };
+  require_operation(mode == GL_INTERLEAVED_ATTRIBS
+                        ? std::count(names, names + count, std::string_view("gl_NextBuffer")) <
+                              kMaxFeedbackBuffers
+                        : std::none_of(names, names + count, is_marker));
   settings.feedback_varyings.assign(names, names + count);
   settings.feedback_mode = mode;
 }
@@ -90,27 +97,16 @@ void transform_feedback_varyings(Context& ctx, GLuint program, GLsizei count, co
 void link_program(Context& ctx, GLuint name) {
   Program& program = *program_named(ctx, name);
   require_operation(program.feedback_uses == 0);
-  program.linked = program.validated = false;
-  program.log.clear();
-  try {
-    glsl::StageSources sources;
-    for (const std::shared_ptr<Shader>& shader : program.shaders) {
-      if (!shader->compiled)
-        throw glsl::LinkError("shader " + std::to_string(shader->name) + " is not compiled");
-      sources[static_cast<int>(stage_of(shader->type))].push_back(&*shader->compiled);
-    }
-    program.executable = glsl::link(sources, program.settings, ctx.dialect);
-    program.linked = true;
-  } catch (const glsl::LinkError& error) {
-    const std::string_view reason = error.what();
-    program.log = reason.ends_with('\n') ? std::string(reason) : "ERROR: " + std::string(reason) + "\n";
-    if (error.is_our_limit) note_missing_feature(reason);
-  }
+  LinkInput input{.settings = program.settings};
+  for (const std::shared_ptr<Shader>& shader : program.shaders)
+    input.sources[static_cast<int>(stage_of(shader->type))].push_back(shader->compiled);
+  link_from(ctx, program, std::move(input));
 }
 
 void use_program(Context& ctx, GLuint name) {
   require_operation(!ctx.draw.transform_feedback->bound->is_recording());
   refer_to_program(ctx, ctx.program.current, name);
+  if (name != 0) glsl::reset_subroutines(*ctx.program.current->executable);
 }
 
 GLuint create_shader_program(Context& ctx, GLenum type, GLsizei count, const GLchar* const* strings) {
@@ -147,19 +143,6 @@ void program_parameter(Context& ctx, GLuint id, GLenum name, GLint value) {
   (name == GL_PROGRAM_SEPARABLE ? program.settings.separable : program.binary_hint) = value == GL_TRUE;
 }
 
-// The core has no binary formats, which OpenGL ES 3 allows.
-void get_program_binary(Context& ctx, GLuint name, GLsizei, GLsizei* length, GLenum*, void*) {
-  program_named(ctx, name);
-  if (length != nullptr) *length = 0;
-  fail(GL_INVALID_OPERATION);
-}
-
-void program_binary(Context& ctx, GLuint name, GLenum, const void*, GLsizei) {
-  program_named(ctx, name)->linked = false;
-  note_missing_feature("program binaries");
-  fail(GL_INVALID_ENUM);
-}
-
 void delete_object(Context& ctx, GLhandleARB name) {
   (is_program(ctx, name) ? delete_program : delete_shader)(ctx, name);
 }
@@ -183,6 +166,29 @@ GLhandleARB get_handle(Context& ctx, GLenum name) {
 
 }  // namespace
 
+void link_from(Context& ctx, Program& program, LinkInput input) {
+  program.linked = program.validated = false;
+  program.log.clear();
+  try {
+    glsl::StageSources sources;
+    for (int stage = 0; stage < glsl::kStageCount; ++stage) {
+      for (const std::shared_ptr<const glsl::Source>& source : input.sources[stage]) {
+        if (!source)
+          throw glsl::LinkError(std::string("a ") + glsl::stage_name(glsl::kStages[stage]) +
+                                " shader is not compiled");
+        sources[stage].push_back(source.get());
+      }
+    }
+    program.executable = glsl::link(sources, input.settings, ctx.dialect);
+    program.linked_from = std::move(input);
+    program.linked = true;
+  } catch (const glsl::LinkError& error) {
+    const std::string_view reason = error.what();
+    program.log = reason.ends_with('\n') ? std::string(reason) : "ERROR: " + std::string(reason) + "\n";
+    if (error.is_our_limit) note_missing_feature(reason);
+  }
+}
+
 void register_programs(Registry& registry) {
   constexpr Traits kTraits = kProgrammable | kKeepsDrawState;
   GLW_COMMAND(CreateProgram, create_program, kTraits);
@@ -201,8 +207,6 @@ void register_programs(Registry& registry) {
   GLW_COMMAND(ValidateProgram, validate_program, kTraits);
   GLW_COMMAND(GetProgramInfoLog, get_program_info_log, kTraits);
   GLW_COMMAND(ProgramParameteri, program_parameter, kTraits);
-  GLW_COMMAND(GetProgramBinary, get_program_binary, kTraits);
-  GLW_COMMAND(ProgramBinary, program_binary, kTraits);
   GLW_COMMAND(DeleteObjectARB, delete_object, kTraits);
   GLW_COMMAND(GetAttachedObjectsARB, get_attached_shaders, kTraits);
   GLW_COMMAND(GetInfoLogARB, get_object_info_log, kTraits);

@@ -1,8 +1,8 @@
-// The commands of shader objects, and the limits of the shading language.
+// The commands of shader objects.
 #include "soft/context/registry.h"
 #include "soft/draw/topics.h"
 #include "soft/glsl/compiler.h"
-#include "soft/glsl/limits.h"
+
 #include "soft/program/objects.h"
 
 namespace glw::soft {
@@ -34,53 +34,13 @@ void get_shader_precision_format(Context&, GLenum shader_type, GLenum precision_
 // Only a hint.
 void release_shader_compiler(Context&) {}
 
-void shader_binary(Context&, GLsizei count, const GLuint*, GLenum format, const void*, GLsizei length) {
-  require_value(count >= 0 && length >= 0);
-  reject_enum(format);
-}
-
-void register_limits(Registry& registry) {
-  using namespace glsl;
-  constexpr int kCombinedComponents =
-      kMaxUniformComponents + kMaxStageUniformBlocks * kMaxUniformBlockBytes / 4;
-  GLW_STATE(GL_SHADER_COMPILER, kProgrammable, GL_TRUE);
-  GLW_STATE(GL_NUM_SHADER_BINARY_FORMATS, kProgrammable, 0);
-  GLW_STATE(GL_NUM_PROGRAM_BINARY_FORMATS, kProgrammable, 0);
-  GLW_STATE(GL_MAX_VERTEX_UNIFORM_COMPONENTS, kProgrammable, kMaxUniformComponents);
-  GLW_STATE(GL_MAX_GEOMETRY_UNIFORM_COMPONENTS, kDesktop, kMaxUniformComponents);
-  GLW_STATE(GL_MAX_FRAGMENT_UNIFORM_COMPONENTS, kProgrammable, kMaxUniformComponents);
-  GLW_STATE(GL_MAX_VERTEX_UNIFORM_VECTORS, kProgrammable, kMaxUniformComponents / 4);
-  GLW_STATE(GL_MAX_FRAGMENT_UNIFORM_VECTORS, kProgrammable, kMaxUniformComponents / 4);
-  GLW_STATE(GL_MAX_COMBINED_VERTEX_UNIFORM_COMPONENTS, kProgrammable, kCombinedComponents);
-  GLW_STATE(GL_MAX_COMBINED_GEOMETRY_UNIFORM_COMPONENTS, kDesktop, kCombinedComponents);
-  GLW_STATE(GL_MAX_COMBINED_FRAGMENT_UNIFORM_COMPONENTS, kProgrammable, kCombinedComponents);
-  GLW_STATE(GL_MAX_VERTEX_UNIFORM_BLOCKS, kProgrammable, kMaxStageUniformBlocks);
-  GLW_STATE(GL_MAX_GEOMETRY_UNIFORM_BLOCKS, kDesktop, kMaxStageUniformBlocks);
-  GLW_STATE(GL_MAX_FRAGMENT_UNIFORM_BLOCKS, kProgrammable, kMaxStageUniformBlocks);
-  GLW_STATE(GL_MAX_COMBINED_UNIFORM_BLOCKS, kProgrammable, kMaxCombinedUniformBlocks);
-  GLW_STATE(GL_MAX_UNIFORM_BLOCK_SIZE, kProgrammable, kMaxUniformBlockBytes);
-  GLW_STATE(GL_MAX_VARYING_COMPONENTS, kProgrammable, kMaxVaryingComponents);
-  GLW_STATE(GL_MAX_VARYING_VECTORS, kProgrammable, kMaxVaryingComponents / 4);
-  GLW_STATE(GL_MAX_VERTEX_OUTPUT_COMPONENTS, kProgrammable, kMaxVaryingComponents);
-  GLW_STATE(GL_MAX_GEOMETRY_INPUT_COMPONENTS, kDesktop, kMaxVaryingComponents);
-  GLW_STATE(GL_MAX_GEOMETRY_OUTPUT_COMPONENTS, kDesktop, kMaxVaryingComponents);
-  GLW_STATE(GL_MAX_FRAGMENT_INPUT_COMPONENTS, kProgrammable, kMaxVaryingComponents);
-  GLW_STATE(GL_MAX_GEOMETRY_OUTPUT_VERTICES, kDesktop, kMaxGeometryVertices);
-  GLW_STATE(GL_MAX_GEOMETRY_TOTAL_OUTPUT_COMPONENTS, kDesktop, kMaxGeometryTotalComponents);
-  GLW_STATE(GL_MIN_PROGRAM_TEXEL_OFFSET, kProgrammable, kMinTexelOffset);
-  GLW_STATE(GL_MAX_PROGRAM_TEXEL_OFFSET, kProgrammable, kMaxTexelOffset);
-  for (const GLenum name : {GL_SHADER_BINARY_FORMATS, GL_PROGRAM_BINARY_FORMATS})
-    GLW_STATE(name, kProgrammable, Values(std::vector<double>()));
-}
+// Shaders are compiled within the call, so there are no threads to limit.
+void max_compiler_threads(Context& ctx, GLuint count) { ctx.program.compiler_threads = count; }
 
 }  // namespace
 
 GLuint create_shader(Context& ctx, GLenum type) {
-  require_enum(type, {GL_VERTEX_SHADER, GL_GEOMETRY_SHADER, GL_FRAGMENT_SHADER});
-  if (type == GL_GEOMETRY_SHADER && ctx.dialect.is_es()) {
-    note_missing_feature("geometry shaders in OpenGL ES");
-    fail(GL_INVALID_ENUM);
-  }
+  stage_of(type);
   SharedPrograms& objects = ctx.shared->programs;
   const auto shader = std::make_shared<Shader>();
   shader->name = objects.next_name++;
@@ -99,21 +59,26 @@ void shader_source(Context& ctx, GLuint name, GLsizei count, const GLchar* const
     text += lengths == nullptr || lengths[i] < 0 ? std::string_view(strings[i])
                                                  : std::string_view(strings[i], lengths[i]);
   }
+  shader.spirv.clear();
   shader.text = text.substr(0, text.find('\0'));
 }
 
-void compile_shader(Context& ctx, GLuint name) {
+void compile_shader(Context& ctx, GLuint name) { compile_with_paths(ctx, name, {}); }
+
+void compile_with_paths(Context& ctx, GLuint name, const std::vector<std::string>& paths) {
   Shader& shader = *shader_named(ctx, name);
+  require_operation(shader.spirv.empty());
   shader.compiled.reset();
   if (!shader.text) {
     shader.log = "ERROR: the shader has no source\n";
     return;
   }
-  glsl::Source source = glsl::adapt_source(*shader.text, stage_of(shader.type), ctx.dialect);
+  glsl::Source source =
+      glsl::adapt_source(with_includes(ctx, *shader.text, paths), stage_of(shader.type), ctx.dialect);
   const glsl::CompileResult result = glsl::check_source(stage_of(shader.type), source);
   shader.log = result.log;
   if (result.succeeded) {
-    shader.compiled = std::move(source);
+    shader.compiled = std::make_shared<glsl::Source>(std::move(source));
   } else if (!source.missing_feature.empty()) {
     note_missing_feature(source.missing_feature);
   }
@@ -131,7 +96,9 @@ void get_shader(Context& ctx, GLuint id, GLenum name, GLint* out) {
   switch (name) {
     case GL_SHADER_TYPE: return Values(shader.type).store(out);
     case GL_DELETE_STATUS: return Values(shader.delete_pending).store(out);
-    case GL_COMPILE_STATUS: return Values(shader.compiled.has_value()).store(out);
+    case GL_COMPILE_STATUS: return Values(shader.compiled != nullptr).store(out);
+    case GL_SPIR_V_BINARY: return Values(!shader.spirv.empty()).store(out);
+    case GL_COMPLETION_STATUS_KHR: return Values(true).store(out);
     case GL_INFO_LOG_LENGTH: return Values(reported_length(shader.log)).store(out);
     case GL_SHADER_SOURCE_LENGTH: return Values(shader.text ? shader.text->size() + 1 : 0).store(out);
     default: reject_enum(name);
@@ -150,8 +117,9 @@ void register_shaders(Registry& registry) {
   GLW_COMMAND(GetShaderSource, get_shader_source, kTraits);
   GLW_COMMAND(GetShaderPrecisionFormat, get_shader_precision_format, kTraits);
   GLW_COMMAND(ReleaseShaderCompiler, release_shader_compiler, kTraits);
-  GLW_COMMAND(ShaderBinary, shader_binary, kTraits);
-  register_limits(registry);
+  GLW_COMMAND(MaxShaderCompilerThreadsKHR, max_compiler_threads, kTraits);
+  GLW_STATE(GL_MAX_SHADER_COMPILER_THREADS_KHR, kProgrammable,
+            static_cast<GLint>(ctx.program.compiler_threads));
 }
 
 }  // namespace glw::soft

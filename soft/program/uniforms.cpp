@@ -20,12 +20,19 @@ struct Shape {
 };
 
 template <typename T>
-constexpr Scalar kScalarOf = std::is_floating_point_v<T> ? Scalar::kFloat
-                             : std::is_signed_v<T>       ? Scalar::kInt
-                                                         : Scalar::kUint;
+constexpr Scalar kScalarOf = std::is_same_v<T, GLdouble>   ? Scalar::kDouble
+                             : std::is_floating_point_v<T> ? Scalar::kFloat
+                             : std::is_signed_v<T>         ? Scalar::kInt
+                                                           : Scalar::kUint;
 
-const glsl::Uniform& uniform_at(const glsl::Executable& executable, GLint location) {
-  require_operation(location >= 0 && location < std::ssize(executable.uniform_at_location));
+bool is_at(const glsl::Executable& executable, GLint location, int what) {
+  return location >= 0 && location < std::ssize(executable.uniform_at_location) &&
+         executable.uniform_at_location[location] == what;
+}
+
+const glsl::Resource& uniform_at(const glsl::Executable& executable, GLint location) {
+  require_operation(location >= 0 && location < std::ssize(executable.uniform_at_location) &&
+                    executable.uniform_at_location[location] >= 0);
   return executable.uniforms[executable.uniform_at_location[location]];
 }
 
@@ -48,28 +55,35 @@ glsl::Executable& executable_to_set(Context& ctx, GLuint program) { return linke
 void set_uniform(Context& ctx, glsl::Executable& executable, GLint location, GLsizei count, Shape shape,
                  const void* values) {
   require_value(count >= 0);
-  if (location == -1) return;
-  const glsl::Uniform& uniform = uniform_at(executable, location);
-  const Scalar scalar = uniform.is_sampler ? Scalar::kInt : uniform.scalar;
+  if (location == -1 || is_at(executable, location, glsl::kInactiveLocation)) return;
+  const glsl::Resource& uniform = uniform_at(executable, location);
+  const Scalar scalar = uniform.scalar;
   require_operation(uniform.rows == shape.rows && uniform.columns == shape.columns);
-  require_operation((scalar == shape.scalar || scalar == Scalar::kBool) &&
-                    (count <= 1 || uniform.array_size != 0));
+  require_operation(
+      (scalar == shape.scalar || (scalar == Scalar::kBool && shape.scalar != Scalar::kDouble)) &&
+      (count <= 1 || uniform.array_size != 0));
   if (values == nullptr) return;
 
   const int first_element = location - uniform.location;
-  const int size = shape.rows * shape.columns;
+  const int size = uniform.element_words();
   const int total = size * std::min(count, std::max(uniform.array_size, 1) - first_element);
   std::uint32_t* words = &executable.words[uniform.word + first_element * size];
-  if (uniform.is_sampler) {
-    for (int i = 0; i < total; ++i) require_value(word_at(values, i) < kMaxTextureUnits);
+  if (uniform.unit_count != 0) {
+    for (int i = 0; i < total; ++i)
+      require_value(word_at(values, i) < static_cast<std::uint32_t>(uniform.unit_count));
     if (std::memcmp(words, values, total * sizeof *words) != 0) ctx.draw.stale = true;
   }
   if (scalar == Scalar::kBool) {
     const std::uint32_t significant = shape.scalar == Scalar::kFloat ? 0x7fffffffU : ~0U;
     for (int i = 0; i < total; ++i) words[i] = (word_at(values, i) & significant) != 0 ? 1 : 0;
   } else if (shape.transposed) {
-    for (int i = 0; i < total; ++i)
-      words[i] = word_at(values, i - i % size + i % shape.rows * shape.columns + i % size / shape.rows);
+    const int width = scalar == Scalar::kDouble ? 2 : 1;
+    for (int i = 0; i < total; ++i) {
+      const int place = i % size / width;
+      words[i] =
+          word_at(values, i - i % size + (place % shape.rows * shape.columns + place / shape.rows) * width +
+                              i % width);
+    }
   } else {
     std::memcpy(words, values, total * sizeof *words);
   }
@@ -97,35 +111,40 @@ struct Forms {
     }
   };
 
-  template <int kColumns, int kRows>
+  template <typename T, int kColumns, int kRows>
   struct Matrices {
     static void set(Context& ctx, Name... program, GLint location, GLsizei count, GLboolean transpose,
-                    const GLfloat* values) {
+                    const T* values) {
       set_uniform(ctx, executable_to_set(ctx, program...), location, count,
-                  {Scalar::kFloat, kRows, kColumns, transpose != GL_FALSE}, values);
+                  {kScalarOf<T>, kRows, kColumns, transpose != GL_FALSE}, values);
     }
-    static std::size_t numbers(Name..., GLint, GLsizei count, GLboolean, const GLfloat*) {
+    static std::size_t numbers(Name..., GLint, GLsizei count, GLboolean, const T*) {
       return std::size_t{kColumns} * kRows * std::max(count, 0);
     }
   };
 };
 
+double number_at(const std::uint32_t* words, Scalar scalar) {
+  if (scalar == Scalar::kDouble) return std::bit_cast<double>(std::array{words[0], words[1]});
+  if (scalar == Scalar::kFloat) return std::bit_cast<float>(words[0]);
+  return scalar == Scalar::kUint ? static_cast<double>(words[0]) : std::bit_cast<std::int32_t>(words[0]);
+}
+
+template <typename T>
+void get_sized_uniform(Context& ctx, GLuint program, GLint location, GLsizei bytes, T* out) {
+  const glsl::Executable& executable = linked_executable(ctx, program);
+  const glsl::Resource& uniform = uniform_at(executable, location);
+  const int first = uniform.word + (location - uniform.location) * uniform.element_words();
+  std::vector<double> numbers;
+  for (int word = 0; word < uniform.element_words(); word += uniform.scalar == Scalar::kDouble ? 2 : 1)
+    numbers.push_back(number_at(&executable.words[first + word], uniform.scalar));
+  require_operation(std::cmp_less_equal(numbers.size() * sizeof(T), bytes));
+  Values(std::move(numbers)).store(out);
+}
+
 template <typename T>
 void get_uniform(Context& ctx, GLuint program, GLint location, T* out) {
-  const glsl::Executable& executable = linked_executable(ctx, program);
-  const glsl::Uniform& uniform = uniform_at(executable, location);
-  const int size = uniform.rows * uniform.columns;
-  std::vector<double> numbers;
-  for (const std::uint32_t word :
-       std::span(executable.words).subspan(uniform.word + (location - uniform.location) * size, size)) {
-    if (uniform.is_sampler || uniform.scalar == Scalar::kUint) {
-      numbers.push_back(word);
-    } else {
-      numbers.push_back(uniform.scalar == Scalar::kFloat ? double{std::bit_cast<float>(word)}
-                                                         : std::bit_cast<std::int32_t>(word));
-    }
-  }
-  Values(std::move(numbers)).store(out);
+  get_sized_uniform(ctx, program, location, INT32_MAX, out);
 }
 
 }  // namespace
@@ -138,28 +157,34 @@ void register_uniforms(Registry& registry) {
 #define GLW_ARRAYS(name, ...)                                                        \
   GLW_COMMAND(name, Forms<>::__VA_ARGS__::set, kSet, Forms<>::__VA_ARGS__::numbers); \
   GLW_COMMAND(Program##name, Forms<GLuint>::__VA_ARGS__::set, kSet, Forms<GLuint>::__VA_ARGS__::numbers)
-#define GLW_UNIFORM_FORMS(suffix, T)              \
-  GLW_SCALARS(Uniform1##suffix, T);               \
-  GLW_SCALARS(Uniform2##suffix, T, T);            \
-  GLW_SCALARS(Uniform3##suffix, T, T, T);         \
-  GLW_SCALARS(Uniform4##suffix, T, T, T, T);      \
-  GLW_ARRAYS(Uniform1##suffix##v, Vectors<T, 1>); \
-  GLW_ARRAYS(Uniform2##suffix##v, Vectors<T, 2>); \
-  GLW_ARRAYS(Uniform3##suffix##v, Vectors<T, 3>); \
-  GLW_ARRAYS(Uniform4##suffix##v, Vectors<T, 4>); \
+#define GLW_UNIFORM_FORMS(suffix, T)                                                             \
+  GLW_SCALARS(Uniform1##suffix, T);                                                              \
+  GLW_SCALARS(Uniform2##suffix, T, T);                                                           \
+  GLW_SCALARS(Uniform3##suffix, T, T, T);                                                        \
+  GLW_SCALARS(Uniform4##suffix, T, T, T, T);                                                     \
+  GLW_ARRAYS(Uniform1##suffix##v, Vectors<T, 1>);                                                \
+  GLW_ARRAYS(Uniform2##suffix##v, Vectors<T, 2>);                                                \
+  GLW_ARRAYS(Uniform3##suffix##v, Vectors<T, 3>);                                                \
+  GLW_ARRAYS(Uniform4##suffix##v, Vectors<T, 4>);                                                \
+  GLW_COMMAND(GetnUniform##suffix##v, get_sized_uniform<T>, kProgrammable | kKeepsDrawState);    \
+  GLW_COMMAND(GetnUniform##suffix##vARB, get_sized_uniform<T>, kProgrammable | kKeepsDrawState); \
   GLW_COMMAND(GetUniform##suffix##v, get_uniform<T>, kProgrammable | kKeepsDrawState)
   GLW_UNIFORM_FORMS(f, GLfloat);
   GLW_UNIFORM_FORMS(i, GLint);
   GLW_UNIFORM_FORMS(ui, GLuint);
-  GLW_ARRAYS(UniformMatrix2fv, Matrices<2, 2>);
-  GLW_ARRAYS(UniformMatrix2x3fv, Matrices<2, 3>);
-  GLW_ARRAYS(UniformMatrix2x4fv, Matrices<2, 4>);
-  GLW_ARRAYS(UniformMatrix3x2fv, Matrices<3, 2>);
-  GLW_ARRAYS(UniformMatrix3fv, Matrices<3, 3>);
-  GLW_ARRAYS(UniformMatrix3x4fv, Matrices<3, 4>);
-  GLW_ARRAYS(UniformMatrix4x2fv, Matrices<4, 2>);
-  GLW_ARRAYS(UniformMatrix4x3fv, Matrices<4, 3>);
-  GLW_ARRAYS(UniformMatrix4fv, Matrices<4, 4>);
+  GLW_UNIFORM_FORMS(d, GLdouble);
+#define GLW_MATRICES(shape, columns, rows)                                \
+  GLW_ARRAYS(UniformMatrix##shape##fv, Matrices<GLfloat, columns, rows>); \
+  GLW_ARRAYS(UniformMatrix##shape##dv, Matrices<GLdouble, columns, rows>)
+  GLW_MATRICES(2, 2, 2);
+  GLW_MATRICES(2x3, 2, 3);
+  GLW_MATRICES(2x4, 2, 4);
+  GLW_MATRICES(3x2, 3, 2);
+  GLW_MATRICES(3, 3, 3);
+  GLW_MATRICES(3x4, 3, 4);
+  GLW_MATRICES(4x2, 4, 2);
+  GLW_MATRICES(4x3, 4, 3);
+  GLW_MATRICES(4, 4, 4);
 }
 
 }  // namespace glw::soft

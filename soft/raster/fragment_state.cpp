@@ -3,6 +3,7 @@
 
 #include "soft/context/registry.h"
 #include "soft/framebuffer/framebuffer.h"
+#include "soft/pipeline/advanced_blend.h"
 #include "soft/raster/numbers.h"
 #include "soft/raster/render_state.h"
 
@@ -107,7 +108,10 @@ void blend_equation_separate(Context& ctx, GLuint buffer, GLenum rgb, GLenum alp
 }
 
 void blend_equation(Context& ctx, GLuint buffer, GLenum equation) {
-  blend_equation_separate(ctx, buffer, equation, equation);
+  if (!pipeline::is_advanced_equation(equation) || ctx.dialect_bit == kEs1)
+    return blend_equation_separate(ctx, buffer, equation, equation);
+  Blend& blend = blend_of(ctx, buffer);
+  blend.equation_rgb = blend.equation_alpha = equation;
 }
 
 void blend_color(Context& ctx, GLfloat red, GLfloat green, GLfloat blue, GLfloat alpha) {

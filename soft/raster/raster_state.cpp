@@ -1,4 +1,4 @@
-// The viewport and the scissor, and the state of points, lines, polygons and multisampling.
+// The state of points, lines, polygons and multisampling.
 #include <algorithm>
 
 #include "soft/context/registry.h"
@@ -10,25 +10,6 @@ namespace {
 
 constexpr gl::ClientFormat kStippleFormat{GL_COLOR_INDEX, GL_BITMAP};
 constexpr gl::Extent kStippleSize{32, 32};
-constexpr int kViewportBound = 2 * pipeline::kMaxImageSize;
-
-void viewport(Context& ctx, GLint x, GLint y, GLsizei width, GLsizei height) {
-  require_value(width >= 0 && height >= 0);
-  ctx.raster.viewport.rect = {
-      std::clamp(x, -kViewportBound, kViewportBound - 1), std::clamp(y, -kViewportBound, kViewportBound - 1),
-      std::min(width, pipeline::kMaxImageSize), std::min(height, pipeline::kMaxImageSize)};
-}
-
-template <typename T>
-void depth_range(Context& ctx, T near, T far) {
-  ctx.raster.viewport.depth_range = {static_cast<float>(saturate(near)), static_cast<float>(saturate(far))};
-}
-
-void scissor(Context& ctx, GLint x, GLint y, GLsizei width, GLsizei height) {
-  require_value(width >= 0 && height >= 0);
-  ctx.raster.scissor = {x, y, width, height};
-}
-
 void point_size(Context& ctx, GLfloat size) {
   require_value(size > 0);
   ctx.raster.point_size = size;
@@ -87,12 +68,17 @@ void record_polygon_stipple(Context& ctx, const GLubyte* mask) {
   });
 }
 
-void get_polygon_stipple(Context& ctx, GLubyte* mask) {
-  const ClientImage image = ClientImage::to_pack(ctx, kStippleFormat, kStippleSize, 2, mask);
+void get_sized_polygon_stipple(Context& ctx, GLsizei capacity, GLubyte* mask) {
+  const ClientImage image =
+      ClientImage::to_pack(ctx, kStippleFormat, kStippleSize, 2, mask, std::max(capacity, 0));
   const auto& pattern = ctx.raster.polygon_stipple;
   for (int y = 0; y < 32 && image; ++y) {
     for (int x = 0; x < 32; ++x) image.set_bit(x, y, !pattern || ((*pattern)[y] >> x & 1) != 0);
   }
+}
+
+void get_polygon_stipple(Context& ctx, GLubyte* mask) {
+  get_sized_polygon_stipple(ctx, std::numeric_limits<GLsizei>::max(), mask);
 }
 
 void sample_coverage(Context& ctx, GLfloat value, GLboolean invert) {
@@ -105,12 +91,14 @@ void sample_mask(Context& ctx, GLuint word, GLbitfield mask) {
   ctx.raster.multisample.mask = mask;
 }
 
-Values values_of(const Rect& rect) { return std::array{rect.x, rect.y, rect.width, rect.height}; }
+void min_sample_shading(Context& ctx, GLfloat share) {
+  ctx.raster.multisample.min_sample_shading = saturate(share);
+}
 
 void register_values(Registry& registry) {
-  GLW_STATE(GL_VIEWPORT, kEverywhere, values_of(ctx.raster.viewport.rect));
-  GLW_STATE(GL_DEPTH_RANGE, kEverywhere, normalized(ctx.raster.viewport.depth_range));
-  GLW_STATE(GL_SCISSOR_BOX, kEverywhere, values_of(ctx.raster.scissor));
+  GLW_STATE(GL_MIN_SAMPLE_SHADING_VALUE, kProgrammable, ctx.raster.multisample.min_sample_shading);
+  GLW_STATE(GL_MULTISAMPLE_LINE_WIDTH_RANGE, kEs2, {1, pipeline::kMaxLineWidth});
+  GLW_STATE(GL_MULTISAMPLE_LINE_WIDTH_GRANULARITY, kEs2, 0.125);
   GLW_STATE(GL_POINT_SIZE, kDesktop | kEs1, ctx.raster.point_size);
   GLW_STATE(GL_LINE_WIDTH, kEverywhere, ctx.raster.line.width);
   GLW_STATE(GL_LINE_STIPPLE_PATTERN, kCompat, ctx.raster.line.stipple);
@@ -123,7 +111,7 @@ void register_values(Registry& registry) {
   GLW_STATE(GL_POLYGON_OFFSET_CLAMP, kProgrammable, ctx.raster.polygon.offset_clamp);
   GLW_STATE(GL_SAMPLE_COVERAGE_VALUE, kEverywhere, ctx.raster.multisample.coverage);
   GLW_STATE(GL_SAMPLE_COVERAGE_INVERT, kEverywhere, ctx.raster.multisample.coverage_invert);
-  GLW_INDEXED_STATE(GL_SAMPLE_MASK_VALUE, kDesktop, 1, static_cast<GLint>(ctx.raster.multisample.mask));
+  GLW_INDEXED_STATE(GL_SAMPLE_MASK_VALUE, kProgrammable, 1, static_cast<GLint>(ctx.raster.multisample.mask));
 
   GLW_STATE(GL_MAX_VIEWPORT_DIMS, kEverywhere, {pipeline::kMaxImageSize, pipeline::kMaxImageSize});
   GLW_STATE(GL_SUBPIXEL_BITS, kEverywhere, pipeline::kSubpixelBits);
@@ -133,17 +121,13 @@ void register_values(Registry& registry) {
   GLW_STATE(GL_ALIASED_LINE_WIDTH_RANGE, kEverywhere, {1, pipeline::kMaxLineWidth});
   GLW_STATE(GL_LINE_WIDTH_RANGE, kDesktop | kEs1, {1, pipeline::kMaxLineWidth});
   GLW_STATE(GL_LINE_WIDTH_GRANULARITY, kDesktop, 0.125);
-  GLW_STATE(GL_MAX_SAMPLE_MASK_WORDS, kDesktop, 1);
+  GLW_STATE(GL_MAX_SAMPLE_MASK_WORDS, kProgrammable, 1);
 }
 
 }  // namespace
 
 void register_raster_state(Registry& registry) {
-  GLW_COMMAND(Viewport, viewport, kEverywhere | kListed);
-  GLW_COMMAND(DepthRange, depth_range<GLdouble>, kDesktop | kListed);
-  GLW_COMMAND(DepthRangef, depth_range<GLfloat>, kEverywhere | kListed);
-  GLW_COMMAND(DepthRangex, kFixedPoint<depth_range<GLfloat>>, kEs1);
-  GLW_COMMAND(Scissor, scissor, kEverywhere | kListed);
+  GLW_COMMAND(MinSampleShading, min_sample_shading, kProgrammable | kListed);
   GLW_COMMAND(PointSize, point_size, kDesktop | kEs1 | kListed);
   GLW_COMMAND(PointSizex, kFixedPoint<point_size>, kEs1);
   GLW_COMMAND(LineWidth, line_width, kEverywhere | kListed);
@@ -157,12 +141,13 @@ void register_raster_state(Registry& registry) {
   GLW_COMMAND(PolygonOffsetClamp, polygon_offset_clamp, kProgrammable | kListed);
   GLW_COMMAND(PolygonStipple, polygon_stipple, kCompat | kListed, record_polygon_stipple);
   GLW_COMMAND(GetPolygonStipple, get_polygon_stipple, kCompat | kKeepsDrawState);
+  GLW_COMMAND(GetnPolygonStipple, get_sized_polygon_stipple, kCompat | kKeepsDrawState);
+  GLW_COMMAND(GetnPolygonStippleARB, get_sized_polygon_stipple, kCompat | kKeepsDrawState);
   GLW_COMMAND(SampleCoverage, sample_coverage, kEverywhere | kListed);
   GLW_COMMAND(SampleCoveragex, kFixedPoint<sample_coverage>, kEs1);
-  GLW_COMMAND(SampleMaski, sample_mask, kDesktop | kListed);
+  GLW_COMMAND(SampleMaski, sample_mask, kProgrammable | kListed);
   register_values(registry);
-  GLW_SAVED(GL_VIEWPORT_BIT, ctx.raster.viewport);
-  GLW_SAVED(GL_SCISSOR_BIT, ctx.raster.scissor);
+
   GLW_SAVED(GL_POINT_BIT, ctx.raster.point_size);
   GLW_SAVED(GL_LINE_BIT, ctx.raster.line);
   GLW_SAVED(GL_POLYGON_BIT, ctx.raster.polygon);

@@ -19,7 +19,7 @@ bool resolve_clamp(const Context& ctx, GLenum clamp) {
 
 void describe_polygons(const Context& ctx, pipeline::RasterState& raster) {
   const PolygonState& polygon = ctx.raster.polygon;
-  raster.front_is_ccw = polygon.front_face == GL_CCW;
+  raster.front_is_ccw = (polygon.front_face == GL_CCW) != raster.flips_y;
   raster.cull = ctx.enabled(GL_CULL_FACE) ? polygon.cull_face : GL_NONE;
   raster.front_mode = polygon.modes[0];
   raster.back_mode = polygon.modes[1];
@@ -48,15 +48,12 @@ void describe_lines_and_points(const Context& ctx, pipeline::RasterState& raster
 }
 
 void describe_raster(const Context& ctx, pipeline::RasterState& raster) {
-  raster.viewport = ctx.raster.viewport.rect;
-  raster.depth_near = ctx.raster.viewport.depth_range[0];
-  raster.depth_far = ctx.raster.viewport.depth_range[1];
+  describe_viewport(ctx, 0, raster);
   raster.depth_clamp = ctx.enabled(GL_DEPTH_CLAMP);
   for (int plane = 0; plane < kMaxClipPlanes; ++plane) {
     if (ctx.enabled(GL_CLIP_DISTANCE0 + plane)) raster.clip_distances |= 1U << plane;
   }
-  if (ctx.enabled(GL_SCISSOR_TEST))
-    raster.scissor = drawable_area(ctx, {pipeline::kMaxImageSize, pipeline::kMaxImageSize});
+
   raster.discard = ctx.enabled(GL_RASTERIZER_DISCARD);
   raster.multisample = ctx.enabled(GL_MULTISAMPLE);
   raster.flat_shading = ctx.fixed.lighting.shade_model == GL_FLAT;
@@ -74,6 +71,8 @@ void describe_fragments(const Context& ctx, pipeline::FragmentState& fragment) {
     fragment.sample_coverage = ctx.raster.multisample.coverage;
     fragment.sample_coverage_invert = ctx.raster.multisample.coverage_invert;
   }
+  fragment.shades_samples = ctx.enabled(GL_SAMPLE_SHADING) &&
+                            ctx.raster.multisample.min_sample_shading * pipeline::kSampleCount > 1;
   if (ctx.enabled(GL_SAMPLE_MASK)) fragment.sample_mask = ctx.raster.multisample.mask;
   if (ctx.enabled(GL_ALPHA_TEST)) {
     fragment.alpha_function = color.alpha_function;
@@ -101,9 +100,22 @@ pipeline::RenderState render_state(Context& ctx) {
   return state;
 }
 
+void describe_viewport(const Context& ctx, int index, pipeline::RasterState& raster) {
+  const ViewportState& viewport = ctx.raster.viewports[index];
+  raster.viewport = viewport.rect;
+  raster.depth_near = viewport.depth_range[0];
+  raster.depth_far = viewport.depth_range[1];
+  raster.flips_y = ctx.raster.clip_control.origin == GL_UPPER_LEFT;
+  raster.depth_zero_to_one = ctx.raster.clip_control.depth == GL_ZERO_TO_ONE;
+  raster.scissor.reset();
+  if (ctx.raster.scissor.enabled[index])
+    raster.scissor = intersection({0, 0, pipeline::kMaxImageSize, pipeline::kMaxImageSize},
+                                  ctx.raster.scissor.boxes[index]);
+}
+
 Rect drawable_area(const Context& ctx, gl::Extent size) {
   const Rect whole{0, 0, size.width, size.height};
-  return ctx.enabled(GL_SCISSOR_TEST) ? intersection(whole, ctx.raster.scissor) : whole;
+  return ctx.raster.scissor.enabled[0] ? intersection(whole, ctx.raster.scissor.boxes[0]) : whole;
 }
 
 Rect intersection(const Rect& a, const Rect& b) {

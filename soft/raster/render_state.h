@@ -9,6 +9,9 @@ namespace glw::soft {
 // depend on the program. Throws GL_INVALID_FRAMEBUFFER_OPERATION if the draw framebuffer is incomplete.
 pipeline::RenderState render_state(Context& ctx);
 
+// Sets the viewport, the depth range and the scissor box to those of that index, under glClipControl.
+void describe_viewport(const Context& ctx, int index, pipeline::RasterState& raster);
+
 // What the scissor test leaves of a framebuffer of that size.
 Rect drawable_area(const Context& ctx, gl::Extent size);
 

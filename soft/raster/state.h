@@ -9,8 +9,18 @@ using pipeline::kMaxColorBuffers;
 using pipeline::Rect;
 
 struct ViewportState {
-  Rect rect;
+  pipeline::Viewport rect;
   std::array<float, 2> depth_range = {0, 1};
+};
+
+struct ScissorState {
+  std::array<Rect, pipeline::kMaxViewports> boxes;
+  std::array<bool, pipeline::kMaxViewports> enabled{};
+};
+
+struct ClipControl {
+  GLenum origin = GL_LOWER_LEFT;
+  GLenum depth = GL_NEGATIVE_ONE_TO_ONE;
 };
 
 struct LineState {
@@ -32,6 +42,7 @@ struct MultisampleState {
   float coverage = 1;
   bool coverage_invert = false;
   GLbitfield mask = ~0U;
+  float min_sample_shading = 0;
 };
 
 struct DepthState {
@@ -60,8 +71,9 @@ struct ColorState {
 };
 
 struct RasterState {
-  ViewportState viewport;
-  Rect scissor;
+  std::array<ViewportState, pipeline::kMaxViewports> viewports;
+  ScissorState scissor;
+  ClipControl clip_control;
   float point_size = 1;
   LineState line;
   PolygonState polygon;

@@ -1,5 +1,6 @@
 #include "soft/shader/expression.h"
 
+#include <bit>
 #include <numbers>
 
 namespace glw::soft::shader {
@@ -9,7 +10,23 @@ Real Real::narrowed() const {
   return {builder, builder->op(ir::Op::kHalfToFloat, builder->op(ir::Op::kFloatToHalf, value)), true};
 }
 
+Real Real::with_sign_word(ir::Value (ir::Builder::*change)(ir::Value)) const {
+  Real changed = *this;
+  ir::Value& word = high ? changed.high : changed.value;
+  word = (builder->*change)(word);
+  return changed;
+}
+
+Real call_for_double(ir::Builder& builder, ir::Routine routine, std::vector<ir::Value> operands, ir::Op op) {
+  const auto results = builder.call(routine, std::move(operands), static_cast<std::uint8_t>(op));
+  return {.builder = &builder, .value = results[0], .high = results[1]};
+}
+
 Real Real::constant(float number) const {
+  if (high) {
+    const auto words = std::bit_cast<std::array<std::uint32_t, 2>>(double{number});
+    return {.builder = builder, .value = builder->bits(words[0]), .high = builder->bits(words[1])};
+  }
   const Real result = {builder, builder->constant(number)};
   return is_half ? result.narrowed() : result;
 }
@@ -18,6 +35,11 @@ Real Real::apply(ir::Op op) const { return apply(op, {}); }
 
 Real Real::apply(ir::Op op, Real second) const {
   using enum ir::Op;
+  if (high) {
+    const Real wide =
+        call_for_double(*builder, ir::Routine::kDouble, {value, high, second.value, second.high}, op);
+    return op == kFloatToInt || op == kFloatToUint || op >= kEqual ? Real{builder, wide.value} : wide;
+  }
   const Real result = {builder, builder->op(op, value, second.value)};
   if (!is_half) return result;
   if (op <= kSaturate || op == kMin || op == kMax) return {builder, result.value, true};

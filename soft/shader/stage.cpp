@@ -16,7 +16,7 @@ bool is_tex_coord(int index) { return index >= slot::kTexCoord && index < slot::
 const StateUniforms StageBuilder::kStateLayout{};
 
 ir::Value StageBuilder::read_attribute(int index, int component) {
-  compiled_.attributes |= 1U << index;
+  compiled_.attributes |= std::uint64_t{1} << index;
   return attribute(index, component);
 }
 
@@ -58,6 +58,14 @@ Reals StageBuilder::state_floats(const void* member, std::size_t count) {
   return values;
 }
 
+Real StageBuilder::fogged(Real color, int channel, GLenum mode, Real distance) {
+  const StateUniforms::Fog& fog = kStateLayout.fog;
+  const Real depth = distance * state(fog.density);
+  const Real visibility = mode == GL_LINEAR ? (state(fog.end) - distance) * state(fog.scale)
+                                            : exp(-(mode == GL_EXP ? depth : depth * depth));
+  return mix(state(fog.color)[channel], color, saturate(visibility));
+}
+
 void StageBuilder::add_clip_distances(SlotValues& values, std::uint8_t planes) {
   const auto distances = std::span(values).subspan(slot::kClipDistance, slot::kClipDistanceCount);
   if (std::ranges::any_of(distances, [](ir::Value value) { return static_cast<bool>(value); })) return;
@@ -80,7 +88,9 @@ void StageBuilder::write_vertex(SlotValues values, const OutputKey& key) {
   for (int index = 0; index < slot::kCount; ++index) {
     ir::Value value = values[index];
     if (index < slot::kPointSize && !value) value = constant(0);
-    if (index < slot::kClipDistance ? !value : !wanted[index]) continue;
+    const bool steers_primitive =
+        index < slot::kClipDistance || (index >= slot::kCullDistance && index < slot::kFirstVarying);
+    if (steers_primitive ? !value : !wanted[index]) continue;
     if (!value && is_color(index)) value = values[(index - slot::kColor) % slot::kBackOffset + slot::kColor];
     if (!value) value = constant((is_color(index) || is_tex_coord(index)) && index % 4 == 3 ? 1 : 0);
     output(index, key.clamp_colors && is_color(index) ? op(ir::Op::kSaturate, value) : value);

@@ -26,6 +26,9 @@ using SlotValues = std::array<ir::Value, slot::kCount>;
 inline constexpr int kProgramBuffer = 0;  // A program's default uniform block.
 inline constexpr int kStateBuffer = 1;    // StateUniforms.
 inline constexpr int kFirstBlockBuffer = 2;
+// A generic attribute of three or four doubles goes on in the attribute that is this much further on.
+inline constexpr int kUpperHalfDistance = 16;
+
 // Fixed function samples textures by unit; a program's samplers come after those.
 inline constexpr int kFirstProgramTexture = kFixedTextureUnits;
 
@@ -49,7 +52,7 @@ struct InputKey {
 
 struct CompiledStage {
   std::shared_ptr<const ir::Program> program;
-  std::uint32_t attributes = 0;  // A bit for each that it reads.
+  std::uint64_t attributes = 0;  // A bit for each that it reads.
   SlotSet inputs;
   StateParts state_parts = 0;
 };
@@ -65,6 +68,8 @@ class StageBuilder : public ir::Builder {
   ir::Value read_attribute(int index, int component);
   Reals read_attribute(int index);
   ir::Value read_vertex(int vertex, int slot);
+  // For a slot that a tessellation stage loads from memory.
+  void note_input(int slot) { compiled_.inputs.set(slot); }
   ir::Value read_varying(int slot, const InputKey& key, ir::Interpolation interpolation,
                          bool centroid = false);
   // Reads from a member of StateUniforms; `more_bytes` stays within that member.
@@ -77,6 +82,9 @@ class StageBuilder : public ir::Builder {
     return state_floats(&member, sizeof(Member) / sizeof(float));
   }
   Real state(const float& member) { return state_floats(&member, 1)[0]; }
+
+  // One channel of a colour, seen through the fog of that mode at that distance.
+  Real fogged(Real color, int channel, GLenum mode, Real distance);
 
   // Outputs the slots that `key` wants, from `values` where the stage has written them.
   void write_vertex(SlotValues values, const OutputKey& key);

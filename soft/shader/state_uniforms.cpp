@@ -106,7 +106,7 @@ void update_rasterization(const Context& ctx, StateUniforms& uniforms) {
   const PointParameters& point = ctx.fixed.point;
   uniforms.point = {ctx.raster.point_size, point.min_size, point.max_size, point.fade_threshold,
                     point.attenuation};
-  const auto [near, far] = ctx.raster.viewport.depth_range;
+  const auto [near, far] = ctx.raster.viewports[0].depth_range;
   uniforms.depth_range = {near, far, far - near};
 }
 
@@ -183,6 +183,7 @@ constexpr BuiltIn kBuiltIns[] = {
     {"gl_Fog", GLW_AT(fog)},
     {"gl_Point", GLW_AT(point)},
     {"gl_DepthRange", GLW_AT(depth_range)},
+    {"gl_NumSamples", GLW_AT(sample_count)},
 };
 
 }  // namespace

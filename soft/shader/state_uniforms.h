@@ -58,6 +58,8 @@ struct StateUniforms {
   Point point;
   Vec3 depth_range;
   float framebuffer_height;
+  std::int32_t sample_count;
+  std::array<std::array<float, 2>, 4> sample_offsets;  // from the centre of the pixel
 };
 
 // A set of the parts that are computed together. Each draw computes those that its shaders read.
@@ -67,7 +69,7 @@ StateParts state_part_at(std::size_t byte_offset);
 // The byte offset of gl_ModelViewMatrix and the like.
 std::optional<std::size_t> find_built_in_uniform(std::string_view name);
 
-// Brings `parts` up to date, except `framebuffer_height`, which is the caller's to set.
+// Brings `parts` up to date, except the members from `framebuffer_height` on, which the caller sets.
 // Returns those of them that stay valid until DrawState::stale is set.
 StateParts update_state_uniforms(const Context& ctx, StateParts parts, StateUniforms& uniforms);
 

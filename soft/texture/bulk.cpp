@@ -2,6 +2,7 @@
 #include "soft/framebuffer/framebuffer.h"
 #include "soft/pixels/client_image.h"
 #include "soft/texture/compression.h"
+#include "soft/texture/formats.h"
 #include "soft/texture/region.h"
 #include "soft/texture/sampling.h"
 
@@ -86,13 +87,14 @@ class CopyEnd {
   }
 
   [[nodiscard]] const Image& image() const { return *images_.front(); }
-  [[nodiscard]] int unit_side() const { return image().format->block.width; }
+  [[nodiscard]] const gl::Block& unit() const { return image().format->block; }
+  [[nodiscard]] bool has_blocks() const { return image().format->has_blocks(); }
   // The layout in which the specification counts a texel's bits, which for RGB has no padding.
   [[nodiscard]] gl::Layout unit_layout() const {
     return *gl::client_layout(gl::lossless_client_format(*image().format));
   }
   [[nodiscard]] std::size_t unit_bytes() const {
-    return unit_side() > 1 ? image().format->block.bytes : unit_layout().bytes;
+    return has_blocks() ? image().format->block.bytes : unit_layout().bytes;
   }
 
   void check_range(gl::Extent units) const {
@@ -100,14 +102,14 @@ class CopyEnd {
     const auto check = [](std::int64_t first, std::int64_t count, int total, int side) {
       require_value(first >= 0 && first % side == 0 && first / side + count <= (total + side - 1) / side);
     };
-    check(offset_.x, units.width, size.width, unit_side());
-    check(offset_.y, units.height, layers_are_rows_ ? 1 : size.height, unit_side());
+    check(offset_.x, units.width, size.width, unit().width);
+    check(offset_.y, units.height, layers_are_rows_ ? 1 : size.height, unit().height);
     check(offset_.z, units.depth,
           layers_are_rows_ ? size.height : size.depth * static_cast<int>(images_.size()), 1);
   }
 
   void read(int row, int slice, int sample, int count, std::byte* out) const {
-    if (unit_side() > 1) {
+    if (has_blocks()) {
       std::memcpy(out, address(row, slice, 0), count * unit_bytes());
     } else {
       gl::convert_row(image().layout(), address(row, slice, sample), bit_layout(), out, count);
@@ -115,9 +117,11 @@ class CopyEnd {
   }
 
   void write(int row, int slice, int sample, int count, const std::byte* in) const {
-    if (unit_side() > 1) {
+    if (has_blocks()) {
       std::memcpy(address(row, slice, 0), in, count * unit_bytes());
-      decompress(slice_image(slice), {offset_.x, offset_.y + 4 * row, layer(slice), {4 * count, 4}});
+      decompress(
+          slice_image(slice),
+          {offset_.x, offset_.y + unit().height * row, layer(slice), {unit().width * count, unit().height}});
     } else {
       gl::convert_row(bit_layout(), in, image().layout(), address(row, slice, sample), count);
     }
@@ -132,7 +136,8 @@ class CopyEnd {
   }
   [[nodiscard]] int layer(int slice) const { return images_.size() > 1 ? 0 : offset_.z + slice; }
   [[nodiscard]] std::byte* address(int row, int slice, int sample) const {
-    if (unit_side() > 1) return slice_image(slice).block(offset_.x, offset_.y + 4 * row, layer(slice));
+    if (has_blocks())
+      return slice_image(slice).block(offset_.x, offset_.y + unit().height * row, layer(slice));
     if (layers_are_rows_) return image().texel(offset_.x, layer(slice));
     return slice_image(slice).texel(offset_.x, offset_.y + row, layer(slice)) +
            sample * image().sample_stride();
@@ -148,8 +153,8 @@ bool are_compatible(const CopyEnd& a, const CopyEnd& b) {
   const gl::Format& first = *a.image().format;
   const gl::Format& second = *b.image().format;
   if (!first.is_color() || !second.is_color()) return first.storage == second.storage;
-  if (first.has_blocks() && second.has_blocks() &&
-      (first.compression != second.compression || first.base != second.base))
+  if (first.has_blocks() && second.has_blocks() && &first != &second &&
+      (view_class(first) == GL_NONE || view_class(first) != view_class(second)))
     return false;
   return a.unit_bytes() == b.unit_bytes();
 }
@@ -163,13 +168,13 @@ void copy_image_sub_data(Context& ctx, GLuint source_name, GLenum source_target,
   require_value(width >= 0 && height >= 0 && depth >= 0);
   require_operation(are_compatible(source, destination) &&
                     source.image().samples == destination.image().samples);
-  const int side = source.unit_side();
-  const auto count_units = [side](GLsizei length, std::int64_t first, int total) {
+  const auto count_units = [](GLsizei length, std::int64_t first, int total, int side) {
     require_value(length % side == 0 || first + length == total);
     return length / side + (length % side != 0 ? 1 : 0);
   };
-  const gl::Extent units{count_units(width, source_x, source.image().size.width),
-                         count_units(height, source_y, source.image().size.height), depth};
+  const gl::Extent units{count_units(width, source_x, source.image().size.width, source.unit().width),
+                         count_units(height, source_y, source.image().size.height, source.unit().height),
+                         depth};
   source.check_range(units);
   destination.check_range(units);
 
@@ -193,6 +198,7 @@ void register_texture_bulk(Registry& registry) {
   GLW_COMMAND(InvalidateTexImage, invalidate_image, kDesktop);
   GLW_COMMAND(InvalidateTexSubImage, invalidate_sub_image, kDesktop);
   GLW_COMMAND(CopyImageSubData, copy_image_sub_data, kProgrammable);
+  GLW_COMMAND(CopyImageSubDataNV, copy_image_sub_data, kDesktop);
 }
 
 }  // namespace glw::soft

@@ -12,6 +12,10 @@ using BlockTexels = std::array<std::array<int, 4>, 16>;
 void decode_bc_block(const gl::Format& format, const std::uint8_t* block, BlockTexels& texels);
 void encode_bc_block(const gl::Format& format, const BlockTexels& texels, std::uint8_t* block);
 
+// BPTC. The components of its two floating-point formats are the bits of 16-bit floats.
+void decode_bptc_block(const gl::Format& format, const std::uint8_t* block, BlockTexels& texels);
+void encode_bptc_block(const gl::Format& format, const BlockTexels& texels, std::uint8_t* block);
+
 // ETC1, ETC2 and EAC, which OpenGL never has to encode.
 void decode_etc_block(const gl::Format& format, const std::uint8_t* block, BlockTexels& texels);
 

@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "gl/pixels/convert.h"
+#include "soft/texture/codec_astc.h"
 #include "soft/texture/codecs.h"
 
 namespace glw::soft {
@@ -21,7 +22,7 @@ void for_each_block(const Image& image, const Box& box, Visit visit) {
   }
 }
 
-// Beyond the image's edge, its texels repeat. Only formats of 8-bit components are ever encoded.
+// Beyond the image's edge, its texels repeat.
 BlockTexels gather(const Image& image, int left, int bottom, int z) {
   const int width = std::min(image.size.width - left, 4);
   const int height = std::min(image.size.height - bottom, 4);
@@ -30,8 +31,9 @@ BlockTexels gather(const Image& image, int left, int bottom, int z) {
     const std::byte* texel = image.texel(left + i % 4 % width, bottom + i / 4 % height, z);
     for (int component = 0; component < 4; ++component) {
       const gl::Field field = image.layout().fields[component];
-      const int byte = field.bits == 0 ? 255 : std::to_integer<int>(texel[field.offset / 8]);
-      texels[i][component] = field.encoding == gl::Encoding::kSnorm && byte > 127 ? byte - 256 : byte;
+      int raw = field.bits == 0 ? 255 : std::to_integer<int>(texel[field.offset / 8]);
+      if (field.bits == 16) raw |= std::to_integer<int>(texel[field.offset / 8 + 1]) << 8;
+      texels[i][component] = field.encoding == gl::Encoding::kSnorm && raw > 127 ? raw - 256 : raw;
     }
   }
   return texels;
@@ -40,12 +42,12 @@ BlockTexels gather(const Image& image, int left, int bottom, int z) {
 void scatter(const BlockTexels& texels, const Image& image, int left, int bottom, int z) {
   const gl::Layout layout = image.layout();
   for (int y = 0; y < std::min(image.size.height - bottom, 4); ++y) {
-    std::array<std::uint8_t, 16> row{};
+    std::array<std::uint8_t, 4 * sizeof(std::uint64_t)> row{};
     for (int x = 0; x < 4; ++x) {
-      std::uint32_t word = 0;
+      std::uint64_t word = 0;
       for (int component = 0; component < 4; ++component) {
         const gl::Field field = layout.fields[component];
-        word |= (texels[y * 4 + x][component] & ((1U << field.bits) - 1)) << field.offset;
+        word |= std::uint64_t{texels[y * 4 + x][component] & ((1U << field.bits) - 1)} << field.offset;
       }
       std::memcpy(&row[static_cast<std::size_t>(x) * layout.bytes], &word, sizeof word);
     }
@@ -63,7 +65,11 @@ constexpr gl::ClientFormat kPaletteEntries[] = {{GL_RGB, GL_UNSIGNED_BYTE},
 }  // namespace
 
 void decompress(const Image& image, const Box& box) {
-  const auto decode = image.format->compression == gl::Compression::kEtc ? decode_etc_block : decode_bc_block;
+  const gl::Compression kind = image.format->compression;
+  if (kind == gl::Compression::kAstc) return decompress_astc(image, box);
+  const auto decode = kind == gl::Compression::kEtc    ? decode_etc_block
+                      : kind == gl::Compression::kBptc ? decode_bptc_block
+                                                       : decode_bc_block;
   for_each_block(image, box, [&](int x, int y, int z, const std::uint8_t* block) {
     BlockTexels texels{};
     decode(*image.format, block, texels);
@@ -72,8 +78,10 @@ void decompress(const Image& image, const Box& box) {
 }
 
 void compress(const Image& image, const Box& box) {
+  const auto encode =
+      image.format->compression == gl::Compression::kBptc ? encode_bptc_block : encode_bc_block;
   for_each_block(image, box, [&](int x, int y, int z, std::uint8_t* block) {
-    encode_bc_block(*image.format, gather(image, x, y, z), block);
+    encode(*image.format, gather(image, x, y, z), block);
   });
   decompress(image, box);
 }

@@ -5,6 +5,11 @@
 
 namespace glw::soft {
 
+// Whether images of this format can be given as plain pixels.
+inline bool has_encoder(const gl::Format& format) {
+  return format.compression != gl::Compression::kEtc && format.compression != gl::Compression::kAstc;
+}
+
 // Both work on each block that `box` touches, and need a settled image.
 void decompress(const Image& image, const Box& box);
 // Also replaces the texels by what the blocks give, so that what is sampled is what can be read back.

@@ -40,8 +40,9 @@ void download_blocks(Context& ctx, const Region& region, std::uint64_t capacity,
                                                              dimensions_of(region.target));
   std::byte* data = pixel_memory(ctx.buffers.pixel_pack.get(), pointer, addressing.end, 1, capacity);
   for (int z = 0; z < region.box.size.depth && data != nullptr; ++z) {
-    for (int y = 0; y < region.box.size.height; y += 4) {
-      std::memcpy(data + addressing.row(y / 4, z), region.block_row(y, z), addressing.row_bytes);
+    for (int y = 0; y < region.box.size.height; y += region.format().block.height) {
+      std::memcpy(data + addressing.row(y / region.format().block.height, z), region.block_row(y, z),
+                  addressing.row_bytes);
     }
   }
 }

@@ -6,6 +6,7 @@
 #include "soft/context/command.h"
 #include "soft/context/tables.h"
 #include "soft/pixels/client_image.h"
+#include "soft/texture/compression.h"
 
 namespace glw::soft {
 namespace {
@@ -23,6 +24,8 @@ bool has_codec(const Context& ctx, const gl::Format& format) {
     case Compression::kS3tc:
     case Compression::kRgtc:
     case Compression::kEtc: return true;
+    case Compression::kBptc: return ctx.dialect_bit != kEs1;
+    case Compression::kAstc: return ctx.dialect_bit != kEs1 && format.block.depth == 1;
     case Compression::kGeneric: return ctx.dialect.is_desktop();
     case Compression::kLatc: return ctx.dialect_bit == kCompat;
     case Compression::kPaletted: return ctx.dialect_bit == kEs1;
@@ -31,7 +34,8 @@ bool has_codec(const Context& ctx, const gl::Format& format) {
 }
 
 bool exists_in_es(const gl::Format& format) {
-  if (format.name <= 4 || format.base == GL_INTENSITY || format.base == GL_STENCIL_INDEX) return false;
+  if (format.name <= 4 || format.base == GL_INTENSITY) return false;
+  if (format.base == GL_STENCIL_INDEX) return format.name == GL_STENCIL_INDEX8;
   if (format.is_legacy())
     return !format.srgb && (format.encoding == Encoding::kFloat || format.encoding == Encoding::kUnorm);
   return !is_one_of(format.name,
@@ -99,7 +103,7 @@ void check_upload_format(const Context& ctx, const gl::Format& format, gl::Clien
   require_operation(given.is_color() == format.is_color() && given.has_depth() == format.has_depth());
   require_operation(gl::is_integer_pixel_format(client.format) == format.is_integer());
   require_operation(ctx.dialect.is_desktop() || es_accepts(format, client));
-  require_operation(format.compression != Compression::kEtc);
+  require_operation(has_encoder(format));
 }
 
 bool is_renderable(const Context& ctx, const gl::Format& format) {
@@ -117,8 +121,7 @@ bool is_storable_for_rendering(const Context& ctx, const gl::Format& format) {
 
 const gl::Format& buffer_texture_format(const Context& ctx, GLenum internal_format) {
   const gl::Format* format = find_texture_format(ctx, internal_format);
-  if (is_one_of(internal_format, {GL_RGB32F, GL_RGB32I, GL_RGB32UI}))
-    note_missing_feature("GL_ARB_texture_buffer_object_rgb32");
+  if (is_one_of(internal_format, {GL_RGB32F, GL_RGB32I, GL_RGB32UI})) return *format;
   require(format != nullptr && format->sized && format->is_color() && !format->has_blocks(), GL_INVALID_ENUM);
   require(!format->srgb && format->encoding != Encoding::kSnorm && format->base != GL_RGB, GL_INVALID_ENUM);
   for (int component = 0; component < 4; ++component) {
@@ -126,6 +129,54 @@ const gl::Format& buffer_texture_format(const Context& ctx, GLenum internal_form
     require(bits % 8 == 0 && bits == format->storage.fields[component].bits, GL_INVALID_ENUM);
   }
   return *format;
+}
+
+gl::Layout buffer_layout(const gl::Format& format) {
+  gl::Layout layout = format.storage;
+  if (format.base == GL_RGB) layout.bytes = 3 * sizeof(float);
+  return layout;
+}
+
+// OpenGL 4.6, table 8.22, and OpenGL ES's OES_texture_view.
+GLenum view_class(const gl::Format& format) {
+  const auto by_order = [&format](GLenum first_format, GLenum first_class) {
+    return first_class + (format.name - first_format) / 2;
+  };
+  switch (format.compression) {
+    case Compression::kS3tc:
+      return GL_VIEW_CLASS_S3TC_DXT1_RGB + (format.name - (format.srgb ? GL_COMPRESSED_SRGB_S3TC_DXT1_EXT
+                                                                       : GL_COMPRESSED_RGB_S3TC_DXT1_EXT));
+    case Compression::kRgtc: return by_order(GL_COMPRESSED_RED_RGTC1, GL_VIEW_CLASS_RGTC1_RED);
+    case Compression::kBptc: return by_order(GL_COMPRESSED_RGBA_BPTC_UNORM, GL_VIEW_CLASS_BPTC_UNORM);
+    case Compression::kEtc:
+      return format.name == GL_ETC1_RGB8_OES ? GL_NONE
+                                             : by_order(GL_COMPRESSED_R11_EAC, GL_VIEW_CLASS_EAC_R11);
+    case Compression::kAstc:
+      return GL_VIEW_CLASS_ASTC_4x4_RGBA + (format.name - (format.srgb ? GL_COMPRESSED_SRGB8_ALPHA8_ASTC_4x4
+                                                                       : GL_COMPRESSED_RGBA_ASTC_4x4));
+    case Compression::kNone: break;
+    default: return GL_NONE;
+  }
+  if (is_one_of(format.name, {GL_RGB10_A2, GL_RGB10_A2UI, GL_R11F_G11F_B10F, GL_RGB9_E5}))
+    return GL_VIEW_CLASS_32_BITS;
+  if (!format.sized || !format.is_color() || format.is_legacy() || format.bits[0] % 8 != 0 ||
+      format.name == GL_BGRA8_EXT)
+    return GL_NONE;
+  constexpr int kSizes[] = {128, 96, 64, 48, 32, 24, 16, 8};
+  const int bits = format.bits[0] + format.bits[1] + format.bits[2] + format.bits[3];
+  return GL_VIEW_CLASS_128_BITS + (std::ranges::find(kSizes, bits) - kSizes);
+}
+
+// OpenGL 4.6, table 8.27.
+GLenum image_class(GLenum internal_format) {
+  if (internal_format == GL_R11F_G11F_B10F) return GL_IMAGE_CLASS_11_11_10;
+  if (internal_format == GL_RGB10_A2 || internal_format == GL_RGB10_A2UI) return GL_IMAGE_CLASS_10_10_10_2;
+  const gl::Format* format = gl::find_format(internal_format);
+  if (format == nullptr || format->compression != Compression::kNone || format->srgb ||
+      format->base == GL_RGB || view_class(*format) == GL_NONE)
+    return GL_NONE;
+  const int by_width = format->bits[0] == 32 ? 0 : format->bits[0] == 16 ? 1 : 2;
+  return GL_IMAGE_CLASS_4_X_32 + 3 * by_width + (format->base == GL_RGBA ? 0 : format->base == GL_RG ? 1 : 2);
 }
 
 std::vector<double> listed_compressed_formats(const Context& ctx) {

@@ -25,6 +25,13 @@ bool is_storable_for_rendering(const Context& ctx, const gl::Format& format);
 // Throws unless it is a format of buffer textures.
 const gl::Format& buffer_texture_format(const Context& ctx, GLenum internal_format);
 
+// The formats that may be views of each other share a GL_VIEW_CLASS. Others have GL_NONE.
+GLenum view_class(const gl::Format& format);
+// Likewise a GL_IMAGE_CLASS, for the formats that image units take.
+GLenum image_class(GLenum internal_format);
+// How a buffer holds a texel of a buffer texture.
+gl::Layout buffer_layout(const gl::Format& format);
+
 // GL_COMPRESSED_TEXTURE_FORMATS.
 std::vector<double> listed_compressed_formats(const Context& ctx);
 

@@ -3,21 +3,24 @@
 namespace glw::soft {
 namespace {
 
-std::size_t blocks_across(int texels) { return (texels + 3) / 4; }
+std::size_t blocks_across(int texels, int side) { return (texels + side - 1) / side; }
 
 }  // namespace
 
 Image::Image(const ImageShape& shape, pipeline::Renderer& renderer)
     : ImageShape(shape), memory(&renderer, bytes()) {
   if (format->has_blocks()) {
-    blocks = Memory(
-        nullptr, blocks_across(size.width) * blocks_across(size.height) * size.depth * format->block.bytes);
+    blocks = Memory(nullptr, blocks_across(size.width, format->block.width) *
+                                 blocks_across(size.height, format->block.height) * size.depth *
+                                 format->block.bytes);
   }
 }
 
 std::byte* Image::block(int x, int y, int z) const {
-  const std::size_t row = z * blocks_across(size.height) + y / 4;
-  return blocks.unsettled().data() + (row * blocks_across(size.width) + x / 4) * format->block.bytes;
+  const std::size_t row = z * blocks_across(size.height, format->block.height) + y / format->block.height;
+  return blocks.unsettled().data() +
+         (row * blocks_across(size.width, format->block.width) + x / format->block.width) *
+             format->block.bytes;
 }
 
 pipeline::Image Image::view() const {

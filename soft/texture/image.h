@@ -56,8 +56,12 @@ struct Image : ImageShape {
   // Without the borders.
   [[nodiscard]] pipeline::Image view() const;
 
+  // Hides that of the shape, because a view may leave out layers that lie between its samples.
+  [[nodiscard]] std::size_t sample_stride() const { return layer_stride() * (size.depth + hidden_layers); }
+
   Memory memory;
   Memory blocks;
+  int hidden_layers = 0;
 };
 
 // The number of bits that GL_TEXTURE_RED_SIZE, GL_RENDERBUFFER_RED_SIZE and the like report.

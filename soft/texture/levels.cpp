@@ -1,6 +1,7 @@
 // glGetTexLevelParameter.
 #include <algorithm>
 
+#include "soft/texture/formats.h"
 #include "soft/texture/select.h"
 
 namespace glw::soft {
@@ -37,7 +38,9 @@ Values component_parameter(const ImageShape& image, GLenum name) {
 ImageShape shape_of_buffer(const Texture& texture) {
   const gl::Format& format = *texture.buffer_format;
   if (!texture.buffer.buffer) return {format.name};
-  return {format.name, &format, {static_cast<GLsizei>(buffer_texels(texture).size() / format.storage.bytes)}};
+  return {format.name,
+          &format,
+          {static_cast<GLsizei>(buffer_texels(texture).size() / buffer_layout(format).bytes)}};
 }
 
 Values level_parameter(Context& ctx, TextureRef ref, GLint level, GLenum name) {

@@ -11,7 +11,7 @@ namespace glw::soft {
 namespace {
 
 bool can_filter(const gl::Format& format) {
-  return !format.is_integer() && !format.has_stencil() && format.compression != gl::Compression::kEtc;
+  return !format.is_integer() && !format.has_stencil() && has_encoder(format);
 }
 
 // Each texel is a linear sample at its centre: for an even size, the mean of two. Borders come from borders.
@@ -29,11 +29,11 @@ std::vector<Tap> taps_along(int source_size, int size, int border) {
   return taps;
 }
 
-void filter_any(const Image& source, const Image& image) {
+void filter_any(const Image& source, const Image& image, bool srgb) {
   const std::vector<Tap> columns = taps_along(source.size.width, image.size.width, image.borders[0]);
   const std::vector<Tap> rows = taps_along(source.size.height, image.size.height, image.borders[1]);
   const std::vector<Tap> slices = taps_along(source.size.depth, image.size.depth, image.borders[2]);
-  const bool srgb = image.format->srgb;
+
   std::vector<gl::Texel> line(source.size.width);
   std::vector<gl::Texel> result(image.size.width);
   const auto add_line = [&](int y, int z, double weight) {
@@ -58,7 +58,7 @@ void filter_any(const Image& source, const Image& image) {
 }
 
 bool halves_plain_bytes(const Image& source, const Image& image) {
-  return gl::is_unorm8(image.layout()) && !image.format->srgb && image.borders[0] == 0 &&
+  return gl::is_unorm8(image.layout()) && image.borders[0] == 0 &&
          source.size == gl::Extent{2 * image.size.width, 2 * image.size.height, image.size.depth};
 }
 
@@ -109,7 +109,10 @@ void generate_mipmaps(Context& ctx, Texture& texture, int face) {
     const Image& image = texture.image(level, face);
     source.settle();
     image.settle();
-    halves_plain_bytes(source, image) ? average_bytes(source, image) : filter_any(source, image);
+    // EXT_texture_sRGB_decode: the texture's own parameter counts here too.
+    const bool srgb = image.format->srgb && texture.parameters.sampler.srgb_decode == GL_DECODE_EXT;
+    !srgb&& halves_plain_bytes(source, image) ? average_bytes(source, image)
+                                              : filter_any(source, image, srgb);
   }
   // Only now, so that each level is not made from the losses of the one before.
   while (shape.format->has_blocks() && --level > texture.base_level()) {

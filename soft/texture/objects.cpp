@@ -1,6 +1,7 @@
 // Making, binding and deleting textures; the texture units and their limits.
 #include <algorithm>
 
+#include "soft/context/adapter.h"
 #include "soft/framebuffer/framebuffer.h"
 #include "soft/raster/numbers.h"
 #include "soft/texture/formats.h"
@@ -20,8 +21,11 @@ void create_textures(Context& ctx, GLenum target, GLsizei count, GLuint* names) 
 void delete_textures(Context& ctx, GLsizei count, const GLuint* names) {
   ctx.shared->textures.remove(count, names, [&ctx](const std::shared_ptr<Texture>& texture) {
     const std::size_t index = target_index(texture->target);
-    for (TextureUnit& unit : ctx.texture.units) {
+    for (TextureUnit& unit : std::span(ctx.texture.units).first(ctx.texture.units_used)) {
       if (unit.bound[index] == texture) unit.bound[index] = ctx.texture.defaults[index];
+    }
+    for (ImageUnit& unit : ctx.texture.images) {
+      if (unit.texture == texture) unit = {.format = unit.format};
     }
     detach_from_bound_framebuffers(ctx, *texture);
   });
@@ -38,6 +42,7 @@ void bind_multi_texture(Context& ctx, GLenum unit, GLenum target, GLuint name) {
   require(unit - GL_TEXTURE0 < kMaxTextureUnits, GL_INVALID_ENUM);
   const std::shared_ptr<Texture>& texture = texture_to_bind(ctx, target, name);
   ctx.texture.units[unit - GL_TEXTURE0].bound[target_index(target)] = texture;
+  ctx.texture.units_used = std::max(ctx.texture.units_used, static_cast<int>(unit - GL_TEXTURE0) + 1);
 }
 
 void bind_texture(Context& ctx, GLenum target, GLuint name) {
@@ -51,6 +56,11 @@ void bind_texture_unit(Context& ctx, GLuint unit, GLuint name) {
   } else {
     bind_multi_texture(ctx, GL_TEXTURE0 + unit, ctx.shared->textures.get(name).target, name);
   }
+}
+
+void bind_textures(Context& ctx, GLuint first, GLsizei count, const GLuint* names) {
+  bind_each(ctx, first, count, kMaxTextureUnits,
+            [&](GLsizei i) { bind_texture_unit(ctx, first + i, names != nullptr ? names[i] : 0); });
 }
 
 GLboolean are_resident(Context& ctx, GLsizei count, const GLuint* names, GLboolean* /*residences*/) {
@@ -84,13 +94,14 @@ Restore save_textures(Context& ctx) {
     saved_textures.push_back({0, texture, texture->parameters});
   for (int unit = 0; unit < kMaxTextureUnits; ++unit) {
     biases[unit] = ctx.texture.units[unit].lod_bias;
+    if (unit >= ctx.texture.units_used) continue;
     for (const auto& texture : ctx.texture.units[unit].bound) {
       if (texture->name != 0) saved_textures.push_back({unit, texture, texture->parameters});
     }
   }
   return [&ctx, saved_textures = std::move(saved_textures), biases, active = ctx.texture.active] {
     for (int unit = 0; unit < kMaxTextureUnits; ++unit) {
-      ctx.texture.units[unit].bound = ctx.texture.defaults;
+      if (unit < ctx.texture.units_used) ctx.texture.units[unit].bound = ctx.texture.defaults;
       ctx.texture.units[unit].lod_bias = biases[unit];
     }
     for (const auto& [unit, texture, parameters] : saved_textures) {
@@ -117,26 +128,27 @@ void register_values(Registry& registry) {
   register_binding<GL_TEXTURE_BINDING_RECTANGLE, GL_TEXTURE_RECTANGLE>(registry, kDesktop);
   register_binding<GL_TEXTURE_BINDING_1D_ARRAY, GL_TEXTURE_1D_ARRAY>(registry, kDesktop);
   register_binding<GL_TEXTURE_BINDING_2D_ARRAY, GL_TEXTURE_2D_ARRAY>(registry, kProgrammable);
-  register_binding<GL_TEXTURE_BINDING_CUBE_MAP_ARRAY, GL_TEXTURE_CUBE_MAP_ARRAY>(registry, kDesktop);
-  register_binding<GL_TEXTURE_BINDING_BUFFER, GL_TEXTURE_BUFFER>(registry, kDesktop);
-  register_binding<GL_TEXTURE_BINDING_2D_MULTISAMPLE, GL_TEXTURE_2D_MULTISAMPLE>(registry, kDesktop);
+  register_binding<GL_TEXTURE_BINDING_CUBE_MAP_ARRAY, GL_TEXTURE_CUBE_MAP_ARRAY>(registry, kProgrammable);
+  register_binding<GL_TEXTURE_BINDING_BUFFER, GL_TEXTURE_BUFFER>(registry, kProgrammable);
+  register_binding<GL_TEXTURE_BINDING_2D_MULTISAMPLE, GL_TEXTURE_2D_MULTISAMPLE>(registry, kProgrammable);
   register_binding<GL_TEXTURE_BINDING_2D_MULTISAMPLE_ARRAY, GL_TEXTURE_2D_MULTISAMPLE_ARRAY>(registry,
-                                                                                             kDesktop);
+                                                                                             kProgrammable);
   GLW_STATE(GL_ACTIVE_TEXTURE, kEverywhere, enumerated(GL_TEXTURE0 + ctx.texture.active));
   GLW_STATE(GL_MAX_TEXTURE_SIZE, kEverywhere, kTextureLimits.max_size);
   GLW_STATE(GL_MAX_3D_TEXTURE_SIZE, kProgrammable, kTextureLimits.max_3d_size);
   GLW_STATE(GL_MAX_CUBE_MAP_TEXTURE_SIZE, kEverywhere, kTextureLimits.max_cube_size);
   GLW_STATE(GL_MAX_RECTANGLE_TEXTURE_SIZE, kDesktop, kTextureLimits.max_rectangle_size);
   GLW_STATE(GL_MAX_ARRAY_TEXTURE_LAYERS, kProgrammable, kTextureLimits.max_layers);
-  GLW_STATE(GL_MAX_TEXTURE_BUFFER_SIZE, kDesktop, kMaxBufferTextureSize);
-  GLW_STATE(GL_TEXTURE_BUFFER_OFFSET_ALIGNMENT, kDesktop, kBufferTextureAlignment);
+  GLW_STATE(GL_MAX_TEXTURE_BUFFER_SIZE, kProgrammable, kMaxBufferTextureSize);
+  GLW_STATE(GL_TEXTURE_BUFFER_OFFSET_ALIGNMENT, kProgrammable, kBufferTextureAlignment);
   GLW_STATE(GL_MAX_TEXTURE_LOD_BIAS, kEverywhere, kMaxLodBias);
   GLW_STATE(GL_MAX_TEXTURE_MAX_ANISOTROPY, kEverywhere, kMaxAnisotropy);
   GLW_STATE(GL_MAX_TEXTURE_UNITS, kFixedFunction, kFixedTextureUnits);
   GLW_STATE(GL_MAX_TEXTURE_COORDS, kCompat, kFixedTextureUnits);
-  GLW_STATE(GL_MAX_TEXTURE_IMAGE_UNITS, kProgrammable, kMaxTextureUnitsPerStage);
-  GLW_STATE(GL_MAX_VERTEX_TEXTURE_IMAGE_UNITS, kProgrammable, kMaxTextureUnitsPerStage);
-  GLW_STATE(GL_MAX_GEOMETRY_TEXTURE_IMAGE_UNITS, kDesktop, kMaxTextureUnitsPerStage);
+  registry.limits({GL_MAX_TEXTURE_IMAGE_UNITS, GL_MAX_VERTEX_TEXTURE_IMAGE_UNITS,
+                   GL_MAX_TESS_CONTROL_TEXTURE_IMAGE_UNITS, GL_MAX_TESS_EVALUATION_TEXTURE_IMAGE_UNITS,
+                   GL_MAX_GEOMETRY_TEXTURE_IMAGE_UNITS, GL_MAX_COMPUTE_TEXTURE_IMAGE_UNITS},
+                  kMaxTextureUnitsPerStage);
   GLW_STATE(GL_MAX_COMBINED_TEXTURE_IMAGE_UNITS, kProgrammable, kMaxTextureUnits);
   GLW_STATE(GL_NUM_COMPRESSED_TEXTURE_FORMATS, kEverywhere, listed_compressed_formats(ctx).size());
   GLW_STATE(GL_COMPRESSED_TEXTURE_FORMATS, kEverywhere, enumerated(Values(listed_compressed_formats(ctx))));
@@ -153,6 +165,7 @@ void register_texture_objects(Registry& registry) {
   GLW_COMMAND(BindTexture, bind_texture, kEverywhere | kListed);
   GLW_COMMAND(BindMultiTextureEXT, bind_multi_texture, kDesktop | kListed);
   GLW_COMMAND(BindTextureUnit, bind_texture_unit, kDesktop);
+  GLW_COMMAND(BindTextures, bind_textures, kDesktop);
   GLW_COMMAND(AreTexturesResident, are_resident, kCompat);
   GLW_COMMAND(PrioritizeTextures, prioritize, kCompat | kListed, priority_count);
   register_values(registry);

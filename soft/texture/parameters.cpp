@@ -15,8 +15,7 @@ Traits dialects_of(GLenum name) {
     case GL_TEXTURE_PRIORITY:
     case GL_TEXTURE_RESIDENT: return kCompat;
     case GL_TEXTURE_SWIZZLE_RGBA:
-    case GL_TEXTURE_TARGET:
-    case GL_DEPTH_STENCIL_TEXTURE_MODE: return kDesktop;
+    case GL_TEXTURE_TARGET: return kDesktop;
     default: return kProgrammable;
   }
 }
@@ -91,6 +90,11 @@ Values query(Context& ctx, TextureRef ref, GLenum name, Numbers meaning, bool is
     case GL_TEXTURE_IMMUTABLE_FORMAT: return texture.immutable_levels > 0;
     case GL_TEXTURE_IMMUTABLE_LEVELS: return texture.immutable_levels;
     case GL_TEXTURE_TARGET: return texture.target;
+    case GL_TEXTURE_VIEW_MIN_LEVEL: return texture.view.first_level;
+    case GL_TEXTURE_VIEW_NUM_LEVELS: return texture.immutable_levels;
+    case GL_TEXTURE_VIEW_MIN_LAYER: return texture.view.first_layer;
+    case GL_TEXTURE_VIEW_NUM_LAYERS: return texture.view.layers;
+    case GL_IMAGE_FORMAT_COMPATIBILITY_TYPE: return GL_IMAGE_FORMAT_COMPATIBILITY_BY_SIZE;
     default: fail(GL_INVALID_ENUM);
   }
 }

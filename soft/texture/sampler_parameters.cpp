@@ -15,7 +15,8 @@ GLenum checked_wrap(const Context& ctx, GLenum target, GLenum wrap) {
   if (wrap == GL_CLAMP_TO_BORDER && ctx.dialect_bit != kEs1) return wrap;
   require(target != GL_TEXTURE_RECTANGLE, GL_INVALID_ENUM);
   if (wrap == GL_REPEAT || wrap == GL_MIRRORED_REPEAT) return wrap;
-  require(ctx.dialect.is_desktop(), GL_INVALID_ENUM);
+  require(ctx.dialect.is_desktop() || (ctx.dialect_bit == kEs2 && wrap == GL_MIRROR_CLAMP_TO_EDGE),
+          GL_INVALID_ENUM);
   return require_enum(wrap, {GL_MIRROR_CLAMP_EXT, GL_MIRROR_CLAMP_TO_EDGE, GL_MIRROR_CLAMP_TO_BORDER_EXT});
 }
 
@@ -27,7 +28,7 @@ GLenum checked_min_filter(GLenum target, GLenum filter) {
 }
 
 bool dialect_has(const Context& ctx, GLenum name) {
-  if (name == GL_TEXTURE_LOD_BIAS) return ctx.dialect.is_desktop();
+  if (name == GL_TEXTURE_LOD_BIAS || name == GL_TEXTURE_CUBE_MAP_SEAMLESS) return ctx.dialect.is_desktop();
   return ctx.dialect_bit != kEs1 ||
          is_one_of(name, {GL_TEXTURE_MIN_FILTER, GL_TEXTURE_MAG_FILTER, GL_TEXTURE_WRAP_S, GL_TEXTURE_WRAP_T,
                           GL_TEXTURE_MAX_ANISOTROPY});
@@ -81,6 +82,10 @@ bool set_sampler_parameter(const Context& ctx, SamplerState& sampler, GLenum tar
     case GL_TEXTURE_WRAP_S: sampler.wrap[0] = checked_wrap(ctx, target, choice); break;
     case GL_TEXTURE_WRAP_T: sampler.wrap[1] = checked_wrap(ctx, target, choice); break;
     case GL_TEXTURE_WRAP_R: sampler.wrap[2] = checked_wrap(ctx, target, choice); break;
+    case GL_TEXTURE_CUBE_MAP_SEAMLESS:
+      require_value(choice == GL_TRUE || choice == GL_FALSE);
+      sampler.seamless = choice == GL_TRUE;
+      break;
     case GL_TEXTURE_MIN_LOD: sampler.min_lod = parameter.real(); break;
     case GL_TEXTURE_MAX_LOD: sampler.max_lod = parameter.real(); break;
     case GL_TEXTURE_LOD_BIAS: sampler.lod_bias = parameter.real(); break;
@@ -116,6 +121,7 @@ std::optional<Values> sampler_parameter(const Context& ctx, const SamplerState& 
     case GL_TEXTURE_WRAP_S: return enumerated(sampler.wrap[0]);
     case GL_TEXTURE_WRAP_T: return enumerated(sampler.wrap[1]);
     case GL_TEXTURE_WRAP_R: return sampler.wrap[2];
+    case GL_TEXTURE_CUBE_MAP_SEAMLESS: return sampler.seamless;
     case GL_TEXTURE_MIN_LOD: return sampler.min_lod;
     case GL_TEXTURE_MAX_LOD: return sampler.max_lod;
     case GL_TEXTURE_LOD_BIAS: return sampler.lod_bias;

@@ -1,4 +1,5 @@
 // Sampler objects.
+#include "soft/context/adapter.h"
 #include "soft/context/registry.h"
 #include "soft/texture/sampler_parameters.h"
 
@@ -23,6 +24,11 @@ void bind_sampler(Context& ctx, GLuint unit, GLuint name) {
   require_value(unit < kMaxTextureUnits);
   require_operation(name == 0 || is_sampler(ctx, name));
   ctx.texture.units[unit].sampler = ctx.shared->samplers.find(name);
+}
+
+void bind_samplers(Context& ctx, GLuint first, GLsizei count, const GLuint* names) {
+  bind_each(ctx, first, count, kMaxTextureUnits,
+            [&](GLsizei i) { bind_sampler(ctx, first + i, names != nullptr ? names[i] : 0); });
 }
 
 void set(Context& ctx, GLuint sampler, const Parameter& parameter) {
@@ -66,6 +72,9 @@ void register_samplers(Registry& registry) {
   GLW_COMMAND(DeleteSamplers, delete_samplers, kProgrammable);
   GLW_COMMAND(IsSampler, is_sampler, kGets);
   GLW_COMMAND(BindSampler, bind_sampler, kSets);
+  GLW_COMMAND(BindSamplers, bind_samplers, kDesktop);
+  GLW_INDEXED_STATE(GL_SAMPLER_BINDING, kDesktop, kMaxTextureUnits,
+                    name_of(ctx.texture.units[index].sampler.get()));
   GLW_COMMAND(SamplerParameteri, set_scalar<GLint>, kSets);
   GLW_COMMAND(SamplerParameterf, set_scalar<GLfloat>, kSets);
   GLW_COMMAND(SamplerParameteriv, Integers::set, kSets, Integers::count);

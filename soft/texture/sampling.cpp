@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "soft/texture/formats.h"
 #include "soft/texture/texture.h"
 
 namespace glw::soft {
@@ -82,12 +83,12 @@ pipeline::Sampler describe_sampler(const Context& ctx, int unit, const Binding& 
       .lod_bias = std::clamp(sampler.lod_bias + ctx.texture.units[unit].lod_bias, -kMaxLodBias, kMaxLodBias),
       .compare = binding.compares() ? sampler.compare_function : GL_NONE,
       .border = sampler.border,
-      .seamless = ctx.enabled(GL_TEXTURE_CUBE_MAP_SEAMLESS),
+      .seamless = sampler.seamless || ctx.enabled(GL_TEXTURE_CUBE_MAP_SEAMLESS),
       .anisotropy = static_cast<std::uint8_t>(std::min(kMaxAnisotropy, sampler.anisotropy))};
 }
 
 pipeline::Texture describe_buffer_texture(const Texture& texture) {
-  pipeline::Texture described{.target = GL_TEXTURE_BUFFER, .layout = texture.buffer_format->storage};
+  pipeline::Texture described{.target = GL_TEXTURE_BUFFER, .layout = buffer_layout(*texture.buffer_format)};
   const std::span<std::byte> texels = buffer_texels(texture);
   if (texels.data() != nullptr) {
     described.images.push_back({.data = texels.data(),

@@ -38,19 +38,14 @@ SelectedTexture select_proxy(Context& ctx, GLenum target, TargetSet allowed) {
 bool has_target(const Context& ctx, GLenum target) {
   if (ctx.dialect.is_desktop()) return target_index(target) < kTextureTargets.size();
   if (target == GL_TEXTURE_2D || target == GL_TEXTURE_CUBE_MAP) return true;
-  return ctx.dialect_bit == kEs2 && (target == GL_TEXTURE_3D || target == GL_TEXTURE_2D_ARRAY);
+  return ctx.dialect_bit == kEs2 && target_index(target) < kTextureTargets.size() &&
+         !is_one_of(target, {GL_TEXTURE_1D, GL_TEXTURE_1D_ARRAY, GL_TEXTURE_RECTANGLE});
 }
 
 bool is_proxy_target(GLenum target) { return proxied_target(target) != GL_NONE; }
 
 const std::shared_ptr<Texture>& texture_to_bind(Context& ctx, GLenum target, GLuint name) {
-  if (!has_target(ctx, target)) {
-    if (ctx.dialect_bit == kEs2 && (is_multisample_target(target) || target == GL_TEXTURE_BUFFER ||
-                                    target == GL_TEXTURE_CUBE_MAP_ARRAY)) {
-      note_missing_feature("a texture target of OpenGL ES 3.1 or 3.2");
-    }
-    reject_enum(target);
-  }
+  if (!has_target(ctx, target)) reject_enum(target);
   if (name == 0) return ctx.texture.defaults[target_index(target)];
   require_operation(ctx.dialect_bit != kCore || ctx.shared->textures.is_reserved(name));
   const std::shared_ptr<Texture>& texture = ctx.shared->textures.create(name);

@@ -12,8 +12,9 @@ namespace glw::soft {
 struct Texture;
 struct Sampler;
 
-inline constexpr int kMaxTextureUnitsPerStage = 16;
-inline constexpr int kMaxTextureUnits = 48;
+inline constexpr int kMaxTextureUnitsPerStage = 32;
+inline constexpr int kMaxTextureUnits = 192;
+inline constexpr int kMaxImageUnits = 192;
 inline constexpr float kMaxLodBias = 16;
 
 inline constexpr std::array<GLenum, 11> kTextureTargets = {GL_TEXTURE_1D,
@@ -45,8 +46,20 @@ struct TextureUnit {
   float lod_bias = 0;
 };
 
+// What glBindImageTexture binds.
+struct ImageUnit {
+  std::shared_ptr<Texture> texture;
+  GLint level = 0;
+  bool layered = false;
+  GLint layer = 0;
+  GLenum access = GL_READ_ONLY;
+  GLenum format = GL_R8;
+};
+
 struct TextureState {
   GLuint active = 0;
+  int units_used = 0;  // Those from here on have never had a texture bound.
+  std::array<ImageUnit, kMaxImageUnits> images;
   std::array<TextureUnit, kMaxTextureUnits> units;
   TextureByTarget defaults;
   TextureByTarget proxies;

@@ -29,11 +29,23 @@ void make_storage(Context& ctx, const SelectedTexture& selected, GLsizei levels,
   }
   std::vector<Image> images;
   for (GLsizei level = 0; level < levels; ++level, shape = minified(selected.target, shape)) {
-    for (int face = 0; face < texture.faces(); ++face)
-      images.push_back(selected.proxy ? Image(shape) : Image(shape, ctx.renderer()));
+    if (selected.proxy) {
+      for (int face = 0; face < texture.faces(); ++face) images.emplace_back(shape);
+    } else {
+      // The faces of a cube lie one after the other, so that a view can take them for an array.
+      ImageShape stored = shape;
+      stored.size.depth *= texture.faces();
+      images.emplace_back(stored, ctx.renderer());
+    }
   }
-  texture.images = std::move(images);
-  if (!selected.proxy) texture.immutable_levels = levels;
+  if (selected.proxy) {
+    texture.images = std::move(images);
+    return;
+  }
+  const int layers = layer_count(selected.target, shape);
+  show_storage(texture,
+               {.storage = std::make_shared<const std::vector<Image>>(std::move(images)), .layers = layers},
+               levels, shape);
 }
 
 void storage(Context& ctx, TextureRef ref, int dimensions, GLsizei levels, GLenum internal_format,
@@ -130,15 +142,18 @@ void register_texture_storage(Registry& registry) {
   GLW_COMMAND(TextureStorage3DEXT, Forms<storage_3d>::named_with_target, kDesktop);
   GLW_COMMAND(TexImage2DMultisample, Forms<multisample_2d<false>>::bound, kDesktop);
   GLW_COMMAND(TexImage3DMultisample, Forms<multisample_3d<false>>::bound, kDesktop);
-  GLW_COMMAND(TexStorage2DMultisample, Forms<multisample_2d<true>>::bound, kDesktop);
-  GLW_COMMAND(TexStorage3DMultisample, Forms<multisample_3d<true>>::bound, kDesktop);
+  GLW_COMMAND(TexStorage2DMultisample, Forms<multisample_2d<true>>::bound, kProgrammable);
+  GLW_COMMAND(TexStorage3DMultisample, Forms<multisample_3d<true>>::bound, kProgrammable);
   GLW_COMMAND(TextureStorage2DMultisample, Forms<multisample_2d<true>>::named, kDesktop);
   GLW_COMMAND(TextureStorage3DMultisample, Forms<multisample_3d<true>>::named, kDesktop);
-  GLW_TEXTURE_COMMAND(, Buffer, texture_buffer, kDesktop, 0);
+  GLW_TEXTURE_COMMAND(, Buffer, texture_buffer, kProgrammable, 0);
   GLW_COMMAND(TextureBuffer, Forms<texture_buffer>::named, kDesktop);
-  GLW_COMMAND(TexBufferRange, Forms<texture_buffer_range>::bound, kDesktop);
+  GLW_COMMAND(TexBufferRange, Forms<texture_buffer_range>::bound, kProgrammable);
+  GLW_COMMAND(TextureBufferRangeEXT, Forms<texture_buffer_range>::named_with_target, kDesktop);
+  GLW_COMMAND(TextureStorage2DMultisampleEXT, Forms<multisample_2d<true>>::named_with_target, kDesktop);
+  GLW_COMMAND(TextureStorage3DMultisampleEXT, Forms<multisample_3d<true>>::named_with_target, kDesktop);
   GLW_COMMAND(TextureBufferRange, Forms<texture_buffer_range>::named, kDesktop);
-  GLW_STATE(GL_TEXTURE_BUFFER_DATA_STORE_BINDING, kDesktop,
+  GLW_STATE(GL_TEXTURE_BUFFER_DATA_STORE_BINDING, kProgrammable,
             name_of(bound_buffer_texture(ctx).buffer.buffer.get()));
   GLW_STATE(GL_TEXTURE_BUFFER_FORMAT_ARB, kDesktop, bound_buffer_texture(ctx).buffer_format->name);
 }

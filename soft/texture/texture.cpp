@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "soft/context/command.h"
+#include "soft/texture/formats.h"
 
 namespace glw::soft {
 
@@ -17,7 +18,7 @@ void Texture::initialize(const Context& ctx, GLenum new_target) {
     parameters.sampler.min_filter = parameters.sampler.mag_filter = GL_NEAREST;
   if (ctx.dialect_bit == kCore) parameters.depth_mode = GL_RED;
   if (target == GL_TEXTURE_BUFFER)
-    buffer_format = gl::find_format(ctx.dialect_bit == kCore ? GL_R8 : GL_LUMINANCE8);
+    buffer_format = gl::find_format(ctx.dialect_bit == kCompat ? GL_LUMINANCE8 : GL_R8);
 }
 
 const Image& Texture::image(int level, int face) const {
@@ -90,9 +91,12 @@ void check_shape(const Context& ctx, GLenum target, const ImageShape& shape) {
       gl::is_cube_face(target) || target == GL_TEXTURE_CUBE_MAP || target == GL_TEXTURE_CUBE_MAP_ARRAY;
   require_value(!cube || size.width == size.height);
   require_value(target != GL_TEXTURE_CUBE_MAP_ARRAY || size.depth % 6 == 0);
-  require_operation(target != GL_TEXTURE_3D || (shape.format->is_color() && !shape.format->has_blocks()));
+  const bool has_slices = shape.format->compression == gl::Compression::kBptc ||
+                          shape.format->compression == gl::Compression::kAstc;
+  require_operation(target != GL_TEXTURE_3D ||
+                    (shape.format->is_color() && (!shape.format->has_blocks() || has_slices)));
   if (shape.format->has_blocks()) {
-    require(gl::spatial_axes(target) == 2 && target != GL_TEXTURE_RECTANGLE, GL_INVALID_ENUM);
+    require(gl::spatial_axes(target) >= 2 && target != GL_TEXTURE_RECTANGLE, GL_INVALID_ENUM);
     require_operation(border == 0);
   }
 }
@@ -110,7 +114,7 @@ bool is_within_limits(GLenum target, int level, const ImageShape& shape) {
 
 std::span<std::byte> buffer_texels(const Texture& texture) {
   const std::span<std::byte> bytes = texture.buffer.bytes();
-  const std::size_t texel_size = texture.buffer_format->storage.bytes;
+  const std::size_t texel_size = buffer_layout(*texture.buffer_format).bytes;
   return bytes.first(std::min<std::size_t>(bytes.size() / texel_size, kMaxBufferTextureSize) * texel_size);
 }
 
@@ -122,6 +126,7 @@ void initialize_textures(Context& ctx) {
     }
   }
   for (TextureUnit& unit : ctx.texture.units) unit.bound = ctx.texture.defaults;
+  if (ctx.dialect.is_es()) ctx.texture.images.fill({.format = GL_R32UI});
 }
 
 }  // namespace glw::soft

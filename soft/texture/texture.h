@@ -24,6 +24,7 @@ struct SamplerState {
   GLenum compare_mode = GL_NONE;
   GLenum compare_function = GL_LEQUAL;
   GLenum srgb_decode = GL_DECODE_EXT;
+  bool seamless = false;
   std::array<std::uint32_t, 4> border{};  // the bits of floats or integers
 };
 
@@ -40,6 +41,14 @@ struct TextureParameters {
   GLenum depth_stencil_mode = GL_DEPTH_COMPONENT;
   bool generate_mipmap = false;
   float priority = 1;
+};
+
+// The part of an immutable texture's storage that a texture shows.
+struct TextureView {
+  std::shared_ptr<const std::vector<Image>> storage;  // by level, with a cube's faces as layers
+  int first_level = 0;
+  int first_layer = 0;
+  int layers = 0;
 };
 
 struct Texture : Object {
@@ -62,6 +71,7 @@ struct Texture : Object {
   GLenum target = GL_NONE;
   TextureParameters parameters;
   int immutable_levels = 0;
+  TextureView view;
   std::vector<Image> images;  // by level, then by face
   BufferRange buffer;
   const gl::Format* buffer_format = nullptr;
@@ -80,6 +90,11 @@ ImageShape minified(GLenum target, ImageShape shape);
 // Throws unless a level of `target` can have this shape, size limits aside.
 void check_shape(const Context& ctx, GLenum target, const ImageShape& shape);
 bool is_within_limits(GLenum target, int level, const ImageShape& shape);
+
+// Makes `texture` immutable, with images of this format that are parts of the view's storage.
+void show_storage(Texture& texture, TextureView view, int levels, const ImageShape& model);
+// The faces of a cube count too. A three-dimensional image is one layer.
+int layer_count(GLenum target, const ImageShape& shape);
 
 // The texels of a buffer texture.
 std::span<std::byte> buffer_texels(const Texture& texture);

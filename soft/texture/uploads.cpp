@@ -87,8 +87,9 @@ struct BlockSource {
   void store(Context& ctx, const Region& region) const {
     if (data == nullptr || region.box.size.empty()) return;
     for (int z = 0; z < region.box.size.depth; ++z) {
-      for (int y = 0; y < region.box.size.height; y += 4) {
-        std::memcpy(region.block_row(y, z), data + addressing.row(y / 4, z), addressing.row_bytes);
+      for (int y = 0; y < region.box.size.height; y += region.format().block.height) {
+        std::memcpy(region.block_row(y, z), data + addressing.row(y / region.format().block.height, z),
+                    addressing.row_bytes);
       }
     }
     blocks_changed(ctx, region);

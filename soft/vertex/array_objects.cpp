@@ -66,6 +66,11 @@ void attrib_i_format(Context& ctx, VertexArrayObject& arrays, GLuint index, GLin
   set_format(ctx, arrays, index, {size, type, false, true}, offset);
 }
 
+void attrib_l_format(Context& ctx, VertexArrayObject& arrays, GLuint index, GLint size, GLenum type,
+                     GLuint offset) {
+  set_format(ctx, arrays, index, {.size = size, .type = type, .doubles = true}, offset);
+}
+
 void attrib_binding(Context&, VertexArrayObject& arrays, GLuint index, GLuint binding) {
   arrays.arrays[generic_slot(index)].binding = generic_slot(binding);
 }
@@ -90,14 +95,11 @@ void vertex_buffer(Context& ctx, VertexArrayObject& arrays, GLuint index, GLuint
 void vertex_buffers(Context& ctx, VertexArrayObject& arrays, GLuint first, GLsizei count,
                     const GLuint* buffers, const GLintptr* offsets, const GLsizei* strides) {
   require_value(count >= 0 && (buffers == nullptr || (offsets != nullptr && strides != nullptr)));
-  require_operation(std::uint64_t{first} + count <= kMaxGenericAttributes);
-  for (GLsizei i = 0; i < count; ++i) {
-    if (buffers == nullptr) {
-      vertex_buffer(ctx, arrays, first + i, 0, 0, VertexBinding().stride);
-    } else {
-      vertex_buffer(ctx, arrays, first + i, buffers[i], offsets[i], strides[i]);
-    }
-  }
+  bind_each(ctx, first, count, kMaxGenericAttributes, [&](GLsizei i) {
+    if (buffers == nullptr) return vertex_buffer(ctx, arrays, first + i, 0, 0, VertexBinding().stride);
+    require_operation(buffers[i] == 0 || ctx.shared->buffers.find(buffers[i]));
+    vertex_buffer(ctx, arrays, first + i, buffers[i], offsets[i], strides[i]);
+  });
 }
 
 void element_buffer(Context& ctx, VertexArrayObject& arrays, GLuint name) {
@@ -163,6 +165,7 @@ void register_array_objects(Registry& registry) {
   GLW_COMMAND(named_name, kOn<named_arrays, function>, kNamed)
   GLW_BOUND_AND_NAMED(VertexAttribFormat, VertexArrayAttribFormat, attrib_format);
   GLW_BOUND_AND_NAMED(VertexAttribIFormat, VertexArrayAttribIFormat, attrib_i_format);
+  GLW_BOUND_AND_NAMED(VertexAttribLFormat, VertexArrayAttribLFormat, attrib_l_format);
   GLW_BOUND_AND_NAMED(VertexAttribBinding, VertexArrayAttribBinding, attrib_binding);
   GLW_BOUND_AND_NAMED(VertexBindingDivisor, VertexArrayBindingDivisor, binding_divisor);
   GLW_BOUND_AND_NAMED(BindVertexBuffer, VertexArrayVertexBuffer, vertex_buffer);

@@ -58,6 +58,9 @@ bool is_valid_type(const Context& ctx, int slot, const VertexFormat& format) {
   const bool is_whole = type >= GL_BYTE && type <= GL_UNSIGNED_INT;
   const bool is_real =
       type == GL_FLOAT || type == GL_HALF_FLOAT || (type == GL_DOUBLE && ctx.dialect.is_desktop());
+  if (format.doubles) return type == GL_DOUBLE;
+  if (type == GL_UNSIGNED_INT_10F_11F_11F_REV)
+    return slot >= kGeneric && !format.integer && ctx.dialect.is_desktop();
   if (slot >= kGeneric)
     return is_whole || (!format.integer && (is_real || is_packed(type) || type == GL_FIXED));
   if (ctx.dialect.is_es()) return is_valid_es1_type(slot, type);
@@ -75,7 +78,7 @@ bool is_valid_type(const Context& ctx, int slot, const VertexFormat& format) {
 
 void set_pointer(Context& ctx, int slot, VertexFormat format, GLsizei stride, const void* pointer) {
   VertexArrayObject& arrays = arrays_to_change(ctx);
-  require_value(stride >= 0);
+  require_value(stride >= 0 && (stride <= kMaxVertexStride || slot < kGeneric));
   const std::shared_ptr<Buffer>& buffer = ctx.buffers.array;
   require_operation(buffer || pointer == nullptr || &arrays == ctx.vertex.default_array_object.get());
   format = checked_format(ctx, slot, format);
@@ -124,6 +127,11 @@ void vertex_attrib_pointer(Context& ctx, GLuint index, GLint size, GLenum type, 
 void vertex_attrib_i_pointer(Context& ctx, GLuint index, GLint size, GLenum type, GLsizei stride,
                              const void* pointer) {
   set_pointer(ctx, generic_slot(index), {size, type, false, true}, stride, pointer);
+}
+
+void vertex_attrib_l_pointer(Context& ctx, GLuint index, GLint size, GLenum type, GLsizei stride,
+                             const void* pointer) {
+  set_pointer(ctx, generic_slot(index), {.size = size, .type = type, .doubles = true}, stride, pointer);
 }
 
 void set_enabled(Context& ctx, int slot, bool enabled) {
@@ -208,11 +216,12 @@ VertexFormat checked_format(const Context& ctx, int slot, VertexFormat format) {
   if (!is_valid_type(ctx, slot, format)) reject_enum(format.type);
   const bool is_color = slot == kColor || slot == kSecondaryColor;
   if (format.size == GL_BGRA && ctx.dialect.is_desktop() &&
-      (is_color || (slot >= kGeneric && !format.integer))) {
+      (is_color || (slot >= kGeneric && !format.integer && !format.doubles))) {
     require_operation(format.normalized && (format.type == GL_UNSIGNED_BYTE || is_packed(format.type)));
     return format;
   }
   require_value(format.size >= (is_color ? 3 : slot == kPosition ? 2 : 1) && format.size <= 4);
+  require_operation(format.type != GL_UNSIGNED_INT_10F_11F_11F_REV || format.size == 3);
   require_operation(!is_packed(format.type) || format.size == 4 || slot == kNormal);
   return format;
 }
@@ -249,6 +258,7 @@ Values generic_array_state(const VertexArrayObject& arrays, int slot, GLenum nam
     case GL_VERTEX_ATTRIB_ARRAY_STRIDE: return array.given_stride;
     case GL_VERTEX_ATTRIB_ARRAY_NORMALIZED: return array.format.normalized;
     case GL_VERTEX_ATTRIB_ARRAY_INTEGER: return array.format.integer;
+    case GL_VERTEX_ATTRIB_ARRAY_LONG: return array.format.doubles;
     case GL_VERTEX_ATTRIB_ARRAY_DIVISOR: return binding.divisor;
     case GL_VERTEX_ATTRIB_ARRAY_BUFFER_BINDING: return binding.buffer ? binding.buffer->name : 0;
     case GL_VERTEX_ATTRIB_BINDING: return array.binding - kGeneric;
@@ -266,12 +276,18 @@ void unbind_buffer_from_arrays(Context& ctx, const Buffer& buffer) {
 }
 
 std::optional<bool> client_state_enabled(Context& ctx, GLenum capability) {
+  if (capability == GL_PRIMITIVE_RESTART_NV && ctx.dialect_bit == kCompat)
+    return ctx.enabled(GL_PRIMITIVE_RESTART);
   const std::optional<int> slot = find_array(ctx, &ArrayNames::capability, capability);
   if (!slot) return std::nullopt;
   return (ctx.vertex.array_object->enabled & attribute_bit(*slot)) != 0;
 }
 
 bool enable_client_state(Context& ctx, GLenum capability, bool enabled) {
+  if (capability == GL_PRIMITIVE_RESTART_NV && ctx.dialect_bit == kCompat) {
+    ctx.capabilities[GL_PRIMITIVE_RESTART] = enabled;
+    return true;
+  }
   const std::optional<int> slot = find_array(ctx, &ArrayNames::capability, capability);
   if (slot) set_enabled(ctx, *slot, enabled);
   return slot.has_value();
@@ -313,6 +329,7 @@ void register_arrays(Registry& registry) {
   GLW_COMMAND(ClientActiveTexture, client_active_texture, kFixed);
   GLW_COMMAND(VertexAttribPointer, vertex_attrib_pointer, kShaders);
   GLW_COMMAND(VertexAttribIPointer, vertex_attrib_i_pointer, kShaders);
+  GLW_COMMAND(VertexAttribLPointer, vertex_attrib_l_pointer, kDesktop | kKeepsDrawState);
   GLW_COMMAND(EnableVertexAttribArray, set_generic_enabled<true>, kShaders);
   GLW_COMMAND(DisableVertexAttribArray, set_generic_enabled<false>, kShaders);
   GLW_STATE(GL_CLIENT_ACTIVE_TEXTURE, kFixedFunction,

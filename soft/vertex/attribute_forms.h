@@ -26,9 +26,10 @@ struct AttributeForms {
   template <Conversion kConversion, typename T, int kCount>
   static constexpr auto kScalars = &Scalars<kConversion, T, std::make_index_sequence<kCount>>::call;
 
-  template <bool kNormalized, int kCount>
+  template <bool kNormalized, int kCount, bool kTakesSmallFloats = false>
   static void packed(Context& ctx, Keys... keys, GLenum type, GLuint word) {
-    require(is_packed(type), GL_INVALID_ENUM);
+    require(is_packed(type) || (type == GL_UNSIGNED_INT_10F_11F_11F_REV && kCount < 4 && kTakesSmallFloats),
+            GL_INVALID_ENUM);
     kTake(ctx, keys..., decode_element({kCount, type, kNormalized}, &word));
   }
   template <bool kNormalized, int kCount>

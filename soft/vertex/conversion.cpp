@@ -2,6 +2,9 @@
 
 #include <cmath>
 
+#include "gl/pixels/convert.h"
+#include "gl/pixels/format.h"
+
 namespace glw::soft {
 namespace {
 
@@ -12,18 +15,6 @@ Vec4 decode_integers(const VertexFormat& format, const void* element) {
   if (format.integer) return to_vec4<Conversion::kInteger>(numbers, count);
   return format.normalized ? to_vec4<Conversion::kNormalized>(numbers, count)
                            : to_vec4<Conversion::kPlain>(numbers, count);
-}
-
-Vec4 decode_halves(const void* element, int count) {
-  Vec4 value = to_vec4<Conversion::kPlain>(static_cast<const GLushort*>(element), count);
-  for (int i = 0; i < count; ++i) {
-    const auto half = static_cast<std::uint32_t>(value[i]);
-    // Moved into a float's place, a half is too small by the difference of the exponents' biases.
-    const std::uint32_t bits = (half & 0x8000U) << 16 | (half & 0x7fffU) << 13;
-    const bool is_finite = (half & 0x7c00U) != 0x7c00U;
-    value[i] = is_finite ? std::bit_cast<float>(bits) * 0x1p112F : std::bit_cast<float>(bits | 0x7f800000U);
-  }
-  return value;
 }
 
 Vec4 decode_packed(const VertexFormat& format, const void* element) {
@@ -42,23 +33,37 @@ Vec4 decode_packed(const VertexFormat& format, const void* element) {
   return value;
 }
 
+Vec4 decode_small_floats(const void* element) {
+  gl::Texel texel;
+  gl::decode_row(gl::find_format(GL_R11F_G11F_B10F)->storage, element, {&texel, 1});
+  return to_vec4<Conversion::kPlain>(texel.data(), 3);
+}
+
 Vec4 decode_in_order(const VertexFormat& format, const void* element) {
   switch (format.type) {
     case GL_FLOAT: return to_vec4<Conversion::kPlain>(static_cast<const GLfloat*>(element), format.size);
     case GL_DOUBLE: return to_vec4<Conversion::kPlain>(static_cast<const GLdouble*>(element), format.size);
     case GL_FIXED: return to_vec4<Conversion::kFixedPoint>(static_cast<const GLfixed*>(element), format.size);
-    case GL_HALF_FLOAT: return decode_halves(element, format.size);
+    case GL_HALF_FLOAT: return to_vec4<Conversion::kHalf>(static_cast<const GLushort*>(element), format.size);
     case GL_BYTE: return decode_integers<GLbyte>(format, element);
     case GL_UNSIGNED_BYTE: return decode_integers<GLubyte>(format, element);
     case GL_SHORT: return decode_integers<GLshort>(format, element);
     case GL_UNSIGNED_SHORT: return decode_integers<GLushort>(format, element);
     case GL_INT: return decode_integers<GLint>(format, element);
     case GL_UNSIGNED_INT: return decode_integers<GLuint>(format, element);
+    case GL_UNSIGNED_INT_10F_11F_11F_REV: return decode_small_floats(element);
     default: return decode_packed(format, element);
   }
 }
 
 }  // namespace
+
+float from_half(std::uint16_t half) {
+  // Moved into a float's place, a half is too small by the difference of the exponents' biases.
+  const std::uint32_t bits = (half & 0x8000U) << 16 | (half & 0x7fffU) << 13;
+  const bool is_finite = (half & 0x7c00U) != 0x7c00U;
+  return is_finite ? std::bit_cast<float>(bits) * 0x1p112F : std::bit_cast<float>(bits | 0x7f800000U);
+}
 
 int element_bytes(const VertexFormat& format) {
   switch (format.type) {
@@ -68,12 +73,15 @@ int element_bytes(const VertexFormat& format) {
     case GL_UNSIGNED_SHORT:
     case GL_HALF_FLOAT: return 2 * format.size;
     case GL_DOUBLE: return 8 * format.size;
+    case GL_UNSIGNED_INT_10F_11F_11F_REV: return 4;
     default: return is_packed(format.type) ? 4 : 4 * format.size;
   }
 }
 
 Vec4 decode_element(const VertexFormat& format, const void* element) {
   Vec4 value = decode_in_order(format, element);
+  if (format.doubles)
+    std::memcpy(value.data(), element, std::min<std::size_t>(element_bytes(format), sizeof value));
   if (format.size == GL_BGRA) std::swap(value[0], value[2]);
   return value;
 }

@@ -12,12 +12,16 @@
 
 namespace glw::soft {
 
-enum class Conversion : std::uint8_t { kPlain, kNormalized, kInteger, kFixedPoint };
+enum class Conversion : std::uint8_t { kPlain, kNormalized, kInteger, kFixedPoint, kHalf };
+
+float from_half(std::uint16_t half);
 
 template <Conversion kConversion, typename T>
 float to_component(T number) {
   if constexpr (kConversion == Conversion::kInteger) {
     return std::bit_cast<float>(static_cast<std::uint32_t>(static_cast<std::int64_t>(number)));
+  } else if constexpr (kConversion == Conversion::kHalf) {
+    return from_half(number);
   } else if constexpr (kConversion == Conversion::kFixedPoint) {
     return static_cast<float>(number) / 65536;
   } else if constexpr (kConversion == Conversion::kNormalized && std::is_integral_v<T>) {

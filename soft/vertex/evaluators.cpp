@@ -94,7 +94,7 @@ void map2(Context& ctx, GLenum target, T u1, T u2, GLint u_stride, GLint u_order
 }
 
 template <typename T>
-void get_map(Context& ctx, GLenum target, GLenum name, T* out) {
+void get_sized_map(Context& ctx, GLenum target, GLenum name, GLsizei size, T* out) {
   const Shape shape = target >= GL_MAP2_COLOR_4 ? kSurface : kCurve;
   const int number = target_number(shape, target);
   const EvaluatorMap& map = ctx.vertex.maps[shape][number];
@@ -110,7 +110,13 @@ void get_map(Context& ctx, GLenum target, GLenum name, T* out) {
       numbers.insert(numbers.end(), point.begin(), point.begin() + kTargets[number].components);
     }
   }
+  require_operation(std::cmp_less_equal(numbers.size() * sizeof(T), size));
   Values(std::move(numbers)).store(out);
+}
+
+template <typename T>
+void get_map(Context& ctx, GLenum target, GLenum name, T* out) {
+  get_sized_map(ctx, target, name, std::numeric_limits<GLsizei>::max(), out);
 }
 
 // The Bernstein polynomials of one order at one place, and their derivatives.
@@ -292,6 +298,12 @@ void register_evaluators(Registry& registry) {
   GLW_EVALUATOR_FORMS(f, GLfloat);
   GLW_EVALUATOR_FORMS(d, GLdouble);
   GLW_COMMAND(GetMapiv, get_map<GLint>, kCompat);
+  GLW_COMMAND(GetnMapiv, get_sized_map<GLint>, kCompat);
+  GLW_COMMAND(GetnMapfv, get_sized_map<GLfloat>, kCompat);
+  GLW_COMMAND(GetnMapdv, get_sized_map<GLdouble>, kCompat);
+  GLW_COMMAND(GetnMapivARB, get_sized_map<GLint>, kCompat);
+  GLW_COMMAND(GetnMapfvARB, get_sized_map<GLfloat>, kCompat);
+  GLW_COMMAND(GetnMapdvARB, get_sized_map<GLdouble>, kCompat);
   GLW_COMMAND(EvalPoint1, eval_point1, kVertex);
   GLW_COMMAND(EvalPoint2, eval_point2, kVertex);
   GLW_COMMAND(EvalMesh1, eval_mesh1, kSetup);

@@ -17,13 +17,37 @@ using Generic = AttributeForms<take, GLuint>;
 
 template <int kCount>
 void packed(Context& ctx, GLuint index, GLenum type, GLboolean normalized, GLuint word) {
-  (normalized != GL_FALSE ? Generic::packed<true, kCount> : Generic::packed<false, kCount>)(ctx, index, type,
-                                                                                            word);
+  (normalized != GL_FALSE ? Generic::packed<true, kCount, true>
+                          : Generic::packed<false, kCount, true>)(ctx, index, type, word);
 }
 
 template <int kCount>
 void packed_vector(Context& ctx, GLuint index, GLenum type, GLboolean normalized, const GLuint* word) {
   if (word != nullptr) packed<kCount>(ctx, index, type, normalized, *word);
+}
+
+template <int kCount>
+void take_doubles(Context& ctx, GLuint index, const GLdouble* numbers) {
+  if (numbers == nullptr) return;
+  std::array<GLdouble, 4> all = {0, 0, 0, 1};
+  std::memcpy(all.data(), numbers, kCount * sizeof(GLdouble));
+  const auto [lower, upper] = std::bit_cast<std::array<Vec4, 2>>(all);
+  ctx.vertex.current_upper_halves[generic_slot(index) - attribute::kGeneric] = upper;
+  take(ctx, index, lower);
+}
+
+template <typename... Doubles>
+void take_each_double(Context& ctx, GLuint index, Doubles... numbers) {
+  take_doubles<sizeof...(numbers)>(ctx, index, std::array{numbers...}.data());
+}
+
+void get_doubles(Context& ctx, GLuint index, GLenum name, GLdouble* out) {
+  const int slot = generic_slot(index);
+  if (name != GL_CURRENT_VERTEX_ATTRIB)
+    return generic_array_state(*ctx.vertex.array_object, slot, name).store(out);
+  Values(std::bit_cast<std::array<GLdouble, 4>>(
+             std::array{ctx.vertex.current[slot], ctx.vertex.current_upper_halves[index]}))
+      .store(out);
 }
 
 // `Current` is the type in which the current value is taken to be stored.
@@ -50,6 +74,7 @@ void register_generic_attributes(Registry& registry) {
   GLW_SFD_FORMS(VertexAttrib, Generic, kPlain, count);                        \
   GLW_BOTH_FORMS(VertexAttribI##count##i, Generic, kInteger, GLint, count);   \
   GLW_BOTH_FORMS(VertexAttribI##count##ui, Generic, kInteger, GLuint, count); \
+  GLW_COMMAND(VertexAttribL##count##dv, take_doubles<count>, kTraits, count); \
   GLW_COMMAND(VertexAttribP##count##ui, packed<count>, kTraits);              \
   GLW_COMMAND(VertexAttribP##count##uiv, packed_vector<count>, kTraits, 1)
   GLW_GENERIC_FORMS(1);
@@ -73,6 +98,11 @@ void register_generic_attributes(Registry& registry) {
   GLW_VECTOR_FORM(VertexAttrib4ui, Generic, kPlain, GLuint, 4);
 
   constexpr Traits kQuery = kProgrammable | kKeepsDrawState;
+  GLW_COMMAND(VertexAttribL1d, take_each_double<double>, kTraits);
+  GLW_COMMAND(VertexAttribL2d, take_each_double<double, double>, kTraits);
+  GLW_COMMAND(VertexAttribL3d, take_each_double<double, double, double>, kTraits);
+  GLW_COMMAND(VertexAttribL4d, take_each_double<double, double, double, double>, kTraits);
+  GLW_COMMAND(GetVertexAttribLdv, get_doubles, kQuery);
   GLW_COMMAND(GetVertexAttribfv, get_vertex_attrib<GLfloat>, kQuery);
   GLW_COMMAND(GetVertexAttribdv, get_vertex_attrib<GLdouble>, kQuery);
   GLW_COMMAND(GetVertexAttribiv, get_vertex_attrib<GLint>, kQuery);

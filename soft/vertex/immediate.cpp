@@ -60,6 +60,11 @@ void restart_primitive(Context& ctx) {
   begin_primitive(ctx, mode);
 }
 
+void restart_now(Context& ctx) {
+  require_operation(ctx.vertex.inside_begin_end);
+  restart_primitive(ctx);
+}
+
 void array_element(Context& ctx, GLint index) {
   if (restarts(ctx, index)) return restart_primitive(ctx);
   read_element(ctx, index, [&](int slot, const Vec4& value) { submit_attribute(ctx, slot, value); });
@@ -148,6 +153,7 @@ void register_immediate_mode(Registry& registry) {
   constexpr Traits kTraits = kCompat | kListed | kVertexCommand;
   GLW_COMMAND(Begin, begin_primitive, kTraits);
   GLW_COMMAND(End, end_primitive, kTraits);
+  GLW_COMMAND(PrimitiveRestartNV, restart_now, kTraits);
   GLW_COMMAND(ArrayElement, array_element, kTraits, record_array_element);
 #define GLW_RECT_FORMS(suffix, T)              \
   GLW_COMMAND(Rect##suffix, rect<T>, kTraits); \

@@ -59,7 +59,7 @@ void raster_pos(Context& ctx, const Vec4& position) {
 
 void window_pos(Context& ctx, const Vec4& position) {
   const CurrentAttributes& current = ctx.vertex.current;
-  const auto [near, far] = ctx.raster.viewport.depth_range;
+  const auto [near, far] = ctx.raster.viewports[0].depth_range;
   RasterPosition& raster = ctx.vertex.raster;
   raster.valid = true;
   raster.window = {position[0], position[1], near + std::clamp(position[2], 0.0F, 1.0F) * (far - near), 1};

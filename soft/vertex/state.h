@@ -56,6 +56,7 @@ struct VertexFormat {
   GLenum type = GL_FLOAT;
   bool normalized = false;
   bool integer = false;
+  bool doubles = false;  // They reach the shader as they are.
 };
 
 struct VertexArray {
@@ -134,6 +135,8 @@ struct VertexState {
   bool inside_begin_end = false;
   bool batch_pending = false;  // flush_vertices has work to do.
   CurrentAttributes current = initial_attributes();
+  // A generic attribute of doubles has the bits of the first two in `current`, and those of the others here.
+  std::array<Vec4, kMaxGenericAttributes> current_upper_halves{};
   ImmediateBatch batch;
   RasterPosition raster;
 
@@ -142,6 +145,9 @@ struct VertexState {
   Objects<VertexArrayObject> array_objects;
   GLuint client_texture_unit = 0;
   GLuint restart_index = 0;
+  GLint patch_vertices = 3;
+  std::array<float, 6> patch_levels = {1, 1, 1, 1, 1, 1};  // The outer ones, then the inner.
+  std::array<float, 8> bounding_box = {-1, -1, -1, 1, 1, 1, 1, 1};
 
   std::array<std::array<EvaluatorMap, kEvaluatorTargets>, 2> maps;  // Curves, surfaces.
   std::array<EvaluatorGrid, 2> grids;

@@ -20,7 +20,7 @@ TEST(EntryPoints, HaveTheirAliasesAndNoOthers) {
   EXPECT_EQ(glw_soft_get_proc_address("glBindBufferARB"), function_named("glBindBuffer"));
   EXPECT_EQ(glw_soft_get_proc_address("glBindFramebufferOES"), function_named("glBindFramebuffer"));
   EXPECT_NE(glw_soft_get_proc_address("glTextureSubImage2DEXT"), function_named("glTextureSubImage2D"));
-  EXPECT_EQ(glw_soft_get_proc_address("glDispatchCompute"), nullptr);
+  EXPECT_EQ(glw_soft_get_proc_address("glDrawMeshTasksNV"), nullptr);
 }
 
 TEST(EntryPoints, DoNothingWithoutAContext) { EXPECT_EQ(GL(GetString)(GL_RENDERER), nullptr); }
@@ -42,13 +42,13 @@ TEST(EntryPoints, OfAnotherDialectAreErrors) {
   EXPECT_GL_ERROR(GL(BindTexture)(GL_TEXTURE_2D, 77), GL_INVALID_OPERATION);
 }
 
-TEST(MissingFeatures, AreOnlyThoseOfLaterVersions) {
+TEST(MissingFeatures, AreOnlyThoseOfOtherExtensions) {
   std::thread([] {
     const TestContext context;
     EXPECT_GL_ERROR(GL(BindBuffer)(GL_TEXTURE_3D, 0), GL_INVALID_ENUM);
     EXPECT_EQ(glw_soft_missing_feature(), nullptr);
-    EXPECT_GL_ERROR(GL(BindBuffer)(GL_SHADER_STORAGE_BUFFER, 0), GL_INVALID_ENUM);
-    EXPECT_STREQ(glw_soft_missing_feature(), "GL_SHADER_STORAGE_BUFFER");
+    EXPECT_GL_ERROR(GL(Enable)(GL_DEPTH_BOUNDS_TEST_EXT), GL_INVALID_ENUM);
+    EXPECT_STREQ(glw_soft_missing_feature(), "GL_DEPTH_BOUNDS_TEST_EXT");
   }).join();
 }
 

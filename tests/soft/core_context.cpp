@@ -165,4 +165,26 @@ Pixels texels_of(GLenum target, int level) {
   return texels;
 }
 
+std::string use_program(const Shaders& shaders, const std::vector<const char*>& captured) {
+  std::array<char, 1024> text{};
+  std::string logs;
+  const GLuint program = GL(CreateProgram)();
+  for (const auto& [type, source] : shaders) {
+    const GLuint shader = GL(CreateShader)(type);
+    const char* start = source.c_str();
+    GL(ShaderSource)(shader, 1, &start, nullptr);
+    GL(CompileShader)(shader);
+    GL(GetShaderInfoLog)(shader, text.size(), nullptr, text.data());
+    logs += text.data();
+    GL(AttachShader)(program, shader);
+    GL(DeleteShader)(shader);
+  }
+  GL(TransformFeedbackVaryings)(program, captured.size(), captured.data(), GL_INTERLEAVED_ATTRIBS);
+  GL(LinkProgram)(program);
+  GL(GetProgramInfoLog)(program, text.size(), nullptr, text.data());
+  logs += text.data();
+  if (logs.empty()) GL(UseProgram)(program);
+  return logs;
+}
+
 }  // namespace glw::soft::test

@@ -7,6 +7,8 @@
 
 #include <array>
 #include <cstdint>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include "gl/dialect.h"
@@ -89,5 +91,18 @@ GLuint make_buffer(GLenum target, std::size_t size, const void* data = nullptr);
 
 // A level of the texture that is bound to `target`, or of one face.
 Pixels texels_of(GLenum target, int level = 0);
+
+using Shaders = std::vector<std::pair<GLenum, std::string>>;
+
+// The program becomes current if it links. Returns the logs.
+std::string use_program(const Shaders& shaders, const std::vector<const char*>& captured = {});
+
+// The start of the buffer that is bound to `target`.
+template <typename T>
+std::vector<T> contents_of(GLenum target, std::size_t count) {
+  std::vector<T> values(count);
+  GL(GetBufferSubData)(target, 0, count * sizeof(T), values.data());
+  return values;
+}
 
 }  // namespace glw::soft::test

@@ -12,32 +12,7 @@ namespace {
 using testing::ElementsAre;
 using testing::HasSubstr;
 
-using Shaders = std::vector<std::pair<GLenum, std::string>>;
-
 const std::string kPassPosition = "void main() { gl_Position = gl_Vertex; }";
-
-// The program becomes current if it links. Returns the logs.
-std::string use_program(const Shaders& shaders, const std::vector<const char*>& captured = {}) {
-  std::array<char, 1024> text{};
-  std::string logs;
-  const GLuint program = GL(CreateProgram)();
-  for (const auto& [type, source] : shaders) {
-    const GLuint shader = GL(CreateShader)(type);
-    const char* start = source.c_str();
-    GL(ShaderSource)(shader, 1, &start, nullptr);
-    GL(CompileShader)(shader);
-    GL(GetShaderInfoLog)(shader, text.size(), nullptr, text.data());
-    logs += text.data();
-    GL(AttachShader)(program, shader);
-    GL(DeleteShader)(shader);
-  }
-  GL(TransformFeedbackVaryings)(program, captured.size(), captured.data(), GL_INTERLEAVED_ATTRIBS);
-  GL(LinkProgram)(program);
-  GL(GetProgramInfoLog)(program, text.size(), nullptr, text.data());
-  logs += text.data();
-  if (logs.empty()) GL(UseProgram)(program);
-  return logs;
-}
 
 GLint location_of(const char* uniform) {
   return GL(GetUniformLocation)(get_integer(GL_CURRENT_PROGRAM), uniform);
@@ -105,10 +80,11 @@ TEST_F(Glsl, AnExtensionOfAnOldVersionKeepsThatVersionsNames) {
 }
 
 TEST_F(Glsl, OnlyTheCoresOwnExtensionsAreDefined) {
-  expect_true("130",
-              "#if defined(GL_ARB_texture_rectangle) && !defined(GL_ARB_gpu_shader5)\n#define RIGHT \\\n "
-              "true\n#endif",
-              "RIGHT");
+  expect_true(
+      "130",
+      "#if defined(GL_ARB_texture_rectangle) && !defined(GL_ARB_gpu_shader_int64)\n#define RIGHT \\\n "
+      "true\n#endif",
+      "RIGHT");
 }
 
 TEST_F(Glsl, EitherStageMixesWithFixedFunction) {
@@ -237,9 +213,8 @@ std::string feature_missed_by(const std::string& vertex_shader) {
 }
 
 TEST(GlslLimits, WhatTheCoreLacksIsNamedAndAMistakeIsNot) {
-  EXPECT_EQ(feature_missed_by("#version 430\nvoid main() {}"), "GLSL 4.30");
-  EXPECT_EQ(feature_missed_by("#version 330\n#extension GL_ARB_gpu_shader5 : require\nvoid main() {}"),
-            "GL_ARB_gpu_shader5");
+  EXPECT_EQ(feature_missed_by("#version 330\n#extension GL_ARB_gpu_shader_int64 : require\nvoid main() {}"),
+            "GL_ARB_gpu_shader_int64");
   EXPECT_EQ(feature_missed_by("void main() { mistake; }"), "");
 }
 

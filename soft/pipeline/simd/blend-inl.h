@@ -6,6 +6,7 @@
 #define GLW_SIMD_BLEND
 #endif
 
+#include "soft/pipeline/advanced_blend.h"
 #include "soft/pipeline/prepared_state.h"
 #include "soft/pipeline/simd/vectors-inl.h"
 
@@ -51,8 +52,25 @@ inline Floats weigh(Floats value, GLenum factor, int i, const ColorOutput& outpu
   }
 }
 
+HWY_NOINLINE inline Color blend_each_lane(GLenum equation, const BlendInputs& inputs) {
+  HWY_ALIGN float source[4][kWidth];
+  HWY_ALIGN float color[4][kWidth];
+  for (int i = 0; i < 4; ++i) {
+    store(inputs.source[i], source[i]);
+    store(inputs.destination[i], color[i]);
+  }
+  for (int lane = 0; lane < kWidth; ++lane) {
+    const auto blended =
+        blend_advanced(equation, {source[0][lane], source[1][lane], source[2][lane], source[3][lane]},
+                       {color[0][lane], color[1][lane], color[2][lane], color[3][lane]});
+    for (int i = 0; i < 4; ++i) color[i][lane] = blended[i];
+  }
+  return {{load(color[0]), load(color[1]), load(color[2]), load(color[3])}};
+}
+
 inline Color blend(const ColorOutput& output, const BlendInputs& inputs) {
   const Blend& state = output.blend;
+  if (is_advanced_equation(state.equation_rgb)) return blend_each_lane(state.equation_rgb, inputs);
   Color result;
   for (int i = 0; i < 4; ++i) {
     const bool is_alpha = i == gl::kAlpha;

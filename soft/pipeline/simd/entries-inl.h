@@ -18,6 +18,7 @@ struct Block {
   BlockPlace place;
   bool front;
   Coverage coverage;
+  int sample = -1;  // if only this one is being shaded
 };
 
 // Blocks that are shaded together. They belong to one job, and to any of its primitives.

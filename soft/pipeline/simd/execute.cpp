@@ -1,5 +1,6 @@
 // The register machine. Each instruction is a short loop over all lanes of its registers.
 #include "soft/pipeline/kernels.h"
+#include "soft/pipeline/routines.h"
 
 #define HWY_TARGET_INCLUDE "soft/pipeline/simd/execute.cpp"
 #include <hwy/foreach_target.h>
@@ -14,9 +15,6 @@ namespace {
 using ir::Form;
 using ir::Instruction;
 using ir::Op;
-
-// Loops may repeat this many instructions for one batch. That takes about half a second.
-constexpr std::int64_t kLoopBudget = std::int64_t{1} << 27;
 
 // An operand, which gives the vector that starts at a lane.
 struct InRegister {
@@ -262,8 +260,10 @@ bool execute(const Invocation& invocation, const Instruction* code) {
   float* const registers = invocation.registers;
   float* const scalars = invocation.scalars;
   const int lanes = invocation.lanes;
-  std::int64_t budget = kLoopBudget;
-  for (const Instruction* next = code;;) {
+  Suspension* const suspension = invocation.suspension;
+  std::int64_t budget = suspension != nullptr ? suspension->loop_budget : kLoopBudget;
+  for (const Instruction* next = suspension != nullptr ? std::exchange(suspension->resume_at, nullptr) : code;
+       ;) {
     const Instruction& instruction = *next++;
     const Target to = {registers + instruction.to, lanes};
     switch (instruction.code) {
@@ -308,6 +308,11 @@ bool execute(const Invocation& invocation, const Instruction* code) {
       case ir::kTexture:
         run_texture_call(invocation, invocation.program->texture_calls[instruction.a]);
         break;
+      case ir::kCall: run_routine(invocation, invocation.program->routine_calls[instruction.a]); break;
+      case ir::kBarrier:
+        if (suspension == nullptr || !any_lane(registers + instruction.a, lanes)) break;
+        *suspension = {.resume_at = next, .loop_budget = budget};
+        return true;
       case ir::kSkipIfNone:
         if (!any_lane(registers + instruction.a, lanes)) next = code + instruction.b;
         break;
@@ -318,7 +323,9 @@ bool execute(const Invocation& invocation, const Instruction* code) {
         if (budget > 0) break;
         invocation.program->endless = true;
         return false;
-      case ir::kEmitVertex: invocation.geometry->emit_vertex(registers + instruction.a); break;
+      case ir::kEmitVertex:
+        invocation.geometry->emit_vertex(registers + instruction.a, static_cast<int>(instruction.b));
+        break;
       case ir::kEndPrimitive: invocation.geometry->end_primitive(registers + instruction.a); break;
       default: return true;
     }

@@ -181,6 +181,8 @@ class BatchWriter {
 
   void run() {
     if (!batch_.job->tests_early) run_tests();
+    for (int i = 0; i < batch_.count && batch_.job->masks_late; ++i)
+      batch_.blocks[i].coverage &= survivors(alpha_of(ir::result::kColor, false), i * kBlockLanes);
     for (const ColorOutput& output : state_.colors) {
       const int slot = ir::result::kColor + (fragment_.broadcast_color ? 0 : 4 * output.buffer);
       const std::int16_t* written = &program_.output_index[slot];
@@ -227,6 +229,8 @@ class BatchWriter {
 
   // The samples that discarding and the operations on alpha leave.
   [[nodiscard]] Coverage survivors(const float* alphas, int first) const {
+    const bool has_masks = state_.multisample && program_.output_index[ir::result::kSampleMask] >= 0;
+    const float* masks = has_masks ? result(ir::result::kSampleMask) : nullptr;
     Coverage coverage = 0;
     for (int lane = 0; lane < kBlockLanes; lane += kWidth) {
       const Floats alpha = load(alphas + first + lane);
@@ -239,7 +243,10 @@ class BatchWriter {
       for (int sample = 0; sample < state_.samples; ++sample) {
         if (state_.alpha_to_coverage)
           pixels &= bits_of(less((static_cast<float>(sample) + 0.5F) / kSampleCount, alpha));
-        coverage |= Coverage{pixels} << (sample * kBlockLanes + lane);
+        const unsigned allowed = masks == nullptr
+                                     ? kAllLanes
+                                     : bits_of(negative(load_ints(masks + first + lane) << (31 - sample)));
+        coverage |= Coverage{pixels & allowed} << (sample * kBlockLanes + lane);
       }
     }
     return coverage;

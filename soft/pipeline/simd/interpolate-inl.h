@@ -69,6 +69,11 @@ struct Fragments {
   const Block& block;
   int lane;
   float* registers;  // moved on to these lanes
+
+  // Where in each pixel the inputs are taken.
+  [[nodiscard]] const std::array<float, 2>& within() const {
+    return block.sample < 0 ? kPixelCentre : primitive.job->state->sample_positions[block.sample];
+  }
 };
 
 // The centre of a pixel that is covered whole or not at all, and otherwise its first covered sample.
@@ -91,9 +96,9 @@ HWY_INLINE Offset centroid_of(const Fragments& fragments, Coverage covered) {
 HWY_NOINLINE inline void fill_special_inputs(const Fragments& fragments, Coverage covered) {
   const std::array<Vertex, 3>& vertices = fragments.primitive.vertices;
   for (const Interpolant& input : fragments.primitive.job->special) {
-    const Offset offset =
-        input.centroid ? centroid_of(fragments, covered)
-                       : offset_of(fragments.planes, fragments.block.place, fragments.lane, kPixelCentre);
+    const Offset offset = input.centroid ? centroid_of(fragments, covered)
+                                         : offset_of(fragments.planes, fragments.block.place, fragments.lane,
+                                                     fragments.within());
     Weights weights = screen_weights(fragments.planes, offset);
     if (input.perspective) weights = with_perspective(fragments.planes, weights);
     store(interpolate(vertices[0][input.row], vertices[1][input.row], vertices[2][input.row], weights),
@@ -101,16 +106,36 @@ HWY_NOINLINE inline void fill_special_inputs(const Fragments& fragments, Coverag
   }
 }
 
-HWY_INLINE Floats system_value(ir::System which, const Fragments& fragments) {
+HWY_INLINE Ints sample_masks(const Fragments& fragments, Coverage covered) {
+  const PreparedState& state = *fragments.primitive.job->state;
+  if (state.source->fragment.post_depth_coverage) covered = fragments.block.coverage;
+  Ints masks = ints(0);
+  for (int sample = 0; sample < (state.multisample ? kSampleCount : 1); ++sample) {
+    if (fragments.block.sample >= 0 && fragments.block.sample != sample) continue;
+    const Mask has_sample =
+        mask_of(static_cast<unsigned>(covered >> (sample * kBlockLanes + fragments.lane)));
+    masks = masks | hn::IfThenElseZero(has_sample, ints(1 << sample));
+  }
+  return masks;
+}
+
+HWY_INLINE Floats system_value(ir::System which, const Fragments& fragments, Coverage covered) {
+  const std::array<float, 2>& within = fragments.within();
   const Primitive& primitive = fragments.primitive;
   const PreparedState& state = *primitive.job->state;
   const BlockPlace& place = fragments.block.place;
-  const Offset offset = offset_of(fragments.planes, place, fragments.lane, kPixelCentre);
+  const Offset offset = offset_of(fragments.planes, place, fragments.lane, within);
   const bool is_point = primitive.shape == Shape::kPoint || primitive.shape == Shape::kSmoothPoint;
   switch (which) {
     case ir::System::kPrimitiveId: return as_floats(ints(primitive.id));
-    case ir::System::kFragCoordX: return to_floats(lane_columns(fragments.lane) + place.x) + 0.5F;
-    case ir::System::kFragCoordY: return to_floats(lane_rows(fragments.lane) + place.y) + 0.5F;
+    case ir::System::kFragCoordX: return to_floats(lane_columns(fragments.lane) + place.x) + within[0];
+    case ir::System::kFragCoordY: return to_floats(lane_rows(fragments.lane) + place.y) + within[1];
+    case ir::System::kSampleId: return as_floats(ints(std::max(fragments.block.sample, 0)));
+    case ir::System::kSampleX: return floats(within[0]);
+    case ir::System::kSampleY: return floats(within[1]);
+    case ir::System::kSampleMask: return as_floats(sample_masks(fragments, covered));
+    case ir::System::kHelper:
+      return as_floats(as_booleans(mask_of(~pixels_of(fragments.block.coverage) >> fragments.lane)));
     case ir::System::kFragCoordZ:
       return clamp(depth_at(fragments.planes, offset), state.lowest_depth, state.highest_depth);
     case ir::System::kFragCoordW:
@@ -125,12 +150,13 @@ HWY_INLINE Floats system_value(ir::System which, const Fragments& fragments) {
   }
 }
 
-HWY_NOINLINE inline void fill_system_values(const Fragments& fragments) {
+HWY_NOINLINE inline void fill_system_values(const Fragments& fragments, Coverage covered) {
   const ir::Program& program = *fragments.primitive.job->invocation.program;
 #pragma GCC unroll 16
-  for (int i = 0; i < ir::kSystemCount; ++i) {
+  for (int i = 0; i < ir::kFragmentSystemCount; ++i) {
     if (program.system[i] == ir::kNoRegister) continue;
-    store(system_value(static_cast<ir::System>(i), fragments), fragments.registers + program.system[i]);
+    store(system_value(static_cast<ir::System>(i), fragments, covered),
+          fragments.registers + program.system[i]);
   }
 }
 
@@ -175,7 +201,7 @@ HWY_INLINE void fill_inputs(const Fragments& fragments, const Slope* slopes, Cov
     store(floats(input.row < 0 ? 0 : primitive.provoking[input.row]), registers + input.target);
   }
   if (!job.special.empty()) fill_special_inputs(fragments, covered);
-  if (job.uses_system_values) fill_system_values(fragments);
+  if (job.uses_system_values) fill_system_values(fragments, covered);
   if (const ir::Register active = job.invocation.program->active; active != ir::kNoRegister) {
     store(as_booleans(mask_of(whole_quads(pixels_of(fragments.block.coverage)) >> fragments.lane)),
           registers + active);

@@ -128,6 +128,7 @@ class TileRenderer {
                         : primitive->edge_count == 3   ? walk<1, 3>(*primitive, box)
                                                        : walk<1, 4>(*primitive, box);
       if (count == 0) continue;
+      if (batch_.job->fragments_shaded != nullptr) count_fragments(count);
       if (primitive->shape <= Shape::kPoint && primitive->layer == 0 && box.right <= usual_right_ &&
           box.top <= usual_top_) {
         add_usual_blocks(*primitive, count);
@@ -139,6 +140,14 @@ class TileRenderer {
   }
 
  private:
+  HWY_NOINLINE void count_fragments(int count) const {
+    const FragmentJob& job = *batch_.job;
+    std::uint64_t fragments = 0;
+    for (const CoveredBlock& block : std::span(covered_).first(count))
+      fragments += std::popcount(job.shades_samples ? block.coverage : pixels_of(block.coverage));
+    *job.fragments_shaded += fragments;
+  }
+
   void switch_job(const FragmentJob* job) {
     if (batch_.count != 0) shade();
     if (batch_.job != nullptr && batch_.job->samples_passed != nullptr)
@@ -315,9 +324,15 @@ class TileRenderer {
     find_slopes(primitive, slopes_.data());
     const auto& stipple = state.source->raster.polygon_stipple;
     const bool smooths = primitive.shape == Shape::kSmoothPoint || primitive.shape == Shape::kSmoothLine;
-    for (const CoveredBlock& covered : std::span(covered_).first(count)) {
+    const int passes = job.shades_samples ? kSampleCount : 1;
+    for (int i = 0; i < count * passes; ++i) {
+      const CoveredBlock& covered = covered_[job.shades_samples ? i / kSampleCount : i];
       Block& block = batch_.blocks[batch_.count] = {
           {covered.x, covered.y, primitive.layer}, primitive.front, covered.coverage & state.sample_mask};
+      if (job.shades_samples) {
+        block.sample = i % kSampleCount;
+        block.coverage &= kWholeBlock << (block.sample * kBlockLanes);
+      }
       float* const depths = batch_.depths[batch_.count];
       find_depths(planes, block.place);
       apply_shape(primitive, planes, block, depths);

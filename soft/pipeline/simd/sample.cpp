@@ -88,6 +88,14 @@ class Filter {
     return color;
   }
 
+  // The texels come in the order upper left, upper right, lower right, lower left.
+  [[nodiscard]] Color gather_field(int field) const {
+    Span spans[3];
+    Color taps[8];
+    read_taps(0, true, spans, taps);
+    return {{taps[2][field], taps[3][field], taps[1][field], taps[0][field]}};
+  }
+
  private:
   Color levels(Ints level) {
     Color color = black();
@@ -186,11 +194,10 @@ class Filter {
     }
   }
 
-  [[nodiscard]] Color filter_level(int level, bool linear) const {
+  HWY_INLINE void read_taps(int level, bool linear, Span (&spans)[3], Color (&taps)[8]) const {
     const Image& image = unit_.images[static_cast<std::ptrdiff_t>(level) * unit_.images_per_level];
     const std::array sizes = {image.width, image.height,
                               unit_.cube && unit_.layered ? image.depth / 6 : image.depth};
-    Span spans[3];
     for (int axis = 0; axis < 3; ++axis) {
       if (axis < unit_.axes) {
         spans[axis] = span_of(axis, sizes[axis], linear);
@@ -199,13 +206,16 @@ class Filter {
         spans[axis].outside[0] = every_lane(false);
       }
     }
-    if (!linear) return tap(level, image.width, spans, 0);
-
-    Color taps[8];
-    for (int corner = 0; corner < 1 << unit_.axes; ++corner)
+    for (int corner = 0; corner < (linear ? 1 << unit_.axes : 1); ++corner)
       taps[corner] = tap(level, image.width, spans, corner);
-    if (unit_.cube && unit_.sampler->seamless) fill_cube_corners(taps, spans);
-    for (int axis = unit_.axes - 1; axis >= 0; --axis) {
+    if (linear && unit_.cube && unit_.sampler->seamless) fill_cube_corners(taps, spans);
+  }
+
+  [[nodiscard]] Color filter_level(int level, bool linear) const {
+    Span spans[3];
+    Color taps[8];
+    read_taps(level, linear, spans, taps);
+    for (int axis = unit_.axes - 1; axis >= 0 && linear; --axis) {
       const Floats weight = spans[axis].weight;
       for (int corner = 0; corner < 1 << axis; ++corner) {
         Color& near = taps[corner];
@@ -269,7 +279,36 @@ Color swizzle(const TextureUnit& unit, const Color& fields) {
   return color;
 }
 
+HWY_NOINLINE Color gather_texels(const TextureUnit& unit, const CallLanes& lanes) {
+  const bool compares = unit.compares && lanes.call.reference != ir::kNoRegister;
+  const int pick = compares ? gl::kDepth : unit.picks[lanes.call.component % 4];
+  if (pick < TextureUnit::kZero && unit.axes == 2) return Filter(unit, lanes).gather_field(pick);
+  const Floats constant = swizzle(unit, black())[static_cast<int>(lanes.call.component % 4)];
+  return {{constant, constant, constant, constant}};
+}
+
+// OpenGL 4.6, section 11.1.3.4.
+HWY_NOINLINE Color query_lod(const TextureUnit& unit, const CallLanes& lanes) {
+  if (unit.images == nullptr) return black();
+  Floats step = maximum(flat_step<1>(unit, lanes), flat_step<kBlockSize>(unit, lanes));
+  if (unit.cube) {
+    const Vector3 direction = lanes.operands(lanes.call.coordinates);
+    const CubeFace face(direction);
+    const Vector3 at = face.turn(direction);
+    step = maximum(cube_step<1>(unit, lanes, face, at), cube_step<kBlockSize>(unit, lanes, face, at));
+  }
+  const Floats lod = log2(step) * 0.5F + unit.sampler->lod_bias;
+  Footprint footprint = {{}, ints(0), ints(0), floats(0), every_lane(false)};
+  choose_levels(unit, clamp(lod, unit.sampler->min_lod, unit.sampler->max_lod), footprint);
+  return {{to_floats(footprint.level) + footprint.blend, lod, floats(0), floats(0)}};
+}
+
 Color evaluate(const TextureUnit& unit, const CallLanes& lanes) {
+  if (lanes.call.op == ir::TextureOp::kGather) return gather_texels(unit, lanes);
+  if (lanes.call.op == ir::TextureOp::kQueryLod) return query_lod(unit, lanes);
+  if (lanes.call.op == ir::TextureOp::kSamples)
+    return {{as_floats(ints(unit.images != nullptr ? unit.images[0].samples : 0)), floats(0), floats(0),
+             floats(0)}};
   if (lanes.call.op == ir::TextureOp::kSize) return query_size(unit, lanes);
   if (unit.images == nullptr) return swizzle(unit, black());
   return swizzle(

@@ -82,7 +82,8 @@ HWY_INLINE void project_vector(const Projection& projection, const ir::Program& 
   for (int axis = 0; axis < 3; ++axis) {
     const Floats clip = load(row_at(row::kFirstOutput + axis));
     if (axis < 2 || projection.clips_depth) {
-      flags = flags | flag(less(clip, hn::Neg(w)), 1U << (2 * axis)) | flag(less(w, clip), 2U << (2 * axis));
+      const Floats lowest = axis == 2 && projection.depth_zero_to_one ? floats(0) : hn::Neg(w);
+      flags = flags | flag(less(clip, lowest), 1U << (2 * axis)) | flag(less(w, clip), 2U << (2 * axis));
     }
     const Floats offset = clip * inverse_w * projection.scale[axis];
     const Floats window = offset + projection.centre[axis];

@@ -64,7 +64,7 @@ Canvas::Canvas(int width, int height, GLenum format, int samples, const Renderer
                   .colors = {color.attachment()},
                   .depth = depth.attachment(),
                   .stencil = depth.attachment()};
-  state.raster.viewport = {0, 0, width, height};
+  state.raster.viewport = {0, 0, static_cast<float>(width), static_cast<float>(height)};
   call.vertex.program = pass_through();
   call.fragment.program = color_program([](ir::Builder&, const Quad& inputs) { return inputs; });
   renderer.clear(state.target, {.depth = 1});

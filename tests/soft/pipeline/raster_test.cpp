@@ -93,9 +93,9 @@ TEST(Indices, RestartStripsAndMayPointAnywhere) {
   canvas.call.count = 1000;
   canvas.call.restart_index = 77;
   const std::vector vertices = {canvas.at(0, 0.5), canvas.at(2, 0.5), canvas.at(5, 0.5), canvas.at(8, 0.5)};
-  EXPECT_EQ(canvas.draw(GL_LINE_STRIP, vertices).primitives_generated, 2U);
+  EXPECT_EQ(canvas.draw(GL_LINE_STRIP, vertices).streams[0].primitives_generated, 2U);
   EXPECT_EQ(canvas.picture(), (Picture{"11...111"}));
-  EXPECT_EQ(canvas.draw(GL_POINTS, vertices).primitives_generated, 5U);
+  EXPECT_EQ(canvas.draw(GL_POINTS, vertices).streams[0].primitives_generated, 5U);
 }
 
 TEST(TransformFeedback, WritesOnlyWholePrimitives) {
@@ -106,8 +106,8 @@ TEST(TransformFeedback, WritesOnlyWholePrimitives) {
   canvas.call.feedback = {&buffer, 1};
   const DrawResult result =
       canvas.draw(GL_TRIANGLE_STRIP, {{{}, {1}}, {{}, {2}}, {{}, {3}}, {{}, {4}}, {{}, {5}}});
-  EXPECT_EQ(result.primitives_generated, 3U);
-  EXPECT_EQ(result.primitives_written, 2U);
+  EXPECT_EQ(result.streams[0].primitives_generated, 3U);
+  EXPECT_EQ(result.streams[0].primitives_written, 2U);
   EXPECT_THAT(written, ElementsAre(1, 2, 3, 3, 2, 4, 0, 0));
 }
 
