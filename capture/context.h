@@ -34,6 +34,7 @@ struct Surface {
   std::uint64_t requests_at_swap = 0;
   bool resized_in_frame = false;
   bool has_contents = false;  // since it was made, or last swapped
+  bool is_unseen = false;     // it has been drawn to since the last checkpoint of a program without frames
   bool destroyed = false;
 };
 
@@ -96,6 +97,9 @@ struct Context {
   // Watched memory that the draw in progress may write.
   std::vector<std::pair<std::shared_ptr<WatchedMemory>, ByteRange>> shader_writes;
 
+  // X keeps windows in this order, and Mesa takes ten times as long to change it as we do.
+  bool reads_window_as_bgra = false;
+  std::uint64_t possible_ends = 0;  // calls that may have been the end of its work
   bool has_ended_a_frame = false;
   std::unique_ptr<LateEvidence> late;  // from then on, if evidence is read that way
 

@@ -265,6 +265,7 @@ void record(Recording& recording, Thread& thread, const gl::Command& command, gl
     if (is_running) thread.write_plain(recording, command, words);
     return;
   }
+  if (command.hook != Hook::kNone) before_possible_end(recording, thread, command);
   std::unique_lock<std::timed_mutex> order;
   if (must_keep_order(command)) order = Registry::instance().keep_order();
   Call call(recording, thread, command, words);

@@ -20,9 +20,8 @@ constexpr std::size_t kLargestBatch = std::size_t{32} << 20U;
 constexpr std::size_t kLargestCopy = std::size_t{96} << 20U;
 constexpr std::size_t kAlignment = 256;
 
-std::size_t room_for(const pb::Observation& plan) {
-  return (evidence::size_when_whole(*plan.image) + kAlignment - 1) / kAlignment * kAlignment;
-}
+std::size_t room_for(std::size_t bytes) { return (bytes + kAlignment - 1) / kAlignment * kAlignment; }
+std::size_t room_for(const pb::Observation& plan) { return room_for(evidence::size_when_whole(*plan.image)); }
 
 // Such a driver has no GPU to keep busy, so it is faster to read at once.
 bool renders_on_the_processor(const gl::Context& context) {
@@ -32,7 +31,7 @@ bool renders_on_the_processor(const gl::Context& context) {
 }
 
 bool can_read_late(const gl::Context& context, Readback choice) {
-  return choice != Readback::kSync && context.dialect.at_least(32, 0) && context.has.texture_sub_image &&
+  return choice != Readback::kSync && context.dialect.at_least(32, 30) &&
          (choice == Readback::kAsync || !renders_on_the_processor(context));
 }
 
@@ -80,6 +79,7 @@ bool is_a_time_to_settle(const gl::Command& command) {
 
 bool LateEvidence::defer(Call& call, const pb::Copy& copy) {
   gl::Context& current = *context_.gl;
+  if (current.dialect.is_es() || !current.has.texture_sub_image) return false;
   std::optional<pb::Observation> source = evidence::plan_source(current, copy);
   std::optional<pb::Observation> result = evidence::plan_result(current, copy);
   if (!source || !result || copy.texture == 0 || copy.level->border != 0) return false;
@@ -97,7 +97,6 @@ bool LateEvidence::defer(Call& call, const pb::Copy& copy) {
   }
   const std::optional<format::journal::Ticket> ticket = call.promise_more();
   if (!ticket) return false;
-  [[maybe_unused]] static const int registered = std::atexit(settle_at_exit);
   call.notes().evidence_is_late = true;
   mark_written(context_, *result);
   batch.used += bytes;
@@ -110,7 +109,21 @@ bool LateEvidence::defer(Call& call, const pb::Copy& copy) {
   return true;
 }
 
+bool LateEvidence::defer(Call& call, const FrameReading& reading) {
+  const gl::Context& current = *context_.gl;
+  const std::size_t bytes = room_for(reading.bytes());
+  Batch& batch = batch_with_room(bytes);
+  if (current.take_error() != GL_NO_ERROR) batch.capacity = 0;
+  if (batch.capacity == 0 || !read_frame(current, reading, {.buffer = batch.buffer, .offset = batch.used})) return false;
+  const std::optional<format::journal::Ticket> ticket = call.promise_more();
+  if (!ticket) return false;
+  batch.frames.push_back({.recording = &call.recording, .ticket = *ticket, .reading = reading, .offset = batch.used});
+  batch.used += bytes;
+  return true;
+}
+
 LateEvidence::Batch& LateEvidence::batch_with_room(std::size_t bytes) {
+  [[maybe_unused]] static const int registered = std::atexit(settle_at_exit);
   if (const Batch& open = batches_[open_];
       open.fence == nullptr && open.used != 0 && open.used + bytes > open.capacity) {
     wanted_capacity_ = std::min(2 * (open.used + bytes), kLargestBatch);
@@ -142,7 +155,7 @@ bool LateEvidence::still_owns(const Batch& batch) const {
 
 void LateEvidence::close_batch() {
   Batch& batch = batches_[open_];
-  if (batch.copies.empty() || batch.fence != nullptr) return;
+  if (batch.used == 0 || batch.fence != nullptr) return;
   batch.fence = context_.gl->gl.FenceSync(GL_SYNC_GPU_COMMANDS_COMPLETE, 0);
   open_ = (open_ + 1) % batches_.size();
 }
@@ -151,16 +164,24 @@ void LateEvidence::close_batch() {
 void LateEvidence::collect(Batch& batch) {
   const gl::Context& current = *context_.gl;
   if (batch.fence != nullptr) current.gl.DeleteSync(std::exchange(batch.fence, nullptr));
-  if (batch.copies.empty()) return;
+  if (batch.used == 0) return;
   const bool owned = still_owns(batch);
   const gl::TightPixelStore bound(current, gl::Direction::kPack, owned ? batch.buffer : 0);
   const auto used = static_cast<GLsizeiptr>(std::exchange(batch.used, 0));
   const auto* mapped = static_cast<const char*>(
       owned ? current.gl.MapBufferRange(GL_PIXEL_PACK_BUFFER, 0, used, GL_MAP_READ_BIT) : nullptr);
-  Thread& thread = Thread::current();
+  // A forked child has let go of its parent's journal.
   for (Awaited& awaited : std::exchange(batch.copies, {})) {
-    // A forked child has let go of its parent's journal.
-    if (awaited.recording != Recording::active()) continue;
+    if (awaited.recording == Recording::running()) deliver(awaited, mapped);
+  }
+  for (const AwaitedFrame& awaited : std::exchange(batch.frames, {})) {
+    if (awaited.recording == Recording::running()) deliver(awaited, mapped);
+  }
+  if (mapped != nullptr) current.gl.UnmapBuffer(GL_PIXEL_PACK_BUFFER);
+}
+
+void LateEvidence::deliver(Awaited& awaited, const char* mapped) {
+  Thread& thread = Thread::current();
     pb::Notes notes;
     std::vector<format::journal::LateData> data;
     for (std::size_t index = 0; mapped != nullptr && index < awaited.observations.size(); ++index) {
@@ -190,7 +211,19 @@ void LateEvidence::collect(Batch& batch) {
       awaited.recording->note_lost_evidence();
     for (std::string& memory : texels) thread.keep_spare_image(std::move(memory));
   }
-  if (mapped != nullptr) current.gl.UnmapBuffer(GL_PIXEL_PACK_BUFFER);
+
+void LateEvidence::deliver(const AwaitedFrame& awaited, const char* mapped) {
+  Thread& thread = Thread::current();
+  std::string spare = thread.spare_image();
+  const auto fill = [&](char* pixels) {
+    if (mapped != nullptr) std::memcpy(pixels, mapped + awaited.offset, awaited.reading.bytes());
+    return mapped != nullptr;
+  };
+  std::string encoded;
+  encode(pb::Notes{.summary = hold_and_summarise(*awaited.recording, awaited.reading, spare, fill)}, encoded);
+  thread.keep_spare_image(std::move(spare));
+  if (!awaited.recording->journal.deliver(awaited.ticket, {}, encoded) || mapped == nullptr)
+    awaited.recording->note_lost_evidence();
 }
 
 void LateEvidence::end_frame() {
@@ -246,9 +279,7 @@ void end_frame_of_late_evidence(Call& call) {
     context.late = std::make_unique<LateEvidence>(context);
   }
   if (!context.late) return;
-  const Options& options = call.recording.options;
-  const format::FrameNumber frame = call.recording.frame();
-  if (frame == options.frames || options.is_checkpoint(frame)) context.late->settle();
+  if (call.recording.is_last_frame() || call.recording.is_checkpoint()) context.late->settle();
   context.late->end_frame();
 }
 

@@ -1,15 +1,14 @@
-// Evidence of copies that is read into buffer objects, and collected a frame or two later, so that the
-// program does not wait for the GPU at each copy. Used by the thread where its context is current.
+// Evidence of copies and frames that is read into buffer objects, and collected a frame or two later, so that the
+// program does not wait for the GPU each time. Used by the thread where its context is current.
 #pragma once
 
 #include <glad/gl.h>
 
-#include "format/journal/journal.h"
+#include "capture/frame_summaries.h"
 
 namespace glw::capture {
 
 class Call;
-class Recording;
 struct Context;
 
 class LateEvidence {
@@ -19,6 +18,8 @@ class LateEvidence {
   // Starts to read the source and the result of the copy that `call` has just made.
   // False if they must be read at once instead.
   bool defer(Call& call, const pb::Copy& copy);
+  // The same for the frame that `call` ends.
+  bool defer(Call& call, const FrameReading& reading);
 
   // Collects what the GPU has finished.
   void end_frame();
@@ -41,18 +42,29 @@ class LateEvidence {
     std::array<std::uint32_t, 2> slots{};
   };
 
-  // Usually the copies of one frame.
+  struct AwaitedFrame {
+    Recording* recording = nullptr;
+    format::journal::Ticket ticket;
+    FrameReading reading;
+    std::size_t offset = 0;
+  };
+
+  // Usually the evidence of one frame.
   struct Batch {
     GLuint buffer = 0;
     std::size_t capacity = 0;
     std::size_t used = 0;
     GLsync fence = nullptr;  // set once no more is added
     std::vector<Awaited> copies;
+    std::vector<AwaitedFrame> frames;
   };
 
   Batch& batch_with_room(std::size_t bytes);
   void close_batch();
   void collect(Batch& batch);
+  // `mapped` is null if the buffer is lost.
+  static void deliver(Awaited& awaited, const char* mapped);
+  static void deliver(const AwaitedFrame& awaited, const char* mapped);
   void release(Batch& batch);
   [[nodiscard]] bool still_owns(const Batch& batch) const;
 

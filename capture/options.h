@@ -27,6 +27,7 @@ struct Options {
   // A value that makes no sense gets a warning, and its default.
   static Options from_environment();
 
+  [[nodiscard]] bool observes_frames() const { return evidence != pb::Evidence::kOff && checkpoint != 0U; }
   [[nodiscard]] bool is_checkpoint(std::uint64_t frame) const;
 };
 

@@ -74,12 +74,16 @@ Recording* Recording::active() {
     }
     ::pthread_mutex_unlock(&starting);
   }
+  return running();
+}
+
+Recording* Recording::running() {
   return stage.load(std::memory_order_acquire) == Stage::kRunning ? recording : nullptr;
 }
 
 Recording* Recording::started() {
-  Recording* running = active();
-  return running != nullptr ? running : recording;
+  active();
+  return recording;
 }
 
 Recording* Recording::start() {
@@ -129,7 +133,7 @@ void Recording::write_pending_header(Thread& thread) {
 
 void Recording::note_lost_evidence() {
   if (!has_lost_evidence_.exchange(true))
-    say("the evidence of a copy came too late and is left out; --readback sync would keep it");
+    say("the evidence of a copy or a frame came too late and is left out; --readback sync would keep it");
 }
 
 void Recording::end_frame() {

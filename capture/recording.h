@@ -15,7 +15,9 @@ class Recording {
   // The same, even if it has stopped. The program may then still hold pages of ours, so its calls are still
   // followed.
   static Recording* started();
-  [[nodiscard]] bool is_running() const { return this == active(); }
+  // Null if it has not started either.
+  static Recording* running();
+  [[nodiscard]] bool is_running() const { return this == running(); }
 
   // Completes the trace. Calls are not recorded from now.
   void stop();
@@ -29,6 +31,9 @@ class Recording {
 
   // The number that the next frame to end will have.
   [[nodiscard]] std::uint64_t frame() const { return frames_ended_.load() + 1; }
+  // Whether that frame is to have a checkpoint.
+  [[nodiscard]] bool is_checkpoint() const { return options.is_checkpoint(frame()); }
+  [[nodiscard]] bool is_last_frame() const { return frame() == options.frames; }
   // After a call that ends a frame has been recorded. Stops if that was the last frame wanted.
   void end_frame();
 

@@ -53,7 +53,7 @@ void before_draw(Call& call) {
   }
   if (!names_framebuffer) context.draws_are_routine = true;
   if (!to_window || !context.draw) return;
-  context.draw->has_contents = true;
+  context.draw->has_contents = context.draw->is_unseen = true;
   context.front_was_drawn |=
       context.window_buffers.draw_front || !context.draw->facts.config->double_buffered;
 }

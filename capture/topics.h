@@ -99,6 +99,11 @@ void before_flush(Call& call);
 // `surface` is null if the program has never made it current.
 void end_frame(Call& call, Surface* surface, bool from_back_buffer);
 
+// checkpoints.cpp
+void observe_frame(Call& call, const Surface& surface, bool from_back_buffer);
+// Before any call: a program that has no frames gets a checkpoint before it gives up what it has drawn.
+void before_possible_end(Recording& recording, Thread& thread, const gl::Command& command);
+
 // programs.cpp
 void after_link(Call& call);
 void after_get_program_binary(Call& call);

@@ -76,6 +76,8 @@ const Call* Cursor::next() {
       load_block(trace_.block_of_call(position_));
     }
     step(true);
+    if (call_.marked(mark::kFrameEnd)) [[unlikely]]
+      add_held_frame();
   } catch (const Error& error) {
     fail(position_, error);
   }
@@ -214,6 +216,40 @@ void Cursor::decode_extras(Column& column) {
     data_.push_back(data);
   }
   call_.notes = column.notes.take(column.extras.varint());
+}
+
+// Makes the call look as if it had been recorded with a checkpoint of the window.
+void Cursor::add_held_frame() {
+  constexpr std::uint32_t kPixelBytes = 4;
+  const std::vector<pb::HeldFrame>& all = trace_.header().held_frames;
+  const auto held = std::ranges::find(all, call_.frame, &pb::HeldFrame::frame);
+  pb::Notes notes;
+  if (held == all.end() || !decode(call_.notes, notes) || !notes.summary || notes.summary->hash != held->hash) return;
+  constexpr const char* kMalformed = "a frame that the header holds is malformed";
+  require(held->observation && held->observation->image, kMalformed);
+  pb::Image& image = *notes.observations.emplace_back(*held->observation).image;
+  const std::uint64_t pixels = std::uint64_t{image.width} * image.height;
+  require(pixels != 0 && pixels <= kMaxDataBytes / kPixelBytes, kMalformed);
+
+  Data data{.slot = kFirstNoteSlot, .size = pixels * kPixelBytes, .first_extent = static_cast<std::uint32_t>(extents_.size())};
+  for (const Data& other : data_) data.slot = std::max(data.slot, other.slot + 1);
+  if (const ImageShape shape{image.width * kPixelBytes, kPixelBytes}; is_tileable(shape)) data.shape = shape;
+  std::uint64_t missing = data.size;
+  for (std::size_t at = 0; at + 1 < held->extents.size(); at += 2, ++data.extent_count) {
+    require(held->extents[at + 1] <= missing, kMalformed);
+    missing -= extents_.emplace_back(Extent{held->extents[at], held->extents[at + 1]}).size;
+  }
+  require(missing == 0, kMalformed);
+  image.data = data.slot;
+  data_.push_back(data);
+  call_.data = data_;
+  notes.summary.reset();
+  notes_with_held_frame_.clear();
+  encode(notes, notes_with_held_frame_);
+  call_.notes = notes_with_held_frame_;
+  with_held_frame_ = *call_.function;
+  with_held_frame_.marks |= mark::kCheckpoint;
+  call_.function = &with_held_frame_;
 }
 
 char* Cursor::allocate(std::size_t size) {

@@ -81,6 +81,7 @@ class Cursor {
   void step(bool decode_row);
   void decode_arguments(const Signature& signature, const char* row);
   void decode_extras(Column& column);
+  void add_held_frame();
   char* allocate(std::size_t size);
   [[noreturn]] void fail(CallNumber call, const std::exception& cause) const;
 
@@ -97,6 +98,8 @@ class Cursor {
   std::uint64_t next_blob_ = 0;
 
   Call call_;
+  Function with_held_frame_;
+  std::string notes_with_held_frame_;
   std::vector<Data> data_;
   std::vector<Extent> extents_;
   alignas(16) std::array<char, kMaxRowBytes + 8 * gl::kMaxParams> arrays_{};

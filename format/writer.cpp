@@ -49,6 +49,14 @@ Writer::Writer(const File& file, int level, Contents existing)
 
 void Writer::add_header(const pb::Header& header) { frames_.write({.header = header}, {}); }
 
+void Writer::add_held_frame(pb::HeldFrame frame, Bytes texels, ImageShape shape) {
+  std::vector<Extent> extents;
+  blobs_.add(texels, shape, extents);
+  blobs_.flush();
+  for (const Extent& extent : extents) frame.extents.insert(frame.extents.end(), {extent.offset, extent.size});
+  add_header({.held_frames = {std::move(frame)}});
+}
+
 Writer::Column& Writer::column(const std::string& name, const std::string& signature, Marks marks) {
   const auto key = std::make_tuple(name, signature, marks);
   if (const auto found = columns_.find(key); found != columns_.end()) return found->second;

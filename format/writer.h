@@ -33,6 +33,8 @@ class Writer {
   explicit Writer(const File& file, int level = kCaptureLevel, Contents existing = {});
 
   void add_header(const pb::Header& header);
+  // `frame` gets its extents here.
+  void add_held_frame(pb::HeldFrame frame, Bytes texels, ImageShape shape);
 
   // Stays valid as long as the writer. Throws Error if the signature is malformed.
   Column& column(const std::string& name, const std::string& signature, Marks marks);

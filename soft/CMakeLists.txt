@@ -18,6 +18,8 @@ target_link_libraries(glw_soft PUBLIC glw_pipeline Threads::Threads
                       PRIVATE glslang::SPIRV glslang::glslang glslang::glslang-default-resource-limits
                               SPIRV-Tools-opt ${ASTCENC_LIBRARY})
 target_compile_definitions(glw_soft PUBLIC EGL_NO_X11 PRIVATE GLWITNESS_VERSION="${PROJECT_VERSION}")
+# The shared library has C names, which its header declares only if it is told so.
+set_source_files_properties(texture/codec_astc.cpp PROPERTIES COMPILE_DEFINITIONS ASTCENC_DYNAMIC_LIBRARY SKIP_PRECOMPILE_HEADERS ON)
 # g++ 12 crashes when it vectorises the conversions of glVertexAttribI4usv.
 set_source_files_properties(vertex/generic_attributes.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 

@@ -20,6 +20,13 @@ struct TracedContext {
   [[nodiscard]] pb::Binding binding() const { return {.context = id, .draw = draw, .read = read}; }
 };
 
+// Whether a call with evidence of the window has that of the back buffer. A frame that ends at a flush was
+// drawn to the front one.
+inline bool shows_back_buffer(const format::Call& call) {
+  const gl::Command* command = call.function->command;
+  return command == nullptr || command->hook != gl::Hook::kFlush || !call.marked(format::mark::kFrameEnd);
+}
+
 class Follower {
  public:
   // Takes in what the notes say of contexts and surfaces, and gives the context that the call runs in, which

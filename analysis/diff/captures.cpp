@@ -10,11 +10,14 @@
 #include "analysis/diff/alignment.h"
 #include "analysis/diff/state_judge.h"
 #include "evidence/images.h"
+#include "evidence/summary.h"
 #include "format/cursor.h"
 #include "format/hash.h"
 #include "gl/api/enum_names.h"
 #include "replay/compare/judge.h"
+#include "replay/compare/summaries.h"
 #include "replay/replay.h"
+#include "state/follower.h"
 
 namespace glw::replay {
 namespace {
@@ -44,6 +47,7 @@ struct Entry {
   std::size_t name_count = 0;
   bool creates = false;
   bool has_evidence = false;
+  bool is_ours = false;
 };
 
 struct Stretch {
@@ -70,16 +74,12 @@ class Digester {
   [[nodiscard]] CallNumber position() const { return cursor_.position(); }
 
  private:
-  struct Current {
-    std::uint32_t group = 0;
-    gl::Word program = 0;
-    gl::Word array_buffer = 0;
-  };
-
   void add(const format::Call& call, Stretch& stretch) {
     const gl::Command* command = call.function->command;
     const pb::Notes notes = call.notes.empty() ? pb::Notes{} : cursor_.notes();
     follow(call, notes);
+    // Whether a checkpoint was taken is no part of what the program did.
+    const bool is_ours = call.marked(format::mark::kSynthetic) && call.marked(format::mark::kCheckpoint) && !call.marked(format::mark::kFrameEnd);
     // Questions change nothing, and window systems differ in all but their frames.
     const bool is_gl =
         command != nullptr ? command->family == gl::Family::kGl : !call.function->name.starts_with("glX");
@@ -88,7 +88,7 @@ class Digester {
     if ((!is_gl || is_question) && !ends_frame && !call.marked(format::mark::kReadback)) return;
 
     Entry entry{call.number, stretch.names.size(), 0, command != nullptr && command->has(gl::trait::kCreates),
-                !notes.observations.empty() || notes.errors.has_value()};
+                !notes.observations.empty() || notes.errors.has_value(), is_ours};
     bytes_.clear();
     if (is_gl && command != nullptr) add_arguments(call, stretch.names);
     for (const pb::ClientArray& array : notes.client_arrays) add_data(cursor_.load(array.data));
@@ -102,21 +102,9 @@ class Digester {
   }
 
   void follow(const format::Call& call, const pb::Notes& notes) {
-    if (notes.binding) {
-      threads_[call.thread] = notes.binding->context;
-      if (const auto& made = notes.binding->first_use) contexts_[notes.binding->context].group = made->group;
-    }
-    context_ = threads_[call.thread];
-    const gl::Command* command = call.function->command;
-    if (command == nullptr) return;
-    Current& current = contexts_[context_];
-    const gl::Arguments arguments = call.arguments();
-    if (command->hook == gl::Hook::kUseProgram) current.program = arguments.name(gl::Key::kProgram);
-    if (command->is(gl::CommandId::glBindBuffer) && arguments.name(gl::Key::kTarget) == GL_ARRAY_BUFFER)
-      current.array_buffer = arguments.name(gl::Key::kBuffer);
-    if (!notes.program) return;
-    auto& resources = resources_[{current.group, arguments.name(gl::Key::kProgram, call.result)}];
-    resources = notes.program->resources;
+    context_ = &follower_.take(cursor_, call, notes);
+    if (!notes.program || call.function->command == nullptr) return;
+    resources_[{context_->facts.group, call.arguments().name(gl::Key::kProgram, call.result)}] = notes.program->resources;
   }
 
   void add_word(gl::Word word) { bytes_.append(reinterpret_cast<const char*>(&word), sizeof word); }
@@ -124,7 +112,7 @@ class Digester {
 
   void add_name(ObjectKind kind, gl::Word value, std::vector<Name>& names) {
     add_word(value == 0 ? 0 : 1);
-    const std::uint32_t scope = kind < ObjectKind::kFramebuffer ? contexts_[context_].group : context_;
+    const std::uint32_t scope = kind < ObjectKind::kFramebuffer ? context_->facts.group : context_->id;
     if (value != 0 && kind != ObjectKind::kByType) names.push_back({kind, scope, value});
   }
 
@@ -133,9 +121,8 @@ class Digester {
     const GLenum interface = kind == ObjectKind::kLocation       ? GL_UNIFORM
                              : kind == ObjectKind::kUniformBlock ? GL_UNIFORM_BLOCK
                                                                  : GL_SHADER_STORAGE_BLOCK;
-    const Current& current = contexts_[context_];
-    const gl::Word program = call.arguments().name(gl::Key::kProgram, current.program);
-    for (const pb::Resource& resource : resources_[{current.group, program}]) {
+    const gl::Word program = call.arguments().name(gl::Key::kProgram, context_->state->program.name);
+    for (const pb::Resource& resource : resources_[{context_->facts.group, program}]) {
       const std::int64_t offset = static_cast<std::int32_t>(location) - std::int64_t{resource.location};
       if (resource.interface != interface || offset < 0 || offset >= resource.count) continue;
       add_data(resource.name);
@@ -150,7 +137,7 @@ class Digester {
       const gl::Param& param = command.params()[index];
       const gl::Word word = call.words[index];
       if (param.role == Role::kArray) {
-        add_word(contexts_[context_].array_buffer != 0 ? word : 0);
+        add_word(context_->state->bound_buffer(GL_ARRAY_BUFFER) ? word : 0);
       } else if (param.is_pointer()) {
         const bool is_offset = param.binding != gl::Binding::kNone && word < kLowestAddress;
         add_word(is_offset && call.find(index) == nullptr ? word : 0);
@@ -185,9 +172,8 @@ class Digester {
 
   format::Cursor cursor_;
   std::string bytes_;
-  std::uint32_t context_ = 0;
-  std::map<format::ThreadNumber, std::uint32_t> threads_;
-  std::map<std::uint32_t, Current> contexts_;
+  state::Follower follower_;
+  const state::TracedContext* context_ = nullptr;  // of the call at hand
   std::map<std::pair<std::uint32_t, gl::Word>, std::vector<pb::Resource>> resources_;
 };
 
@@ -195,12 +181,20 @@ pb::Notes evidence_at(format::Cursor& cursor, CallNumber call) {
   cursor.seek(call);
   cursor.next();
   pb::Notes notes = cursor.notes();
+  if (!evidence::observe_summary(notes)) cursor.reject(evidence::kUnsoundSummary);
   evidence::load_texels(cursor, notes);
   return notes;
 }
 
 std::uint64_t hash_of(const pb::Image& image) {
   return image.texels.empty() ? image.hash : format::hash(image.texels);
+}
+
+std::optional<pb::FrameSummary> summary_of(const pb::Observation& seen, std::uint32_t tile_side) {
+  if (seen.summary) return seen.summary;
+  const pb::Image& image = *seen.image;
+  if (!evidence::has_texels(image) || image.format != GL_RGBA || image.type != GL_UNSIGNED_BYTE) return std::nullopt;
+  return evidence::summarise_frame(image, tile_side);
 }
 
 class Comparison {
@@ -225,8 +219,12 @@ class Comparison {
   void compare(const Stretch& left, const Stretch& right) {
     std::pair<std::size_t, std::size_t> next{0, 0};
     const auto note_unpaired = [&](std::size_t left_end, std::size_t right_end) {
-      for (; next.first < left_end; ++next.first) note({left.entries[next.first].number, {}});
-      for (; next.second < right_end; ++next.second) note({{}, right.entries[next.second].number});
+      for (; next.first < left_end; ++next.first) {
+        if (!left.entries[next.first].is_ours) note({left.entries[next.first].number, {}});
+      }
+      for (; next.second < right_end; ++next.second) {
+        if (!right.entries[next.second].is_ours) note({{}, right.entries[next.second].number});
+      }
     };
     for (const auto& [one, other] : align(left.tokens, right.tokens)) {
       note_unpaired(one, other);
@@ -342,6 +340,10 @@ class Comparison {
       ++incomparable_;
       return false;
     }
+    if (ours.summary || theirs->summary) {
+      compare_by_summaries(ours, *theirs, call, index);
+      return false;
+    }
     match_format(ours, *theirs);
     const pb::Image& image = *ours.image;
     const bool one_size = image.width == theirs->image->width && image.height == theirs->image->height;
@@ -363,6 +365,28 @@ class Comparison {
          {},
          ours});
     return false;
+  }
+
+  // Where one side has the pixels, it is summarised as the other was.
+  void compare_by_summaries(const pb::Observation& ours, const pb::Observation& theirs, CallNumber call,
+                            std::size_t index) {
+    Verdict& verdict = diff_.verdict;
+    const std::uint32_t side = (ours.summary ? ours : theirs).summary->tile_side;
+    const std::optional<pb::FrameSummary> expected = summary_of(ours, side);
+    const std::optional<pb::FrameSummary> actual = summary_of(theirs, side);
+    if (ours.image->width != theirs.image->width || ours.image->height != theirs.image->height)
+      return verdict.add({Kind::kFrame, place_of(first_, call), "The sizes differ.", {}, ours});
+    std::optional<ImageDifference> pixels;
+    if (expected && actual) pixels = compare_summaries(*expected, *actual, verdict.tolerance);
+    if (pixels && pixels->texels != 0) {
+      const std::vector<TexelMask> masks = judge_.undefined_observations(call);
+      if (index < masks.size()) pixels = compare_summaries(*expected, *actual, verdict.tolerance, masks[index]);
+    }
+    const pb::Place place = pixels && pixels->texels == 0 ? pb::Place{} : place_of(first_, call);
+    if (!pixels) return verdict.unjudged.add(place.frame);
+    ++verdict.tally.summaries;
+    if (pixels->texels != 0)
+      verdict.add({.kind = Kind::kFrame, .place = place, .expected = ours, .pixels = std::move(*pixels)});
   }
 
   bool is_defined(CallNumber call, std::size_t index) {

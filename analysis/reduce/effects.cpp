@@ -116,6 +116,9 @@ class Analysis {
     Effect effect;
     if (call.marked(format::mark::kFrameEnd)) {
       effect = frame_effect(notes);
+    } else if (call.marked(format::mark::kCheckpoint)) {
+      effect = frame_effect(notes);
+      effect.action = Action::kRender;
     } else if (is_gl) {
       effect = blocks_->definition != 0 ? compiled_effect(call) : executed_effect(call);
     }

@@ -39,7 +39,10 @@ bool is_named_by(const pb::Notes& notes, std::uint32_t slot) {
 }  // namespace
 
 Rewriter::Rewriter(const pb::Header& header) : file_(format::File::anonymous("a new trace")), writer_(file_) {
-  writer_.add_header(header);
+  // A cursor gives those frames as a part of their calls.
+  pb::Header own = header;
+  own.held_frames.clear();
+  writer_.add_header(own);
 }
 
 void Rewriter::copy(format::Cursor& cursor, const format::Call& call) {

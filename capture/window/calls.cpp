@@ -101,6 +101,8 @@ void follow_current(Call& call) {
       context->state = std::make_shared<state::Context>(context->group->shared);
       context->gl.emplace(system.functions(), context->state).sidecar = context->sidecar.get();
       context->state->is_legacy = context->gl->has.legacy;
+      context->reads_window_as_bgra =
+          context->gl->dialect.at_least(12, 0) || context->gl->has_extension("GL_EXT_read_format_bgra");
     }
     if (!context->current) ++context->group->current_contexts;
     context->memory = &call.thread.memory;

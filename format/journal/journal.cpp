@@ -54,6 +54,7 @@ Journal::Journal(File trace, File file, const pb::Header& header, Bytes table, F
   writer_.add_header(header);
   reserve(table, header.id);
   merger_.emplace(file_, mapped_, writer_);
+  held_frames_.emplace(file_, *head_, room_for_frames());
 
   // The program's signals must go to its own threads.
   sigset_t all;
@@ -172,6 +173,23 @@ void Journal::free_spill(Extent extent) {
   }
 }
 
+// It lies in the spill area, but no commit can free it, so it does not count as in use.
+HeldFrames::Room Journal::room_for_frames() {
+  const auto take = [this](std::uint64_t size) -> std::uint64_t {
+    const std::lock_guard lock(mutex_);
+    if (stopped_ || finishing_ || spill_end_ + size > size_limit_) return 0;
+    const std::uint64_t offset = allocate_spill(size);
+    spill_in_use_ -= size;
+    return offset;
+  };
+  const auto give_back = [this](Extent extent) {
+    const std::lock_guard lock(mutex_);
+    spill_in_use_ += extent.size;
+    free_spill(extent);
+  };
+  return {.take = take, .give_back = give_back};
+}
+
 std::uint64_t Journal::spill(std::span<const Bytes> pieces) {
   std::uint64_t size = 0;
   for (const Bytes piece : pieces) size += piece.size();
@@ -286,7 +304,9 @@ void Journal::run() {
     }
     if (stopped_) return;
     lock.unlock();
+    held_frames_->freeze();
     merger_->drain_to_end();
+    store_held_frames(file_, *head_, 0, writer_);
     writer_.finish();
     ::unlink(file_.path().c_str());
   } catch (const std::exception& error) {

@@ -7,6 +7,7 @@
 #include <mutex>
 #include <thread>
 
+#include "format/journal/held_frames.h"
 #include "format/journal/merger.h"
 
 namespace glw::format::journal {
@@ -47,6 +48,8 @@ class Journal {
   // Whether late parts had better be delivered now.
   [[nodiscard]] bool is_crowded() const { return crowded_.load(std::memory_order_relaxed); }
 
+  HeldFrames& held_frames() { return *held_frames_; }
+
   std::uint64_t next_sequence() { return sequence_.fetch_add(1, std::memory_order_acq_rel) + 1; }
   // The last that was given out.
   [[nodiscard]] const std::atomic<std::uint64_t>& sequence() const { return sequence_; }
@@ -64,6 +67,7 @@ class Journal {
   [[nodiscard]] bool wants_commit() const;
   std::uint64_t allocate_spill(std::uint64_t size);
   void free_spill(Extent extent);
+  HeldFrames::Room room_for_frames();
   void fail(const char* cause);
 
   File trace_;
@@ -75,6 +79,7 @@ class Journal {
   std::span<Chunk> chunks_;
   Writer writer_;
   std::optional<Merger> merger_;
+  std::optional<HeldFrames> held_frames_;
 
   std::atomic<bool> crowded_{false};
   alignas(64) std::atomic<std::uint64_t> sequence_{0};

@@ -39,6 +39,23 @@ struct Commit {
   std::array<Taken, kMaxChunks> chunks;
 };
 
+inline constexpr std::size_t kHeldFrames = 3;
+
+// Rows of four bytes a pixel, bottom row first.
+struct HeldPixels {
+  std::uint64_t hash;  // as in the frame's summary
+  std::uint32_t width;
+  std::uint32_t height;
+  std::array<std::uint8_t, 4> bits;  // of the window's own storage
+  std::uint32_t is_bgra;             // otherwise RGBA
+};
+
+struct HeldFrame {
+  std::atomic<FrameNumber> frame;  // 0 while the slot is empty or being filled
+  std::uint64_t offset;            // of the pixels in the file
+  HeldPixels pixels;
+};
+
 struct Head {
   std::uint64_t magic;
   std::uint64_t trace_id;
@@ -52,6 +69,8 @@ struct Head {
   // that have yet to be found. It holds an odd number while that is awaited, and then twice the offset of the
   // part's size and body, or 0 if it came too late.
   std::array<std::atomic<std::uint64_t>, kMailboxes> mailboxes;
+  // In version 1 the table starts here.
+  std::array<HeldFrame, kHeldFrames> held;
 };
 
 struct Chunk {

@@ -27,7 +27,7 @@ Merger::Merger(const File& file, std::span<char> mapped, Writer& writer)
           head.chunk_count * kChunkBytes <= mapped.size() - head.chunks_offset &&
           head.table_bytes <= mapped.size() - sizeof head);
   chunks_ = {reinterpret_cast<const Chunk*>(mapped.data() + head.chunks_offset), head.chunk_count};
-  for (Bytes rest(mapped.data() + sizeof head, head.table_bytes);
+  for (Bytes rest(mapped.data() + (is_version_1_ ? offsetof(Head, held) : sizeof head), head.table_bytes);
        !rest.empty() && table_.size() < kWithDatum;) {
     const std::size_t length = std::min(rest.find('\n'), rest.size() - 1);
     table_.push_back(rest.substr(0, length));

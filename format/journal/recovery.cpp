@@ -6,6 +6,7 @@
 
 #include <cerrno>
 
+#include "format/journal/held_frames.h"
 #include "format/journal/merger.h"
 
 namespace glw::format {
@@ -41,6 +42,7 @@ void fold(const File& file, std::vector<std::uint64_t>& words, std::uint64_t com
   Writer writer(trace, kCaptureLevel, read_contents(trace));
   journal::Merger(file, {reinterpret_cast<char*>(words.data()), words.size() * sizeof words[0]}, writer)
       .drain_to_end();
+  store_held_frames(file, *reinterpret_cast<const journal::Head*>(words.data()), 0, writer);
   writer.finish();
 }
 

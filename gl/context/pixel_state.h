@@ -28,6 +28,8 @@ struct Landing {
   // If there is a buffer object, the read does not wait for the GPU, and its Pixels have no bytes.
   GLuint buffer = 0;
   std::size_t offset = 0;
+  // Otherwise they go here, if that is not null, and have no bytes either.
+  char* place = nullptr;
   // Otherwise they take over this memory, which saves the page faults of fresh memory.
   std::string memory;
   // X keeps windows in this order, and Mesa takes ten times as long to change it as we do.
@@ -35,7 +37,8 @@ struct Landing {
 
   Pixels prepare(GLsizei width, GLsizei height, ClientFormat format);
   [[nodiscard]] void* pointer(Pixels& pixels) const {
-    return buffer != 0 ? reinterpret_cast<void*>(offset) : pixels.bytes.data();
+    if (buffer != 0) return reinterpret_cast<void*>(offset);
+    return place != nullptr ? place : pixels.bytes.data();
   }
 };
 

@@ -8,6 +8,7 @@
 #include "evidence/image_size.h"
 #include "inspector/export/arguments.h"
 #include "replay/compare/copy_check.h"
+#include "state/follower.h"
 
 namespace glw::inspector {
 namespace {
@@ -57,6 +58,7 @@ CheckWriter::CheckWriter(const format::Trace& trace, Source& source)
 std::vector<std::string> CheckWriter::statements(const format::Call& call, const pb::Notes& notes) {
   std::vector<std::string> lines;
   std::optional<std::vector<replay::TexelMask>> masks;
+  if (notes.summary) ++left_out_;
   for (std::size_t index = 0; index < notes.observations.size(); ++index) {
     const pb::Observation& seen = notes.observations[index];
     const bool is_pixels = seen.image->format != GL_NONE;
@@ -92,7 +94,7 @@ std::string CheckWriter::statement(const format::Call& call, const pb::Notes& no
     case Seen::kReadback: return command != nullptr ? of_readback(call, seen, undefined) : "";
     case Seen::kFrame:
       return fmt::format("expect_window({}, {}, {},\n      {});", call.number, notes.presented,
-                         command == nullptr || command->hook != Hook::kFlush, texels(seen, undefined));
+                         state::shows_back_buffer(call), texels(seen, undefined));
     default: return of_texture(call, seen, texels(seen, undefined));
   }
 }

@@ -92,10 +92,11 @@ int main() {{ return run({}, {}, {}, {}, all_frames); }}
     const gl::Command* command = call.function->command;
     const bool can_ask = !context.state->lists.in_primitive();
     const bool ends_frame = call.marked(format::mark::kFrameEnd);
+    const bool is_checkpoint = ends_frame || call.marked(format::mark::kCheckpoint);
     const bool has_returned = !call.marked(format::mark::kUnfinished);
     if (can_ask && notes.errors) check_earlier_errors(context, call, notes.errors->earlier);
     if (can_ask) calls_.add_external_images(call, notes);
-    if (can_ask && ends_frame) add_checks(call, notes);
+    if (can_ask && is_checkpoint) add_checks(call, notes);
 
     if (is_unsupported(call)) {
       leave_out(call);
@@ -105,12 +106,12 @@ int main() {{ return run({}, {}, {}, {}, all_frames); }}
       ++totals_.calls;
       follower_.follow(cursor_, call);
       const bool can_still_ask = can_ask && !context.state->lists.in_primitive();
-      if (can_still_ask && notes.errors && has_returned && !ends_frame) check_error(context, call, notes);
-      if (can_still_ask && !ends_frame) add_checks(call, notes);
+      if (can_still_ask && notes.errors && has_returned && !is_checkpoint) check_error(context, call, notes);
+      if (can_still_ask && !is_checkpoint) add_checks(call, notes);
     }
 
     if (can_ask && ends_frame) {
-      const bool swaps = command == nullptr || command->hook != Hook::kFlush;
+      const bool swaps = state::shows_back_buffer(call);
       lines_.push_back(swaps ? fmt::format("swap_buffers({});", notes.presented) : "end_frame();");
     }
     if (const auto& chosen = notes.window_buffers; chosen && trace_.count(format::mark::kFrontBuffer) != 0) {

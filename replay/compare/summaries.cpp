@@ -39,9 +39,9 @@ TileLimits limits_of(Tolerance tolerance) {
 
 class Comparison {
  public:
-  Comparison(const pb::FrameSummary& expected, const pb::Image& actual, const TexelMask& undefined)
+  Comparison(const pb::FrameSummary& expected, const pb::FrameSummary& actual, const TexelMask& undefined)
       : expected_(expected),
-        actual_(evidence::summarise_frame(actual, expected.tile_side)),
+        actual_(actual),
         undefined_(undefined),
         whole_{0, 0, static_cast<GLsizei>(expected.width), static_cast<GLsizei>(expected.height)} {}
 
@@ -192,7 +192,7 @@ class Comparison {
   }
 
   const pb::FrameSummary& expected_;
-  pb::FrameSummary actual_;
+  const pb::FrameSummary& actual_;
   const TexelMask& undefined_;
   gl::Rect whole_;
   std::vector<gl::Rect> wrong_;
@@ -210,6 +210,12 @@ bool can_compare_summary(const pb::Observation& expected, const pb::Observation&
 
 std::optional<ImageDifference> compare_summary(const pb::FrameSummary& expected, const pb::Image& actual,
                                                Tolerance tolerance, const TexelMask& undefined) {
+  return compare_summaries(expected, evidence::summarise_frame(actual, expected.tile_side), tolerance, undefined);
+}
+
+std::optional<ImageDifference> compare_summaries(const pb::FrameSummary& expected, const pb::FrameSummary& actual,
+                                                 Tolerance tolerance, const TexelMask& undefined) {
+  if (expected.width != actual.width || expected.height != actual.height) return std::nullopt;
   const TexelMask none;
   const TexelMask& mask = undefined.size() == std::size_t{actual.width} * actual.height ? undefined : none;
   Comparison comparison(expected, actual, mask);
@@ -218,7 +224,7 @@ std::optional<ImageDifference> compare_summary(const pb::FrameSummary& expected,
     comparison.mark_by_hashes();
     if (ImageDifference found = comparison.difference(); found.texels != 0) return found;
   }
-  if (expected.tile_side == 0) return std::nullopt;
+  if (expected.tile_side == 0 || expected.tile_side != actual.tile_side) return std::nullopt;
   comparison.mark_by_tiles(tolerance);
   return comparison.difference();
 }

@@ -15,11 +15,13 @@
 #include "replay/engine/special_calls.h"
 #include "replay/engine/window_buffers.h"
 #include "replay/worker/freedom.h"
+#include "state/follower.h"
 
 namespace glw::replay {
 namespace {
 
 using gl::Hook;
+using state::shows_back_buffer;
 using Reason = pb::Paused::Reason;
 namespace trait = gl::trait;
 
@@ -209,10 +211,8 @@ void Engine::execute_with_notes(const format::Call& call, pb::Notes& notes) {
         "differ");
   if (observing) witness_.begin(call, notes);
   if (askable && !notes.external_images.empty()) apply_external_images(*stage_, call, notes);
-  if (call.marked(format::mark::kFrameEnd)) {
-    const bool swaps = command == nullptr || command->hook != Hook::kFlush;
-    if (observing) witness_.observe_checkpoint(*stage_, stage_->find_surface(notes.presented), swaps);
-  }
+  if (observing && call.marked(format::mark::kFrameEnd | format::mark::kCheckpoint))
+    witness_.observe_checkpoint(*stage_, stage_->find_surface(notes.presented), shows_back_buffer(call));
 
   if (command == nullptr || command->support == gl::Support::kUnsupported ||
       call.marked(format::mark::kUnsupported)) {
@@ -346,7 +346,7 @@ void Engine::end_frame(const format::Call& call, const pb::Notes& notes) {
   if (context != nullptr && !context->gl->lists.in_primitive()) driver_->functions().Flush();
   Surface* surface = stage_->find_surface(notes.presented);
   if (surface == nullptr) return;
-  const bool swaps = call.function->command == nullptr || call.function->command->hook != Hook::kFlush;
+  const bool swaps = shows_back_buffer(call);
   if (settings_.pictures_from != 0 && call.frame >= settings_.pictures_from) {
     if (auto image = window_picture(*stage_, *surface, swaps))
       emit_({.picture = pb::Picture{call.frame, std::move(image)}});
