@@ -45,6 +45,15 @@ format::Bytes attribute_list(Call& call, gl::Word address) {
   return list.substr(0, (index + 1) * sizeof(GLint));
 }
 
+// An array of offsets or sizes, whose elements have 8 bytes in a trace whatever they have in the program.
+void add_address_sized(Call& call, int index, format::Bytes array) {
+  if constexpr (sizeof(void*) == sizeof(gl::Word)) return call.add_memory(index, array);
+  std::string wide;
+  for (std::size_t at = 0; at < array.size() / sizeof(std::intptr_t); ++at)
+    wide += format::bytes_of(std::int64_t{element<std::intptr_t>(array, at)});
+  call.add_memory(index, wide);
+}
+
 void record_input(Call& call, int index, const gl::Param& param) {
   if (is_offset(call, param)) return;
   if (param.rule == SizeRule::kAttributes)
@@ -56,18 +65,22 @@ void record_input(Call& call, int index, const gl::Param& param) {
   const gl::MemorySpan span = gl::measure_under(
       call.context != nullptr ? call.state().client.unpack : gl::PixelStore{}, call.arguments, param);
   if (!span.exact) call.memory_is_whole = false;
+  if (param.is_address_sized && span.exact) {
+    return add_address_sized(call, index,
+                             fetch(call, call.words[index], span.bytes / sizeof(gl::Word) * sizeof(void*)));
+  }
   call.add_memory(index, fetch(call, call.words[index], span.exact ? span.bytes : 0),
                   {span.row_stride, span.texel_bytes});
 }
 
 void record_strings(Call& call, int index, const gl::Param& param) {
   const std::uint64_t count = std::max<std::int64_t>(call.arguments.at(param.operands[0]), 0);
-  const format::Bytes pointers = fetch(call, call.words[index], count * sizeof(gl::Word));
+  const format::Bytes pointers = fetch(call, call.words[index], count * sizeof(void*));
   const gl::Word lengths_address = call.arguments.at(param.operands[1]);
   const format::Bytes lengths =
       fetch(call, lengths_address, lengths_address != 0 ? count * sizeof(GLint) : 0);
   for (std::size_t string = 0; call.memory_is_whole && string < count; ++string) {
-    const auto address = element<gl::Word>(pointers, string);
+    const auto address = element<std::uintptr_t>(pointers, string);
     if (address == 0) break;  // the driver rejects it; replay passes null for the missing ones
     call.add_memory(index, text_at(call, address, lengths.empty() ? -1 : element<GLint>(lengths, string)));
   }
@@ -76,14 +89,14 @@ void record_strings(Call& call, int index, const gl::Param& param) {
 // The array of offsets if an element buffer is bound, else each list of indices.
 void record_index_lists(Call& call, int index) {
   const std::uint64_t count = std::max(call.arguments.integer(Key::kDrawcount), 0);
-  const format::Bytes pointers = fetch(call, call.words[index], count * sizeof(gl::Word));
+  const format::Bytes pointers = fetch(call, call.words[index], count * sizeof(void*));
   if (call.askable() == nullptr || call.state().vertex_array->elements) {
-    return call.add_memory(index, pointers);
+    return add_address_sized(call, index, pointers);
   }
   const format::Bytes counts = fetch(call, call.arguments.wide(Key::kCount), count * sizeof(GLsizei));
   for (std::size_t list = 0; call.memory_is_whole && list < count; ++list) {
     const std::uint64_t indices = std::max(element<GLsizei>(counts, list), 0);
-    call.add_memory(index, fetch(call, element<gl::Word>(pointers, list),
+    call.add_memory(index, fetch(call, element<std::uintptr_t>(pointers, list),
                                  indices * gl::index_bytes(call.arguments.name(Key::kType))));
   }
 }

@@ -44,10 +44,12 @@ void summarise_window(Call& call, GLenum buffer) {
                              .height = static_cast<std::uint32_t>(window.height),
                              .is_bgra = context.reads_window_as_bgra,
                              .bits = gl::find_format(window.color_format)->bits};
-  if (reading.bytes() > evidence::kLargestObservation || (context.late && context.late->defer(call, reading))) return;
+  if (reading.bytes() > evidence::kLargestObservation || (context.late && context.late->defer(call, reading)))
+    return;
   std::string spare = call.thread.spare_image();
-  call.notes().summary = hold_and_summarise(call.recording, reading, spare,
-                                            [&](char* pixels) { return read_frame(*context.gl, reading, {.place = pixels}); });
+  call.notes().summary = hold_and_summarise(call.recording, reading, spare, [&](char* pixels) {
+    return read_frame(*context.gl, reading, {.place = pixels});
+  });
   call.thread.keep_spare_image(std::move(spare));
 }
 
@@ -125,7 +127,8 @@ struct AtThreadEnd {
 }  // namespace
 
 void observe_frame(Call& call, const Surface& surface, bool from_back_buffer) {
-  if (call.askable() == nullptr || !call.wants_evidence() || !call.recording.options.observes_frames()) return;
+  if (call.askable() == nullptr || !call.wants_evidence() || !call.recording.options.observes_frames())
+    return;
   const bool is_checkpoint = call.recording.is_checkpoint();
   call.set_errors_aside();
   if (can_read(*call.context, surface))
@@ -142,7 +145,9 @@ void before_possible_end(Recording& recording, Thread& thread, const gl::Command
     }
     case Hook::kDeleteTextures:
       // A program may do these all the time, so only the first, the second, the fourth and so on count.
-      if (!thread.context || !has_no_frames(recording) || !std::has_single_bit(++thread.context->possible_ends)) return;
+      if (!thread.context || !has_no_frames(recording) ||
+          !std::has_single_bit(++thread.context->possible_ends))
+        return;
       break;
     case Hook::kDestroyContext:
     case Hook::kDestroySurface:

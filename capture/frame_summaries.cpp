@@ -12,7 +12,8 @@ bool read_frame(const gl::Context& context, const FrameReading& reading, const g
 }
 
 std::optional<pb::FrameSummary> hold_and_summarise(Recording& recording, const FrameReading& reading,
-                                                   std::string& spare, const std::function<bool(char*)>& fill) {
+                                                   std::string& spare,
+                                                   const std::function<bool(char*)>& fill) {
   const bool shows_pixels = recording.options.evidence == pb::Evidence::kFull;
   format::journal::HeldFrames& held = recording.journal.held_frames();
   const auto lease = shows_pixels ? held.lease(reading.bytes()) : std::nullopt;

@@ -24,6 +24,7 @@ bool read_frame(const gl::Context& context, const FrameReading& reading, const g
 
 // `fill` puts the pixels where it is told, or gives false. `spare` is for when the journal cannot hold them.
 std::optional<pb::FrameSummary> hold_and_summarise(Recording& recording, const FrameReading& reading,
-                                                   std::string& spare, const std::function<bool(char*)>& fill);
+                                                   std::string& spare,
+                                                   const std::function<bool(char*)>& fill);
 
 }  // namespace glw::capture

@@ -114,10 +114,12 @@ bool LateEvidence::defer(Call& call, const FrameReading& reading) {
   const std::size_t bytes = room_for(reading.bytes());
   Batch& batch = batch_with_room(bytes);
   if (current.take_error() != GL_NO_ERROR) batch.capacity = 0;
-  if (batch.capacity == 0 || !read_frame(current, reading, {.buffer = batch.buffer, .offset = batch.used})) return false;
+  if (batch.capacity == 0 || !read_frame(current, reading, {.buffer = batch.buffer, .offset = batch.used}))
+    return false;
   const std::optional<format::journal::Ticket> ticket = call.promise_more();
   if (!ticket) return false;
-  batch.frames.push_back({.recording = &call.recording, .ticket = *ticket, .reading = reading, .offset = batch.used});
+  batch.frames.push_back(
+      {.recording = &call.recording, .ticket = *ticket, .reading = reading, .offset = batch.used});
   batch.used += bytes;
   return true;
 }
@@ -182,35 +184,35 @@ void LateEvidence::collect(Batch& batch) {
 
 void LateEvidence::deliver(Awaited& awaited, const char* mapped) {
   Thread& thread = Thread::current();
-    pb::Notes notes;
-    std::vector<format::journal::LateData> data;
-    for (std::size_t index = 0; mapped != nullptr && index < awaited.observations.size(); ++index) {
-      pb::Observation& observation = notes.observations.emplace_back(std::move(awaited.observations[index]));
-      observation.image->texels = thread.spare_image();
-      observation.image->texels.assign(mapped + awaited.offsets[index],
-                                       evidence::size_when_whole(*observation.image));
-    }
-    const bool in_full = awaited.recording->options.evidence == pb::Evidence::kFull;
-    if (mapped != nullptr && in_full)
-      thread.keep_spare_image(
-          evidence::derive_result(notes.observations[1], notes.observations[0], awaited.copy));
-    std::array<std::string, 2> texels;
-    for (std::size_t index = 0; index < notes.observations.size(); ++index) {
-      pb::Image& image = *notes.observations[index].image;
-      texels[index].swap(image.texels);
-      if (in_full) {
-        image.data = awaited.slots[index];
-        data.push_back({image.data, texels[index], evidence::shape_of(image)});
-      } else {
-        image.hash = format::hash(texels[index]);
-      }
-    }
-    std::string encoded;
-    encode(notes, encoded);
-    if (!awaited.recording->journal.deliver(awaited.ticket, data, encoded) || mapped == nullptr)
-      awaited.recording->note_lost_evidence();
-    for (std::string& memory : texels) thread.keep_spare_image(std::move(memory));
+  pb::Notes notes;
+  std::vector<format::journal::LateData> data;
+  for (std::size_t index = 0; mapped != nullptr && index < awaited.observations.size(); ++index) {
+    pb::Observation& observation = notes.observations.emplace_back(std::move(awaited.observations[index]));
+    observation.image->texels = thread.spare_image();
+    observation.image->texels.assign(mapped + awaited.offsets[index],
+                                     evidence::size_when_whole(*observation.image));
   }
+  const bool in_full = awaited.recording->options.evidence == pb::Evidence::kFull;
+  if (mapped != nullptr && in_full)
+    thread.keep_spare_image(
+        evidence::derive_result(notes.observations[1], notes.observations[0], awaited.copy));
+  std::array<std::string, 2> texels;
+  for (std::size_t index = 0; index < notes.observations.size(); ++index) {
+    pb::Image& image = *notes.observations[index].image;
+    texels[index].swap(image.texels);
+    if (in_full) {
+      image.data = awaited.slots[index];
+      data.push_back({image.data, texels[index], evidence::shape_of(image)});
+    } else {
+      image.hash = format::hash(texels[index]);
+    }
+  }
+  std::string encoded;
+  encode(notes, encoded);
+  if (!awaited.recording->journal.deliver(awaited.ticket, data, encoded) || mapped == nullptr)
+    awaited.recording->note_lost_evidence();
+  for (std::string& memory : texels) thread.keep_spare_image(std::move(memory));
+}
 
 void LateEvidence::deliver(const AwaitedFrame& awaited, const char* mapped) {
   Thread& thread = Thread::current();

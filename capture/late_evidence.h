@@ -1,5 +1,5 @@
-// Evidence of copies and frames that is read into buffer objects, and collected a frame or two later, so that the
-// program does not wait for the GPU each time. Used by the thread where its context is current.
+// Evidence of copies and frames that is read into buffer objects, and collected a frame or two later, so that
+// the program does not wait for the GPU each time. Used by the thread where its context is current.
 #pragma once
 
 #include <glad/gl.h>

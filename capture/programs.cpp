@@ -6,6 +6,7 @@
 
 #include "capture/topics.h"
 #include "format/hash.h"
+#include "gl/api/words.h"
 
 namespace glw::capture {
 namespace {
@@ -105,7 +106,7 @@ void before_program_binary(Call& call) {
   if (call.recording.options.keep_program_binaries || call.arguments.integer(Key::kLength) <= 0 ||
       recipe_of_binary(call))
     return;
-  call.words[call.command.index_of(Key::kBinary)] = reinterpret_cast<gl::Word>(kNoBinary.data());
+  call.words[call.command.index_of(Key::kBinary)] = gl::to_word(kNoBinary.data());
   call.words[call.command.index_of(Key::kLength)] = kNoBinary.size();
 }
 

@@ -45,6 +45,13 @@ constexpr std::uint16_t plain_number(gl::CommandId id) {
   return gl::kCommandCount + static_cast<std::uint16_t>(id);
 }
 
+// The room that a value takes in a row. What is as wide as an address takes 8 bytes in a 32-bit program too.
+template <typename T>
+inline constexpr std::size_t kRowBytes = std::is_pointer_v<T> || std::is_same_v<T, long> ||
+                                                 std::is_same_v<T, unsigned long>
+                                             ? sizeof(gl::Word)
+                                             : sizeof(T);
+
 // Records any call and passes it on.
 gl::Word intercept(gl::CommandId id, gl::Word* words);
 
@@ -93,9 +100,9 @@ struct Short {
   }
 
  private:
-  static constexpr std::size_t kResultAt = (sizeof(std::uint16_t) + ... + sizeof(Params));
+  static constexpr std::size_t kResultAt = (sizeof(std::uint16_t) + ... + kRowBytes<Params>);
   static constexpr std::size_t kResultBytes =
-      sizeof(std::conditional_t<std::is_void_v<Result>, char, Result>);
+      kRowBytes<std::conditional_t<std::is_void_v<Result>, char, Result>>;
   static constexpr std::size_t kRecordBytes = kResultAt + (std::is_void_v<Result> ? 0 : kResultBytes);
 
   // While it lives, the thread is busy, and the call is in the journal as one that has not returned.
@@ -117,7 +124,7 @@ struct Short {
       const std::uint16_t running = tag | format::journal::kRunning;
       std::memcpy(at, &running, sizeof running);
       at += sizeof running;
-      ((std::memcpy(at, &words[kIndex], sizeof(Params)), at += sizeof(Params)), ...);
+      ((std::memcpy(at, &words[kIndex], kRowBytes<Params>), at += kRowBytes<Params>), ...);
       std::memset(at, 0, kRecordBytes - kResultAt);
       chunk.used.store(end - chunk.records.data(), std::memory_order_release);
     }
@@ -131,7 +138,8 @@ struct Short {
 
     template <typename T>
     void set_result(T result) const {
-      std::memcpy(start + kResultAt, &result, sizeof result);
+      const gl::Word word = gl::to_word(result);
+      std::memcpy(start + kResultAt, &word, kResultBytes);
     }
 
     char* start = nullptr;  // null if the call needs the general path
@@ -146,15 +154,20 @@ struct Inline {};
 template <typename T>
 struct Field {
   using Type = T;
-  static constexpr std::size_t kSize = sizeof(T);
-  static const void* bytes(const T& value) { return &value; }
+  static constexpr std::size_t kSize = kRowBytes<T>;
+  static bool is_there(T /*value*/) { return true; }
+  static void put(char* at, T value) {
+    const gl::Word word = gl::to_word(value);
+    std::memcpy(at, &word, kSize);
+  }
 };
 
 template <std::size_t kBytes>
 struct Field<Inline<kBytes>> {
   using Type = const void*;
   static constexpr std::size_t kSize = kBytes;
-  static const void* bytes(const void* pointer) { return pointer; }
+  static bool is_there(const void* pointer) { return pointer != nullptr; }
+  static void put(char* at, const void* pointer) { std::memcpy(at, pointer, kSize); }
 };
 
 // The attribute of a vertex means nothing to other threads, so its order among them does not matter.
@@ -163,7 +176,7 @@ struct Plain {
   [[gnu::noinline]] static void call(typename Field<Params>::Type... params, gl::CommandId id) {
     void* real = real_functions[static_cast<std::size_t>(id)].load(std::memory_order_relaxed);
     if (pen.state == Pen::State::kOpen && real != nullptr && (kIsAttribute || pen.is_up_to_date()) &&
-        (... && (Field<Params>::bytes(params) != nullptr))) [[likely]] {
+        (... && Field<Params>::is_there(params))) [[likely]] {
       if (write(params..., plain_number(id))) [[likely]] {
         return reinterpret_cast<void (*)(typename Field<Params>::Type...)>(real)(params...);
       }
@@ -183,8 +196,7 @@ struct Plain {
       char* at = chunk.records.data() + used;
       std::memcpy(at, &number, sizeof number);
       at += sizeof number;
-      ((std::memcpy(at, Field<Params>::bytes(params), Field<Params>::kSize), at += Field<Params>::kSize),
-       ...);
+      ((Field<Params>::put(at, params), at += Field<Params>::kSize), ...);
       chunk.used.store(used + kRecordBytes, std::memory_order_release);
     }
     std::atomic_signal_fence(std::memory_order_seq_cst);

@@ -8,14 +8,29 @@ namespace {
 
 struct Arguments : PairArguments {
   std::string trace;
-  bool every_draw = false;
+  std::string pixel;
+  replay::BisectOptions wanted;
 };
 
+replay::BisectOptions wanted_by(const Arguments& given) {
+  replay::BisectOptions wanted = given.wanted;
+  if (given.pixel.empty()) return wanted;
+  const std::vector<GLint> numbers = numbers_in(given.pixel, ":,");
+  if (numbers.empty())
+    throw replay::UsageError("--pixel takes FRAME:X,Y, counted from the bottom left, not '" + given.pixel +
+                             "'");
+  wanted.pixel = {static_cast<format::FrameNumber>(numbers[0]), numbers[1], numbers[2]};
+  if (!wanted.frames.contains(wanted.pixel->frame) && wanted.pixel->frame != 0)
+    throw replay::UsageError("the frame of --pixel is not one of --frames");
+  return wanted;
+}
+
 int bisect(const Arguments& given) {
+  const replay::BisectOptions wanted = wanted_by(given);
   const format::Trace trace = format::Trace::open(given.trace);
   const replay::Bisection found = [&] {
     ProgressBar bar("Bisecting");
-    return replay::bisect(trace, given.pair(trace, bar), given.every_draw);
+    return replay::bisect(trace, given.pair(trace, bar), wanted);
   }();
   return print_verdict(found.verdict, trace, given.json);
 }
@@ -24,14 +39,18 @@ Action declare(Options& options) {
   const auto given = std::make_shared<Arguments>();
   options.text("trace", "FILE", given->trace, "The trace");
   given->declare(options);
-  options.flag("--every-draw", given->every_draw,
+  options.range("--frames", given->wanted.frames.first, given->wanted.frames.last,
+                "Seek only the cause of what differs in these frames");
+  options.text("--pixel", "FRAME:X,Y", given->pixel,
+               "Seek only the cause of this pixel, counted from the bottom left");
+  options.flag("--every-draw", given->wanted.every_draw,
                "Look after each draw before the culprit, however many there are");
   return [given] { return bisect(*given); };
 }
 
 }  // namespace
 
-const Subcommand kBisect{"bisect", "Find the first call after which two drivers differ",
+const Subcommand kBisect{"bisect", "Find the call that makes two drivers differ",
                          "glwitness bisect bug.glw --driver llvmpipe --driver zink", declare};
 
 }  // namespace glw::cli

@@ -44,9 +44,12 @@ std::string find_on_path(const std::string& program) {
   return program;
 }
 
-bool has_interpreter(const format::File& file, const Elf64_Ehdr& header) {
+template <typename Header, typename Segment>
+bool has_interpreter(const format::File& file) {
+  Header header{};
+  file.read(0, &header, std::min<std::uint64_t>(file.size(), sizeof header));
   for (std::size_t index = 0; index < header.e_phnum; ++index) {
-    Elf64_Phdr segment{};
+    Segment segment{};
     file.read(header.e_phoff + index * sizeof segment, &segment, sizeof segment);
     if (segment.p_type == PT_INTERP) return true;
   }
@@ -88,14 +91,20 @@ std::string obstacle_to_capture(const std::string& program) {
         "{} is setuid or setgid, so the loader ignores LD_PRELOAD for it; capture a copy without that bit",
         path);
   }
-  Elf64_Ehdr header{};
-  if (!file.is_open() || file.size() < sizeof(Elf32_Ehdr)) return {};
-  file.read(0, &header, std::min<std::uint64_t>(file.size(), sizeof header));
+  Elf32_Ehdr header{};
+  if (!file.is_open() || file.size() < sizeof header) return {};
+  file.read(0, &header, sizeof header);
   if (std::memcmp(header.e_ident, ELFMAG, SELFMAG) != 0) return {};
-  if (header.e_ident[EI_CLASS] == ELFCLASS32)
-    return fmt::format("{} is a 32-bit program, and the capture library is 64-bit", path);
+  const bool is_narrow = header.e_ident[EI_CLASS] == ELFCLASS32;
+  if (is_narrow && (header.e_machine != EM_386 || !replay::capture_library_for_any_width())) {
+    return fmt::format(
+        "{} is a 32-bit program, and this glwitness has no capture library for it; see docs/install.md",
+        path);
+  }
+  const bool is_dynamic = is_narrow ? has_interpreter<Elf32_Ehdr, Elf32_Phdr>(file)
+                                    : has_interpreter<Elf64_Ehdr, Elf64_Phdr>(file);
   // The loader itself has no interpreter either, but it does preload.
-  if (!has_interpreter(file, header) && path.find("/ld-") == std::string::npos) {
+  if (!is_dynamic && path.find("/ld-") == std::string::npos) {
     return fmt::format("{} is statically linked, so no library can be preloaded into it", path);
   }
   return {};
@@ -106,6 +115,7 @@ int run_under_capture(std::vector<std::string> command, std::map<std::string, st
   std::string library = replay::capture_library_path();
   if (::access(library.c_str(), R_OK) != 0)
     throw replay::UsageError("the capture library is missing: " + library);
+  library = replay::capture_library_for_any_width().value_or(library);
   // LD_PRELOAD is split at spaces.
   if (library.find(' ') != std::string::npos) {
     variables["LD_LIBRARY_PATH"] = in_front_of(library.substr(0, library.rfind('/')), "LD_LIBRARY_PATH");

@@ -42,9 +42,7 @@ inline constexpr Marks kUnsupported = 1U << 5;  // only its values were recorded
 inline constexpr Marks kFrontBuffer = 1U << 6;  // selects the front buffer of a double-buffered window
 inline constexpr Marks kSynthetic = 1U << 7;    // stands for something else that the program did
 inline constexpr Marks kRejected = 1U << 8;     // it is known to have raised an error, and changed nothing
-inline constexpr Marks kByUser = 1U << 9;       // ends a frame that the user has marked
-inline constexpr Marks kSnapshot = 1U << 10;    // is one of the calls that restore an earlier state
-inline constexpr int kCount = 11;
+inline constexpr int kCount = 9;
 inline constexpr int kCountInVersion1 = 8;
 }  // namespace mark
 

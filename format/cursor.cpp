@@ -224,14 +224,17 @@ void Cursor::add_held_frame() {
   const std::vector<pb::HeldFrame>& all = trace_.header().held_frames;
   const auto held = std::ranges::find(all, call_.frame, &pb::HeldFrame::frame);
   pb::Notes notes;
-  if (held == all.end() || !decode(call_.notes, notes) || !notes.summary || notes.summary->hash != held->hash) return;
+  if (held == all.end() || !decode(call_.notes, notes) || !notes.summary || notes.summary->hash != held->hash)
+    return;
   constexpr const char* kMalformed = "a frame that the header holds is malformed";
   require(held->observation && held->observation->image, kMalformed);
   pb::Image& image = *notes.observations.emplace_back(*held->observation).image;
   const std::uint64_t pixels = std::uint64_t{image.width} * image.height;
   require(pixels != 0 && pixels <= kMaxDataBytes / kPixelBytes, kMalformed);
 
-  Data data{.slot = kFirstNoteSlot, .size = pixels * kPixelBytes, .first_extent = static_cast<std::uint32_t>(extents_.size())};
+  Data data{.slot = kFirstNoteSlot,
+            .size = pixels * kPixelBytes,
+            .first_extent = static_cast<std::uint32_t>(extents_.size())};
   for (const Data& other : data_) data.slot = std::max(data.slot, other.slot + 1);
   if (const ImageShape shape{image.width * kPixelBytes, kPixelBytes}; is_tileable(shape)) data.shape = shape;
   std::uint64_t missing = data.size;

@@ -53,7 +53,8 @@ void Writer::add_held_frame(pb::HeldFrame frame, Bytes texels, ImageShape shape)
   std::vector<Extent> extents;
   blobs_.add(texels, shape, extents);
   blobs_.flush();
-  for (const Extent& extent : extents) frame.extents.insert(frame.extents.end(), {extent.offset, extent.size});
+  for (const Extent& extent : extents)
+    frame.extents.insert(frame.extents.end(), {extent.offset, extent.size});
   add_header({.held_frames = {std::move(frame)}});
 }
 

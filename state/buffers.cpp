@@ -116,8 +116,8 @@ bool Step::bind_buffer_ranges() {
     BufferRange range{.buffer = ref_to(context_.buffers.find(name))};
     if (name != 0 && !range.buffer) continue;
     if (has_ranges && name != 0) {
-      const auto offset = element<std::int64_t>(Key::kOffsets, index);
-      const auto size = element<std::int64_t>(Key::kSizes, index);
+      const auto offset = element<GLintptr>(Key::kOffsets, index);
+      const auto size = element<GLintptr>(Key::kSizes, index);
       if (offset < 0 || size <= 0) continue;
       range.offset = offset;
       range.size = size;

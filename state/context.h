@@ -183,20 +183,7 @@ class Context final : public gl::History {
   void preview_lists(const gl::Arguments& call, const std::function<void(const ListStep&)>& visit) const;
   void preview_list(GLuint name, const std::function<void(const ListStep&)>& visit) const;
 
-  // ---- Stacks, and the objects that are the context's own
-
   [[nodiscard]] std::size_t attribute_depth() const { return saved_attributes_.size(); }
-  [[nodiscard]] std::size_t client_attribute_depth() const { return saved_client_attributes_.size(); }
-  // What was given to glPushAttrib and glPushClientAttrib. Level 0 is the oldest.
-  [[nodiscard]] GLbitfield attribute_mask(std::size_t level) const { return saved_attributes_[level].mask; }
-  [[nodiscard]] GLbitfield client_attribute_mask(std::size_t level) const {
-    return saved_client_attributes_[level].mask;
-  }
-  [[nodiscard]] const Table<VertexArray>& own_vertex_arrays() const { return own_vertex_arrays_; }
-  [[nodiscard]] const Table<Framebuffer>& own_framebuffers() const { return own_framebuffers_; }
-  [[nodiscard]] const Table<TransformFeedback>& own_feedbacks() const { return own_feedbacks_; }
-  [[nodiscard]] const VertexArray& default_vertex_array() const { return default_vertex_array_; }
-  [[nodiscard]] const TransformFeedback& default_feedback() const { return default_feedback_; }
 
   const std::shared_ptr<Group> group;
   bool is_legacy = false;  // of the compatibility profile, which has glBegin and display lists

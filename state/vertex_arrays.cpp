@@ -293,7 +293,7 @@ bool Step::bind_vertex_buffers() {
   for (GLuint index = 0; index < count; ++index) {
     const GLuint name = has_lists ? element<GLuint>(Key::kBuffers, index) : single_name;
     const std::int64_t offset =
-        has_lists ? element<std::int64_t>(Key::kOffsets, index) : call_.wide(Key::kOffset);
+        has_lists ? element<GLintptr>(Key::kOffsets, index) : call_.wide(Key::kOffset);
     const GLsizei stride =
         has_lists ? element<GLsizei>(Key::kStrides, index) : call_.integer(Key::kStride, kStrideOfNoBuffers);
     const Buffer* buffer = context_.buffers.find(name);

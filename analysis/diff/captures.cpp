@@ -79,7 +79,8 @@ class Digester {
     const pb::Notes notes = call.notes.empty() ? pb::Notes{} : cursor_.notes();
     follow(call, notes);
     // Whether a checkpoint was taken is no part of what the program did.
-    const bool is_ours = call.marked(format::mark::kSynthetic) && call.marked(format::mark::kCheckpoint) && !call.marked(format::mark::kFrameEnd);
+    const bool is_ours = call.marked(format::mark::kSynthetic) && call.marked(format::mark::kCheckpoint) &&
+                         !call.marked(format::mark::kFrameEnd);
     // Questions change nothing, and window systems differ in all but their frames.
     const bool is_gl =
         command != nullptr ? command->family == gl::Family::kGl : !call.function->name.starts_with("glX");
@@ -87,8 +88,12 @@ class Digester {
     const bool ends_frame = call.marked(format::mark::kFrameEnd);
     if ((!is_gl || is_question) && !ends_frame && !call.marked(format::mark::kReadback)) return;
 
-    Entry entry{call.number, stretch.names.size(), 0, command != nullptr && command->has(gl::trait::kCreates),
-                !notes.observations.empty() || notes.errors.has_value(), is_ours};
+    Entry entry{call.number,
+                stretch.names.size(),
+                0,
+                command != nullptr && command->has(gl::trait::kCreates),
+                !notes.observations.empty() || notes.errors.has_value(),
+                is_ours};
     bytes_.clear();
     if (is_gl && command != nullptr) add_arguments(call, stretch.names);
     for (const pb::ClientArray& array : notes.client_arrays) add_data(cursor_.load(array.data));
@@ -104,7 +109,8 @@ class Digester {
   void follow(const format::Call& call, const pb::Notes& notes) {
     context_ = &follower_.take(cursor_, call, notes);
     if (!notes.program || call.function->command == nullptr) return;
-    resources_[{context_->facts.group, call.arguments().name(gl::Key::kProgram, call.result)}] = notes.program->resources;
+    resources_[{context_->facts.group, call.arguments().name(gl::Key::kProgram, call.result)}] =
+        notes.program->resources;
   }
 
   void add_word(gl::Word word) { bytes_.append(reinterpret_cast<const char*>(&word), sizeof word); }
@@ -193,7 +199,8 @@ std::uint64_t hash_of(const pb::Image& image) {
 std::optional<pb::FrameSummary> summary_of(const pb::Observation& seen, std::uint32_t tile_side) {
   if (seen.summary) return seen.summary;
   const pb::Image& image = *seen.image;
-  if (!evidence::has_texels(image) || image.format != GL_RGBA || image.type != GL_UNSIGNED_BYTE) return std::nullopt;
+  if (!evidence::has_texels(image) || image.format != GL_RGBA || image.type != GL_UNSIGNED_BYTE)
+    return std::nullopt;
   return evidence::summarise_frame(image, tile_side);
 }
 
@@ -380,7 +387,8 @@ class Comparison {
     if (expected && actual) pixels = compare_summaries(*expected, *actual, verdict.tolerance);
     if (pixels && pixels->texels != 0) {
       const std::vector<TexelMask> masks = judge_.undefined_observations(call);
-      if (index < masks.size()) pixels = compare_summaries(*expected, *actual, verdict.tolerance, masks[index]);
+      if (index < masks.size())
+        pixels = compare_summaries(*expected, *actual, verdict.tolerance, masks[index]);
     }
     const pb::Place place = pixels && pixels->texels == 0 ? pb::Place{} : place_of(first_, call);
     if (!pixels) return verdict.unjudged.add(place.frame);

@@ -62,6 +62,7 @@ DriverPair::DriverPair(const format::Trace& trace, const PairOptions& options)
 
 void DriverPair::restart(std::string activity, pb::Filling filling) {
   activity_ = std::move(activity);
+  ++runs_;
   for (std::size_t side = 0; side < workers_.size(); ++side)
     workers_[side].emplace(trace_, options_.drivers[side], pb::Settings{.filling = filling, .watch = true},
                            options_.timeout);
@@ -113,10 +114,60 @@ std::vector<Mismatch> DriverPair::compare(const Question& question) {
     compare_parameters(*looks[0].snapshot, *looks[1].snapshot, found);
   }
   compare_images(question, looks, found);
+  std::erase_if(found, [&](const Mismatch& mismatch) { return is_set_aside(mismatch); });
   if (found.size() < question.most) {
     if (auto evidence = wrong_evidence(looks)) found.push_back(std::move(*evidence));
   }
   return found;
+}
+
+std::optional<Mismatch> DriverPair::compare_texel(const pb::TexelName& texel, format::CallNumber until) {
+  const pb::ImageName& name = *texel.image;
+  const std::array<Look, 2> looks = look_at_both(
+      {.until = until,
+       .snapshot = pb::Interest{Detail::kTexels, Scope::kNamed, {name}, pb::Area{texel.x, texel.y, 1, 1}}});
+  if (!looks[0].snapshot || !looks[1].snapshot) return crash_in(looks);
+  const pb::StateImage* expected = find_image(*looks[0].snapshot, name);
+  const pb::StateImage* actual = find_image(*looks[1].snapshot, name);
+  if (expected == nullptr || actual == nullptr) return std::nullopt;
+  Difference difference{.kind = Kind::kFrame,
+                        .expected = expected->contents,
+                        .actual = actual->contents,
+                        .subject = image_text(name)};
+  match_format(*difference.expected, *difference.actual);
+  if (!are_comparable(*difference.expected, *difference.actual)) return std::nullopt;
+  ++verdict_.tally.texels;
+  difference.pixels =
+      replay::compare_images(*difference.expected, *difference.actual, {.error = tolerance().error});
+  if (difference.pixels.texels == 0) return std::nullopt;
+  return Mismatch{std::move(difference), name};
+}
+
+void DriverPair::set_aside(format::CallNumber until) {
+  const bool is_known = set_aside_.has_value();
+  const std::array<Look, 2> looks = look_at_both(
+      {.until = until,
+       .snapshot = is_known ? pb::Interest{Detail::kList, Scope::kWritten} : pb::Interest{Detail::kHashes}});
+  if (is_known || !looks[0].snapshot || !looks[1].snapshot) return;
+  std::vector<Mismatch> described;
+  compare_parameters(*looks[0].snapshot, *looks[1].snapshot, described);
+  set_aside_.emplace();
+  for (const Mismatch& mismatch : described) set_aside_->push_back(*mismatch.image);
+  for (std::size_t side = 0; side < looks.size(); ++side) {
+    for (const pb::StateImage& image : looks[side].snapshot->images) {
+      const pb::StateImage* other = find_image(*looks[1 - side].snapshot, *image.name);
+      if (other == nullptr || !shape_difference(image, *other, same_renderer_).empty()) {
+        set_aside_->push_back(*image.name);
+      } else if (side == 0) {
+        close_enough_.emplace(image.contents->image->hash, other->contents->image->hash);
+      }
+    }
+  }
+}
+
+bool DriverPair::is_set_aside(const Mismatch& mismatch) const {
+  return set_aside_ && mismatch.image && mismatch.difference.pixels.texels == 0 &&
+         std::ranges::count(*set_aside_, *mismatch.image) != 0;
 }
 
 std::optional<Mismatch> DriverPair::crash_in(const std::array<Look, 2>& looks) {
@@ -168,6 +219,7 @@ void DriverPair::compare_images(const Question& question, const std::array<Look,
                                 std::vector<Mismatch>& found) {
   for (std::size_t side = 0; side < looks.size(); ++side) {
     for (const pb::StateImage& image : looks[side].snapshot->images) {
+      std::erase_if(found, [&](const Mismatch& mismatch) { return is_set_aside(mismatch); });
       if (found.size() >= question.most) return;
       const pb::ImageName& name = *image.name;
       const pb::StateImage* other = find_image(*looks[1 - side].snapshot, name);

@@ -37,6 +37,10 @@ class DriverPair {
   // Starts both drivers afresh, which must come before any question about an earlier call.
   void restart(std::string activity, pb::Filling filling = pb::Filling::kNone);
   std::vector<Mismatch> compare(const Question& question);
+  // Nothing if it agrees, or if there is no such texel, in which case the tally of texels does not grow.
+  std::optional<Mismatch> compare_texel(const pb::TexelName& texel, format::CallNumber until);
+  // Runs so many calls. The errors that they raise, and the images that they leave, are no difference.
+  void set_aside(format::CallNumber until);
   std::array<Look, 2> look_at_both(const pb::Request& request);
   // Both looks must have a snapshot.
   [[nodiscard]] std::optional<Mismatch> wrong_error(const std::array<Look, 2>& looks) const;
@@ -45,6 +49,8 @@ class DriverPair {
 
   // The call that a driver cannot run, or at which the trace is damaged.
   [[nodiscard]] std::optional<format::CallNumber> barrier() const { return barrier_; }
+  [[nodiscard]] const std::string& name(std::size_t side) const { return options_.drivers[side].name; }
+  [[nodiscard]] int runs() const { return runs_; }
   // Once both have made a context.
   [[nodiscard]] Tolerance tolerance() const { return verdict_.tolerance; }
   // All that has been learnt, but the differences.
@@ -58,6 +64,7 @@ class DriverPair {
                       std::vector<Mismatch>& found);
   std::optional<Mismatch> compare_image(const pb::StateImage& theirs, const pb::StateImage& ours,
                                         format::CallNumber until);
+  [[nodiscard]] bool is_set_aside(const Mismatch& mismatch) const;
   void warn(const std::string& text);
 
   const format::Trace& trace_;
@@ -66,7 +73,9 @@ class DriverPair {
   StateJudge judge_;
   Verdict verdict_;
   std::string activity_;
+  int runs_ = 0;
   bool same_renderer_ = true;
+  std::optional<std::vector<pb::ImageName>> set_aside_;  // those that differed in more than their texels
   std::optional<format::CallNumber> barrier_;
   std::set<std::pair<std::uint64_t, std::uint64_t>> close_enough_;  // hashes of images within the tolerance
 };

@@ -136,7 +136,7 @@ class Reducer {
       if (!replayed.differences.empty() && start_from(replayed.differences.front(), {}, reference)) return;
       if (stopped()) return;
       const PairOptions pair{{reference, options_.driver}, {}, options_.timeout};
-      const Bisection found = bisect(original_, pair, false);
+      const Bisection found = bisect(original_, pair);
       if (&reference == &options_.references.front() || found.verdict.result != Result::kCannotRun)
         result_.search = found.verdict;
       if (!found.verdict.differences.empty() &&

@@ -151,7 +151,7 @@ void BufferCall::hide_our_changes(state::Buffer& buffer) {
   const gl::Param& answer = call_.command.params().back();
   void* place = call_.arguments.pointer<void>(answer.key);
   const auto say = [&](gl::Word value) {
-    if (place != nullptr) std::memcpy(place, &value, gl::size_of_code(answer.code));
+    if (place != nullptr) std::memcpy(place, &value, answer.native_size());
   };
   const std::optional<gl::Mapping>& mapping = buffer.mapping;
   switch (call_.arguments.name(Key::kPname)) {

@@ -5,8 +5,9 @@
 #include "capture/topics.h"
 #include "capture/wrapper.h"
 
-#ifdef __x86_64__
+#if defined(__x86_64__) || defined(__i386__)
 
+#ifdef __x86_64__
 // 512 stubs of 16 bytes. Each leaves its number in r11, and the code after them keeps the argument registers
 // safe while the call is recorded.
 asm(R"(
@@ -43,6 +44,29 @@ glw_unknown_stubs:
   jmp *%rax
   .popsection
 )");
+#else
+// The same for 32 bits, where the arguments are safe on the stack, and the stub's number goes on top of them.
+asm(R"(
+  .pushsection .text
+  .p2align 4
+  .hidden glw_unknown_stubs
+  .globl glw_unknown_stubs
+glw_unknown_stubs:
+  .set number, 0
+  .rept 512
+  endbr32
+  push $number
+  jmp 1f
+  .p2align 4
+  .set number, number + 1
+  .endr
+1:
+  call glw_record_unknown
+  add $4, %esp
+  jmp *%eax
+  .popsection
+)");
+#endif
 
 extern "C" char glw_unknown_stubs[];
 

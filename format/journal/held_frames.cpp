@@ -13,9 +13,11 @@ constexpr std::uint32_t kGlRgba = 0x1908;
 constexpr std::uint32_t kGlUnsignedByte = 0x1401;
 
 pb::Observation observation_of(const HeldPixels& facts) {
-  return {.kind = pb::Observation::Kind::kFrame,
-          .image = pb::Image{.width = facts.width, .height = facts.height, .format = kGlRgba, .type = kGlUnsignedByte},
-          .bits = {facts.bits.begin(), facts.bits.end()}};
+  return {
+      .kind = pb::Observation::Kind::kFrame,
+      .image =
+          pb::Image{.width = facts.width, .height = facts.height, .format = kGlRgba, .type = kGlUnsignedByte},
+      .bits = {facts.bits.begin(), facts.bits.end()}};
 }
 
 }  // namespace
@@ -47,8 +49,9 @@ bool HeldFrames::enlarge(Memory& memory, std::uint64_t bytes) {
 std::optional<HeldFrames::Lease> HeldFrames::lease(std::uint64_t bytes) {
   const std::lock_guard lock(mutex_);
   std::optional<std::size_t> oldest;
-  for (std::size_t slot = 0; slot < kHeldFrames && freezes_ == 0; ++slot) {
-    if (!memory_[slot].is_leased && (!oldest || head_.held[slot].frame < head_.held[*oldest].frame)) oldest = slot;
+  for (std::size_t slot = 0; slot < kHeldFrames && !is_frozen_; ++slot) {
+    if (!memory_[slot].is_leased && (!oldest || head_.held[slot].frame < head_.held[*oldest].frame))
+      oldest = slot;
   }
   if (!oldest) return std::nullopt;
   head_.held[*oldest].frame = 0;
@@ -69,20 +72,15 @@ void HeldFrames::end(Lease lease, FrameNumber frame, const HeldPixels& facts) {
 
 void HeldFrames::freeze() {
   const std::lock_guard lock(mutex_);
-  ++freezes_;
+  is_frozen_ = true;
 }
 
-void HeldFrames::thaw() {
-  const std::lock_guard lock(mutex_);
-  --freezes_;
-}
-
-void store_held_frames(const File& file, const Head& head, FrameNumber skipped, Writer& writer) {
+void store_held_frames(const File& file, const Head& head, Writer& writer) {
   if (head.magic != kMagic) return;
   std::string texels;
   for (const HeldFrame& held : head.held) {
     const FrameNumber frame = held.frame;
-    if (frame <= skipped) continue;
+    if (frame == 0) continue;
     const HeldPixels& facts = held.pixels;
     const std::uint64_t bytes = std::uint64_t{facts.width} * facts.height * kPixelBytes;
     if (std::max(facts.width, facts.height) > kLongestSide || bytes == 0 || bytes > file.size() ||
@@ -92,7 +90,7 @@ void store_held_frames(const File& file, const Head& head, FrameNumber skipped, 
     file.read(held.offset, texels.data(), texels.size());
     for (std::size_t at = 0; facts.is_bgra != 0 && at < texels.size(); at += kPixelBytes)
       std::swap(texels[at], texels[at + 2]);
-    writer.add_held_frame({.frame = frame - skipped, .hash = facts.hash, .observation = observation_of(facts)}, texels,
+    writer.add_held_frame({.frame = frame, .hash = facts.hash, .observation = observation_of(facts)}, texels,
                           {.row_bytes = facts.width * kPixelBytes, .texel_bytes = kPixelBytes});
   }
 }

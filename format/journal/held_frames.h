@@ -34,9 +34,8 @@ class HeldFrames {
   // Each lease ends with this. A `frame` of 0 leaves the slot empty.
   void end(Lease lease, FrameNumber frame, const HeldPixels& facts);
 
-  // Between these two, no slot is leased anew.
+  // No slot is leased after this.
   void freeze();
-  void thaw();
 
  private:
   struct Memory {
@@ -52,11 +51,11 @@ class HeldFrames {
   Room room_;
   std::mutex mutex_;  // guards all below
   std::array<Memory, kHeldFrames> memory_;
-  int freezes_ = 0;
+  bool is_frozen_ = false;
 };
 
-// Adds the frames that a journal holds to its trace, whose first frame is the one after `skipped`. The head may
-// be that of a dead program, and is not trusted.
-void store_held_frames(const File& file, const Head& head, FrameNumber skipped, Writer& writer);
+// Adds the frames that a journal holds to its trace. The head may be that of a dead program, and is not
+// trusted.
+void store_held_frames(const File& file, const Head& head, Writer& writer);
 
 }  // namespace glw::format::journal

@@ -306,7 +306,7 @@ void Journal::run() {
     lock.unlock();
     held_frames_->freeze();
     merger_->drain_to_end();
-    store_held_frames(file_, *head_, 0, writer_);
+    store_held_frames(file_, *head_, writer_);
     writer_.finish();
     ::unlink(file_.path().c_str());
   } catch (const std::exception& error) {

@@ -130,4 +130,8 @@ struct Item {
   std::uint64_t spill_offset = 0;
 };
 
+// The 64-bit tools read the journals of 32-bit programs, whose compiler aligns less strictly.
+static_assert(sizeof(HeldFrame) == 40 && sizeof(Part) == 24 && sizeof(Item) == 24);
+static_assert(sizeof(Head) == 48 + 2 * sizeof(Commit) + 8 * kMailboxes + kHeldFrames * sizeof(HeldFrame));
+
 }  // namespace glw::format::journal

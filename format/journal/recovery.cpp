@@ -42,7 +42,7 @@ void fold(const File& file, std::vector<std::uint64_t>& words, std::uint64_t com
   Writer writer(trace, kCaptureLevel, read_contents(trace));
   journal::Merger(file, {reinterpret_cast<char*>(words.data()), words.size() * sizeof words[0]}, writer)
       .drain_to_end();
-  store_held_frames(file, *reinterpret_cast<const journal::Head*>(words.data()), 0, writer);
+  store_held_frames(file, *reinterpret_cast<const journal::Head*>(words.data()), writer);
   writer.finish();
 }
 

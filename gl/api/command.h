@@ -186,8 +186,13 @@ struct Param {
   std::uint8_t factor;
   std::array<std::int8_t, 5> operands;  // indices of other parameters; -1 where the command has none
   bool is_optional;                     // GL gives a null pointer a meaning
+  bool is_address_sized;                // so that a 32-bit program's has half the size that `code` says
 
   [[nodiscard]] bool is_pointer() const { return role != Role::kValue; }
+  // The size of the value, or of an element, in this process.
+  [[nodiscard]] std::size_t native_size() const {
+    return is_address_sized ? sizeof(void*) : size_of_code(code);
+  }
 };
 
 using Invoker = Word (*)(void* function, const Word* arguments);

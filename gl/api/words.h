@@ -12,7 +12,7 @@ namespace glw::gl {
 template <typename T>
 Word to_word(T value) {
   if constexpr (std::is_pointer_v<T>) {
-    return reinterpret_cast<Word>(value);
+    return reinterpret_cast<std::uintptr_t>(value);
   } else if constexpr (std::is_same_v<T, float>) {
     return std::bit_cast<std::uint32_t>(value);
   } else if constexpr (std::is_same_v<T, double>) {

@@ -112,7 +112,8 @@ class RangeFinder {
     for (GLsizei index = 0; counts != nullptr && firsts != nullptr && index < call.integer(Key::kDrawcount);
          ++index) {
       add({load<GLsizei>(counts, index),
-           indexed_ ? load<std::int64_t>(firsts, index) : load<GLint>(firsts, index),
+           indexed_ ? static_cast<std::int64_t>(load<std::uintptr_t>(firsts, index))
+                    : load<GLint>(firsts, index),
            bases != nullptr ? load<GLint>(bases, index) : 0});
     }
   }

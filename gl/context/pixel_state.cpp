@@ -67,7 +67,9 @@ Pixels Pixels::blank(GLsizei width, GLsizei height, ClientFormat format) {
 }
 
 Pixels Landing::prepare(GLsizei width, GLsizei height, ClientFormat format) {
-  memory.resize(buffer != 0 || place != nullptr ? 0 : static_cast<std::size_t>(width) * height * client_layout(format)->bytes);
+  memory.resize(buffer != 0 || place != nullptr
+                    ? 0
+                    : static_cast<std::size_t>(width) * height * client_layout(format)->bytes);
   return {width, height, format, std::move(memory)};
 }
 

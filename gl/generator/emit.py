@@ -7,7 +7,7 @@ from model import Command, Param, Setting
 
 C_TYPES = {"b": "std::int8_t", "B": "std::uint8_t", "h": "std::int16_t", "H": "std::uint16_t",
            "i": "std::int32_t", "I": "std::uint32_t", "q": "std::int64_t", "Q": "std::uint64_t",
-           "f": "float", "d": "double", "p": "const void*", "v": "void"}
+           "l": "long", "L": "unsigned long", "f": "float", "d": "double", "p": "const void*", "v": "void"}
 
 
 def constant(name: str) -> str:
@@ -38,7 +38,7 @@ def param_row(param: Param, groups: dict[str, int]) -> str:
             f"Display::{constant(param.display)}, ObjectKind::{constant(param.object_kind)}, "
             f"Role::{constant(param.role)}, Binding::{constant(param.binding)}, "
             f"SizeRule::{constant(param.rule)}, {param.factor}, {{{operands}}}, "
-            f"{str(param.optional).lower()}}}")
+            f"{str(param.optional).lower()}, {str(param.address_sized).lower()}}}")
 
 
 def setting_row(setting: Setting | None) -> str:
@@ -64,14 +64,14 @@ def command_table(commands: list[Command], enums: list[registry.Enum]) -> str:
         versions = ", ".join(str(source.versions.get(api, 0)) for api in ("gl", "gles1", "gles2"))
         slot = f"offsetof(GladGLContext, {command.name[2:]})" if source.api == "gl" else "0"
         rows.append(f"{{\"{command.name}\", \"{' '.join(source.extensions)}\", kParams + {starts[own]}, "
-                    f"invoke_{command.signature}, CommandId::{command.name}, CommandId::{command.canonical}, "
+                    f"invoke_{command.native_signature}, CommandId::{command.name}, CommandId::{command.canonical}, "
                     f"{slot}, {traits}, {len(command.params)}, Family::{constant(source.api)}, "
                     f"Support::{constant(command.support)}, Hook::{constant(command.hook)}, {versions}, "
                     f"Work::{constant(command.work)}, Change::{constant(command.change)}, "
                     f"ArrayKind::{constant(command.array)}, {setting_row(command.setting)}}}")
     invokers = "".join(
         f"constexpr Invoker invoke_{signature} = invoke<{', '.join(C_TYPES[code] for code in signature)}>;\n"
-        for signature in sorted({command.signature for command in commands}))
+        for signature in sorted({command.native_signature for command in commands}))
     return ('#include <glad/gl.h>\n#include "gl/api/command.h"\n#include "gl/api/words.h"\n'
             "namespace glw::gl {\n" + invokers + array("constexpr Param kParams", params)
             + array("constinit const Command kCommands", rows) + "}\n")
@@ -91,10 +91,10 @@ def enum_table(enums: list[registry.Enum]) -> str:
 
 def wrapper(command: Command) -> str:
     """The id goes last, so that a wrapper is little more than a jump to the code of its signature."""
-    result = C_TYPES[command.signature[0]]
-    params = ", ".join(f"{C_TYPES[code]} a{index}" for index, code in enumerate(command.signature[1:]))
+    result = C_TYPES[command.native_signature[0]]
+    params = ", ".join(f"{C_TYPES[code]} a{index}" for index, code in enumerate(command.native_signature[1:]))
     arguments = "".join(f"a{index}, " for index in range(len(command.params)))
-    types = [C_TYPES[code] for code in command.signature[1:]]
+    types = [C_TYPES[code] for code in command.native_signature[1:]]
     if command.is_plain and command.change == "none":
         types = [f"Inline<{param.inline_bytes}>" if param.is_pointer else name
                  for param, name in zip(command.params, types)]

@@ -15,10 +15,13 @@ def main() -> None:
     parser.add_argument("annotations", type=Path)
     parser.add_argument("output", type=Path)
     args = parser.parse_args()
+    notes = model.Annotations(args.annotations)
     try:
-        commands = model.load(args.registries, args.annotations)
+        commands = model.load(args.registries, notes)
     except model.AnnotationError as error:
         sys.exit(f"{args.annotations}: {error}")
+    for warning in notes.warnings:
+        print(f"{args.annotations}: warning: {warning}", file=sys.stderr)
     enums = registry.read_enums(args.registries)
     args.output.mkdir(parents=True, exist_ok=True)
     for name, text in {"names.h": emit.names_header(commands),

@@ -10,11 +10,22 @@ import registry
 LARGEST_INLINE_ARRAY = 128
 # Traits that ask nothing of capture.
 HARMLESS_TRAITS = {"attribute", "hint", "compiled", "on_textures", "on_shaders", "has_source", "tidies"}
+# The registry's classes of objects that gl::ObjectKind has too.
+OBJECT_CLASSES = {"texture", "buffer", "renderbuffer", "sampler", "program", "sync", "framebuffer", "vertex_array",
+                  "query", "transform_feedback", "program_pipeline"}
 CODE_SIZES = {"b": 1, "B": 1, "h": 2, "H": 2, "i": 4, "I": 4, "q": 8, "Q": 8, "f": 4, "d": 8, "p": 8, "v": 1}
 
 
 class AnnotationError(Exception):
     pass
+
+
+class UnknownType(Exception):
+    """A newer registry passes a value whose size we do not know."""
+
+
+class UnknownMemory(Exception):
+    """A newer registry has a pointer to an amount of memory that we do not know."""
 
 
 @dataclass(frozen=True)
@@ -32,10 +43,16 @@ class Param:
     operands: tuple[int, ...] = ()
     factor: int = 1
     optional: bool = False
+    address_sized: bool = False  # the value, or each element, is as wide as an address
 
     @property
     def machine_code(self) -> str:
         return "p" if self.is_pointer else self.code
+
+    @property
+    def native_code(self) -> str:
+        """The same, but with `l` and `L` for the integers that are narrower in a 32-bit program."""
+        return {"q": "l", "Q": "L"}.get(self.machine_code, "p") if self.address_sized else self.machine_code
 
     @property
     def inline_bytes(self) -> int:
@@ -76,6 +93,10 @@ class Command:
         return self.result.machine_code + "".join(param.machine_code for param in self.params)
 
     @property
+    def native_signature(self) -> str:
+        return self.result.native_code + "".join(param.native_code for param in self.params)
+
+    @property
     def is_plain(self) -> bool:
         """Whether capture need do no more than copy the arguments."""
         return (self.support == "generated" and self.signature[0] == "v"
@@ -88,7 +109,7 @@ class Command:
         return (self.support != "unsupported" and self.source.api == "gl"
                 and not {"query", "creates", "deletes"} & set(self.traits)
                 and all(param.role in ("value", "input", "array") and param.binding != "unpack"
-                        for param in self.params))
+                        and not (param.role == "input" and param.address_sized) for param in self.params))
 
 
 class Annotations:
@@ -97,6 +118,7 @@ class Annotations:
         self.codes = {name: code for code, names in self.data["types"].items() for name in names.split()}
         self.patterns: dict[str, re.Pattern[str]] = {}
         self.used: set[str] = set()
+        self.warnings: list[str] = []
 
     def matches(self, patterns: str, text: str) -> bool:
         if patterns not in self.patterns:
@@ -116,7 +138,8 @@ class Annotations:
 def describe_value(declared: registry.Declaration, path: str, notes: Annotations) -> Param:
     code = notes.codes.get(declared.base_type)
     if code is None and not declared.pointers:
-        raise AnnotationError(f"{path}: the type {declared.base_type} is not in [types]")
+        raise UnknownType(f"{path}: the type {declared.base_type} is not in [types]")
+    object_class = declared.object_class.replace(" ", "_")
     return Param(
         name=declared.name,
         key=notes.first("keys", path, declared.name),
@@ -124,7 +147,9 @@ def describe_value(declared: registry.Declaration, path: str, notes: Annotations
         is_pointer=declared.pointers > 0,
         display=notes.first("display", declared.base_type, "number"),
         group=declared.group,
-        object_kind=notes.first("objects", path, declared.object_class.replace(" ", "_") or "none"))
+        object_kind=notes.first("objects", path, object_class if object_class in OBJECT_CLASSES else "none"),
+        address_sized=(declared.pointers > 1 or code == "p"
+                       or declared.base_type in notes.data["address_sized"]["types"].split()))
 
 
 def memory_from_registry(declared: registry.Declaration, is_query: bool) -> str:
@@ -145,7 +170,7 @@ def with_memory(param: Param, annotation: str, keys: list[str]) -> Param:
         raise AnnotationError(f"cannot parse the memory annotation '{annotation}'")
     role, rule, operands, factor, binding = parts.groups()
     if role == "value":  # a handle, declared as a pointer
-        return replace(param, code="Q", is_pointer=False, display="handle")
+        return replace(param, code="Q", is_pointer=False, display="handle", address_sized=True)
     indices = tuple(keys.index(key) if key in keys else -1 for key in (operands or "").split(",") if key)
     return replace(param, role=role, rule=rule or "none", operands=indices, factor=int(factor or 1),
                    binding=binding or "none")
@@ -189,17 +214,18 @@ def describe(source: registry.Command, supported: bool, notes: Annotations) -> C
                     (param.key for param in params if param.name == word[0]), word[0]), declared.length)
                 annotation = memory_from_registry(replace(declared, length=length), "query" in command.traits)
         if not annotation:
-            raise AnnotationError(f"{name}.{declared.name}: say in [memory] how much it points to")
+            raise UnknownMemory(f"{name}.{declared.name}: say in [memory] how much it points to")
         optional = bool(notes.keys_matching("pointers", f"{name}.{keys[index]}"))
         params[index] = with_memory(replace(params[index], optional=optional), annotation, keys)
         if params[index].rule == "count" and params[index].operands[0] < 0:
-            raise AnnotationError(f"{name}.{declared.name}: its count is not one of the parameters")
+            raise UnknownMemory(f"{name}.{declared.name}: its count is not one of the parameters")
     return command
 
 
 def inherit(alias: Command, canonical: Command) -> Command:
     """An alias keeps its own parameter names and machine types, and takes all the rest."""
-    params = [replace(theirs, name=ours.name, code=theirs.code if ours.is_pointer else ours.code)
+    params = [replace(theirs, name=ours.name, code=theirs.code if ours.is_pointer else ours.code,
+                      address_sized=theirs.address_sized if ours.is_pointer else ours.address_sized)
               for ours, theirs in zip(alias.params, canonical.params)]
     return replace(canonical, source=alias.source, params=params)
 
@@ -223,24 +249,36 @@ def is_supported(family: list[registry.Command], notes: Annotations) -> bool:
             return True
     extensions = [name[3:] for source in family for name in source.extensions]
     if not all(notes.matches(listed["unsupported_extensions"], name) for name in extensions):
-        raise AnnotationError(f"{family[0].name} ({', '.join(extensions)}) is not classed in [commands]")
+        notes.warnings.append(f"{family[0].name} ({', '.join(extensions)}) is not classed in [commands], "
+                              "so it is unsupported")
     return False
 
 
-def load(registries: Path, annotations: Path) -> list[Command]:
+def describe_family(head: registry.Command, family: list[registry.Command], notes: Annotations) -> list[Command]:
+    """A command and its aliases. What a newer registry brings must not stop the build."""
+    try:
+        try:
+            canonical = describe(head, is_supported(family, notes), notes)
+        except UnknownMemory as error:
+            notes.warnings.append(f"{error}; until then it is unsupported")
+            canonical = describe(head, False, notes)
+        return [inherit(describe(source, False, notes), canonical) for source in family]
+    except UnknownType as error:
+        notes.warnings.append(f"{error}, so its calls are recorded by name alone")
+        return []
+
+
+def load(registries: Path, notes: Annotations) -> list[Command]:
     """Every command of GL, GLX and EGL, sorted by name."""
-    notes = Annotations(annotations)
     sources: dict[str, registry.Command] = {}
     for api in ("gl", "glx", "egl"):
         sources |= registry.read_commands(registries, api)
     families: dict[str, list[registry.Command]] = {}
     for source in sources.values():
         families.setdefault(canonical_name(source, sources, notes), []).append(source)
-    commands = []
-    for name, family in families.items():
-        canonical = describe(sources[name], is_supported(family, notes), notes)
-        commands += [inherit(describe(source, False, notes), canonical) for source in family]
+    commands = [command for name, family in families.items()
+                for command in describe_family(sources[name], family, notes)]
     for section in ("keys", "objects", "memory", "traits", "hooks", "work", "changes", "arrays", "settings"):
         if unused := [key for key, patterns in notes.data[section].items() if patterns not in notes.used]:
-            raise AnnotationError(f"[{section}] {unused[0]} matches nothing")
+            notes.warnings.append(f"[{section}] {unused[0]} matches nothing")
     return sorted(commands, key=lambda command: command.name)

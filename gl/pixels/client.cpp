@@ -107,8 +107,23 @@ Encoding as_integer(Encoding encoding) {
   return encoding == Encoding::kSnorm ? Encoding::kInt : Encoding::kUint;
 }
 
-// Wide enough for the product of three 32-bit sizes and a pixel size.
-using Wide = unsigned __int128;
+// A size whose arithmetic stops at a value too large for any memory, and stays there.
+struct Wide {
+  static constexpr std::uint64_t kTooLarge = std::uint64_t{1} << 63U;
+
+  Wide(std::uint64_t size = 0) : value(std::min(size, kTooLarge)) {}
+
+  friend Wide operator+(Wide a, Wide b) { return a == kTooLarge ? a : a.value + b.value; }
+  friend Wide operator-(Wide a, Wide b) { return a == kTooLarge ? a : a.value - b.value; }
+  friend Wide operator/(Wide a, Wide b) { return a == kTooLarge ? a : a.value / b.value; }
+  friend Wide operator*(Wide a, Wide b) {
+    std::uint64_t product = 0;
+    return __builtin_mul_overflow(a.value, b.value, &product) ? kTooLarge : product;
+  }
+  bool operator==(const Wide&) const = default;
+
+  std::uint64_t value;
+};
 
 Wide divide_up(Wide value, Wide divisor) { return (value + divisor - 1) / divisor; }
 
@@ -126,10 +141,9 @@ std::optional<Addressing> narrow(const WideAddressing& wide) {
   if (wide.row_bytes == 0 || wide.rows == 0 || wide.images == 0) return Addressing{};
   const Wide end =
       wide.first + (wide.images - 1) * wide.image_stride + (wide.rows - 1) * wide.row_stride + wide.row_bytes;
-  if (end >> 63 != 0) return std::nullopt;
-  return Addressing{static_cast<std::uint64_t>(wide.first), static_cast<std::uint64_t>(wide.row_bytes),
-                    static_cast<std::uint64_t>(wide.row_stride),
-                    static_cast<std::uint64_t>(wide.image_stride), static_cast<std::uint64_t>(end)};
+  if (end == Wide::kTooLarge) return std::nullopt;
+  return Addressing{wide.first.value, wide.row_bytes.value, wide.row_stride.value, wide.image_stride.value,
+                    end.value};
 }
 
 }  // namespace
@@ -188,13 +202,13 @@ std::optional<Addressing> address_pixels(const PixelStore& store, ClientFormat c
   std::optional<Addressing> addressing = narrow({
       .first =
           skipped_bits / 8 + store.skip_rows * row_stride + (volume ? store.skip_images * image_stride : 0),
-      .row_bytes = extent.width == 0 ? 0 : divide_up(skipped_bits % 8 + extent.width * bits, 8),
+      .row_bytes = extent.width == 0 ? 0 : divide_up(skipped_bits.value % 8 + extent.width * bits, 8),
       .row_stride = row_stride,
       .image_stride = image_stride,
       .rows = static_cast<Wide>(extent.height),
       .images = static_cast<Wide>(extent.depth),
   });
-  if (addressing) addressing->first_bit = static_cast<int>(skipped_bits % 8);
+  if (addressing) addressing->first_bit = static_cast<int>(skipped_bits.value % 8);
   return addressing;
 }
 
@@ -210,18 +224,17 @@ std::optional<Addressing> address_blocks(const PixelStore& store, const Format& 
   wide.row_stride = wide.row_bytes;
   if (size != 0 && store.block_width != 0) {
     if (store.row_length != 0) wide.row_stride = divide_up(store.row_length, store.block_width) * size;
-    wide.first += store.skip_pixels * size / store.block_width;
+    wide.first = wide.first + store.skip_pixels * size / store.block_width;
   }
   wide.image_stride = wide.row_stride * wide.rows;
   if (size != 0 && store.block_height != 0 && dimensions > 1) {
     if (store.image_height != 0) {
       wide.image_stride = divide_up(store.image_height, store.block_height) * wide.row_stride;
     }
-    wide.first += store.skip_rows * wide.row_stride / store.block_height;
+    wide.first = wide.first + store.skip_rows * wide.row_stride / store.block_height;
   }
   if (size != 0 && store.block_depth != 0 && dimensions > 2) {
-    if (wide.image_stride >> 63 != 0) return std::nullopt;
-    wide.first += store.skip_images * wide.image_stride / store.block_depth;
+    wide.first = wide.first + store.skip_images * wide.image_stride / store.block_depth;
   }
   return narrow(wide);
 }

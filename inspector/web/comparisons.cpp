@@ -151,7 +151,7 @@ std::vector<Comparison> compare_all(const format::Trace& trace, std::span<const 
       if (options.on_progress) options.on_progress(call);
     };
     const replay::PairOptions pair{{drivers[0], drivers[1]}, options.tolerance, options.timeout, on_progress};
-    comparisons.push_back({replay::bisect(trace, pair, false).verdict,
+    comparisons.push_back({replay::bisect(trace, pair).verdict,
                            "glwitness bisect " + file + option(drivers[0]) + option(drivers[1]) + tolerance});
   }
   for (const replay::DriverChoice& driver : drivers) {

@@ -210,11 +210,13 @@ bool can_compare_summary(const pb::Observation& expected, const pb::Observation&
 
 std::optional<ImageDifference> compare_summary(const pb::FrameSummary& expected, const pb::Image& actual,
                                                Tolerance tolerance, const TexelMask& undefined) {
-  return compare_summaries(expected, evidence::summarise_frame(actual, expected.tile_side), tolerance, undefined);
+  return compare_summaries(expected, evidence::summarise_frame(actual, expected.tile_side), tolerance,
+                           undefined);
 }
 
-std::optional<ImageDifference> compare_summaries(const pb::FrameSummary& expected, const pb::FrameSummary& actual,
-                                                 Tolerance tolerance, const TexelMask& undefined) {
+std::optional<ImageDifference> compare_summaries(const pb::FrameSummary& expected,
+                                                 const pb::FrameSummary& actual, Tolerance tolerance,
+                                                 const TexelMask& undefined) {
   if (expected.width != actual.width || expected.height != actual.height) return std::nullopt;
   const TexelMask none;
   const TexelMask& mask = undefined.size() == std::size_t{actual.width} * actual.height ? undefined : none;

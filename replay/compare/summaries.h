@@ -15,8 +15,9 @@ std::optional<ImageDifference> compare_summary(const pb::FrameSummary& expected,
                                                Tolerance tolerance, const TexelMask& undefined = {});
 
 // The same for two sound summaries. Nothing too if their sizes differ.
-std::optional<ImageDifference> compare_summaries(const pb::FrameSummary& expected, const pb::FrameSummary& actual,
-                                                 Tolerance tolerance, const TexelMask& undefined = {});
+std::optional<ImageDifference> compare_summaries(const pb::FrameSummary& expected,
+                                                 const pb::FrameSummary& actual, Tolerance tolerance,
+                                                 const TexelMask& undefined = {});
 
 // The tiles of a summary as an RGBA image, one texel each, with the detail in alpha.
 pb::Image mosaic_of(const pb::FrameSummary& summary);

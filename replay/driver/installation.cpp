@@ -16,6 +16,10 @@ std::string installed(const char* relative) {
 }  // namespace
 
 std::string capture_library_path() { return installed("lib/libglwitness.so"); }
+std::optional<std::string> capture_library_for_any_width() {
+  if (::access(installed("lib/glwitness/i686/libglwitness.so").c_str(), R_OK) != 0) return std::nullopt;
+  return installed("lib/glwitness/$PLATFORM/libglwitness.so");
+}
 std::string core_library_path() { return installed("lib/libglwitness_soft.so"); }
 std::string worker_path() { return installed("libexec/glwitness-worker"); }
 

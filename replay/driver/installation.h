@@ -2,12 +2,15 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
 namespace glw::replay {
 
 std::string capture_library_path();
+// A path for LD_PRELOAD that gives 32-bit and 64-bit processes each their own. Nothing without the former.
+std::optional<std::string> capture_library_for_any_width();
 std::string core_library_path();
 std::string worker_path();
 

@@ -88,6 +88,7 @@ pb::Paused Engine::run(const pb::Request& request) {
   try {
     if (status_.reason != Reason::kArrived) return status_;
     if (!stage_) start();
+    if (!request.replacements.empty()) replace_images(*stage_, request.replacements);
     observed_call_ = request.observe_last ? request.until - 1 : UINT64_MAX;
     recorded_call_ = request.record_last ? request.until - 1 : UINT64_MAX;
     while (cursor_.position() < request.until || must_go_on(request)) {

@@ -6,8 +6,10 @@
 #include "evidence/contexts.h"
 #include "evidence/images.h"
 #include "format/hash.h"
+#include "gl/context/buffers.h"
 #include "gl/context/framebuffers.h"
 #include "replay/engine/window_buffers.h"
+#include "replay/engine/witness.h"
 #include "state/writes.h"
 
 namespace glw::replay {
@@ -38,6 +40,9 @@ std::optional<gl::Pixels> read_attached(const gl::Context& own, const pb::StateI
                                         const gl::Format& format, const Attach& attach) {
   const gl::Functions& gl = own.gl;
   const gl::Pixels plan = evidence::to_pixels(*image.contents->image);
+  const gl::Rect rect{image.contents->x, image.contents->y, plan.width, plan.height};
+  const GLint right = rect.x + rect.width;
+  const GLint top = rect.y + rect.height;
   const auto bind = [&](GLuint framebuffer, const Attach& attach_image) {
     gl.BindFramebuffer(GL_FRAMEBUFFER, framebuffer);
     attach_all(format, GL_FRAMEBUFFER, attach_image);
@@ -52,18 +57,17 @@ std::optional<gl::Pixels> read_attached(const gl::Context& own, const pb::StateI
   if (image.samples > 0) {
     gl.GenRenderbuffers(1, &resolved);
     gl.BindRenderbuffer(GL_RENDERBUFFER, resolved);
-    gl.RenderbufferStorage(GL_RENDERBUFFER, image.internal_format, plan.width, plan.height);
+    gl.RenderbufferStorage(GL_RENDERBUFFER, image.internal_format, right, top);
     bind(framebuffers[1], [&](GLenum target, GLenum point) {
       gl.FramebufferRenderbuffer(target, point, GL_RENDERBUFFER, resolved);
     });
     gl.BindFramebuffer(GL_READ_FRAMEBUFFER, framebuffers[0]);
-    gl.BlitFramebuffer(0, 0, plan.width, plan.height, 0, 0, plan.width, plan.height,
+    gl.BlitFramebuffer(rect.x, rect.y, right, top, rect.x, rect.y, right, top,
                        GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT, GL_NEAREST);
     gl.BindFramebuffer(GL_READ_FRAMEBUFFER, framebuffers[1]);
   }
   std::optional<gl::Pixels> pixels;
-  if (own.take_error() == GL_NO_ERROR)
-    pixels = gl::read_pixels(own, {0, 0, plan.width, plan.height}, plan.format);
+  if (own.take_error() == GL_NO_ERROR) pixels = gl::read_pixels(own, rect, plan.format);
   gl.DeleteFramebuffers(2, framebuffers.data());
   gl.DeleteRenderbuffers(1, &resolved);
   return pixels;
@@ -95,6 +99,9 @@ class Reader {
       add_textures(context);
       for (const auto& renderbuffer : context.group->shared->renderbuffers.all())
         add_renderbuffer(context, renderbuffer->name);
+      for (const pb::ImageName& name : interest_.names) {
+        if (name.kind == Kind::kBuffer && name.owner == context.recorded.group) add_buffer(context, name);
+      }
     }
     for (Surface* surface : {context.draw.get(), context.read.get()}) {
       if (surface != nullptr && surfaces_.insert(surface).second) add_window(*surface);
@@ -124,7 +131,13 @@ class Reader {
            });
   }
   [[nodiscard]] bool wants(const pb::ImageName& name, GLuint actual) const {
+    if (interest_.whole_textures && name.kind == Kind::kTexture) return wants_any(name, actual);
     return wants_all(name, actual) || std::count(interest_.names.begin(), interest_.names.end(), name) != 0;
+  }
+  [[nodiscard]] gl::Rect wanted_part(GLsizei width, GLsizei height) const {
+    const gl::Rect whole{0, 0, width, height};
+    const std::optional<pb::Area>& area = interest_.area;
+    return area ? whole.clipped_to({area->x, area->y, area->width, area->height}) : whole;
   }
 
   // `read` gets the image as it was planned.
@@ -186,8 +199,8 @@ class Reader {
   void add_level(gl::Context& context, const pb::ImageName& name, const gl::TextureImage& where,
                  const gl::LevelInfo& info) {
     const GLint bottom = gl::spatial_axes(name.target) > 1 ? info.border : 0;
-    const gl::Rect inside{info.border, bottom, info.size.width - 2 * info.border,
-                          info.size.height - 2 * bottom};
+    const gl::Rect part = wanted_part(info.size.width - 2 * info.border, info.size.height - 2 * bottom);
+    const gl::Rect inside{part.x + info.border, part.y + bottom, part.width, part.height};
     if (inside.empty()) return;
     const pb::Observation plan{
         .kind = pb::Observation::Kind::kCheckpoint,
@@ -195,6 +208,8 @@ class Reader {
         .target = name.target,
         .level = name.level,
         .layer = name.layer,
+        .x = part.x,
+        .y = part.y,
         .image = evidence::to_image({inside.width, inside.height, info.readback_format()}),
         .bits = {info.bits.begin(), info.bits.end()}};
     add({name, plan, info.internal_format, static_cast<std::uint32_t>(info.samples)},
@@ -218,14 +233,14 @@ class Reader {
       return value;
     };
     own.gl.BindRenderbuffer(GL_RENDERBUFFER, actual);
-    const gl::Rect whole{0, 0, get(GL_RENDERBUFFER_WIDTH), get(GL_RENDERBUFFER_HEIGHT)};
+    const gl::Rect part = wanted_part(get(GL_RENDERBUFFER_WIDTH), get(GL_RENDERBUFFER_HEIGHT));
     const GLenum internal_format = get(GL_RENDERBUFFER_INTERNAL_FORMAT);
     const std::uint32_t samples = get(GL_RENDERBUFFER_SAMPLES);
     own.gl.BindRenderbuffer(GL_RENDERBUFFER, 0);
     const gl::Format* named = gl::find_format(internal_format);
-    if (named == nullptr || whole.empty()) return;
+    if (named == nullptr || part.empty()) return;
     const gl::Format& format = named->sized ? *named : gl::effective_format(*named, GL_UNSIGNED_BYTE);
-    pb::Observation plan = evidence::plan_framebuffer(own, whole, format);
+    pb::Observation plan = evidence::plan_framebuffer(own, part, format);
     plan.kind = pb::Observation::Kind::kCheckpoint;
     plan.bits.assign(format.bits.begin(), format.bits.end());
     add({name, plan, internal_format, samples}, [&](const pb::StateImage& image) {
@@ -233,6 +248,27 @@ class Reader {
         own.gl.FramebufferRenderbuffer(target, point, GL_RENDERBUFFER, actual);
       });
     });
+  }
+
+  void add_buffer(Context& context, const pb::ImageName& name) {
+    constexpr std::uint64_t kWord = sizeof(GLuint);
+    const auto actual = static_cast<GLuint>(context.names(gl::ObjectKind::kBuffer).find(name.name));
+    const state::Buffer* buffer = context.state->buffers.find(actual);
+    if (buffer == nullptr) return;
+    const gl::Rect part =
+        wanted_part(static_cast<GLsizei>(std::min<std::uint64_t>(buffer->size / kWord, INT32_MAX)), 1);
+    if (part.empty()) return;
+    const gl::Pixels plan{part.width, 1, {GL_RED_INTEGER, GL_UNSIGNED_INT}};
+    add({name, pb::Observation{.x = part.x, .image = evidence::to_image(plan), .bits = {32, 0, 0, 0}},
+         GL_R32UI},
+        [&](const pb::StateImage& /*image*/) -> std::optional<gl::Pixels> {
+          if (context.gl->dialect.at_least(42, 31))
+            context.gl->gl.MemoryBarrier(GL_BUFFER_UPDATE_BARRIER_BIT);
+          std::optional<std::string> bytes =
+              gl::read_buffer_data(*context.gl, actual, kWord * part.x, kWord * part.width);
+          if (!bytes) return std::nullopt;
+          return gl::Pixels{plan.width, 1, plan.format, std::move(*bytes)};
+        });
   }
 
   void add_window(Surface& surface) {
@@ -250,13 +286,15 @@ class Reader {
   void add_window_buffer(Surface& surface, Buffer buffer, GLenum internal_format, bool back) {
     const pb::ImageName name{.kind = Kind::kWindow, .owner = surface.recorded.id, .buffer = buffer};
     const gl::Format* format = gl::find_format(internal_format);
-    if (format == nullptr || !wants(name, 0)) return;
+    const gl::Rect part = wanted_part(surface.whole().width, surface.whole().height);
+    if (format == nullptr || part.empty() || !wants(name, 0)) return;
     const gl::ClientFormat client =
         gl::readback_format(*format, *std::max_element(format->bits.begin(), format->bits.end()));
-    const pb::Observation plan{
-        .kind = pb::Observation::Kind::kFrame,
-        .image = pb::Image{surface.actual.width, surface.actual.height, client.format, client.type},
-        .bits = {format->bits.begin(), format->bits.end()}};
+    const pb::Observation plan{.kind = pb::Observation::Kind::kFrame,
+                               .x = part.x,
+                               .y = part.y,
+                               .image = evidence::to_image({part.width, part.height, client}),
+                               .bits = {format->bits.begin(), format->bits.end()}};
     add({name, plan, internal_format, surface.actual.config->samples}, [&](const pb::StateImage& /*image*/) {
       pb::Observation seen = plan;
       return observe_window(stage_, surface, back, seen) == evidence::Outcome::kTaken
@@ -300,6 +338,22 @@ void Inventory::forget_writes() {
   all_written_ = false;
 }
 
+void replace_images(Stage& stage, const std::vector<pb::StateImage>& images) {
+  std::set<std::uint32_t> groups;
+  stage.for_each_context([&](Context& context) {
+    if (!is_askable(context) || !groups.insert(context.recorded.group).second) return;
+    pb::Notes textures;
+    for (const pb::StateImage& image : images) {
+      if (image.name->owner != context.recorded.group) continue;
+      if (image.name->kind == Kind::kTexture) textures.observations.push_back(*image.contents);
+      if (image.name->kind != Kind::kBuffer) continue;
+      const auto actual = static_cast<GLuint>(context.names(gl::ObjectKind::kBuffer).find(image.name->name));
+      gl::write_buffer_data(*context.gl, actual, 0, image.contents->image->texels);
+    }
+    inject(context, textures);
+  });
+}
+
 pb::Snapshot take_snapshot(Stage& stage, Inventory& inventory, const pb::Interest& interest,
                            format::CallNumber calls) {
   pb::Snapshot snapshot{.calls = calls};
@@ -307,7 +361,7 @@ pb::Snapshot take_snapshot(Stage& stage, Inventory& inventory, const pb::Interes
   // The current context comes first, as the default textures that are shown are its own.
   if (Context* current = stage.current()) {
     reader.visit(*current);
-    if (interest.scope == Scope::kAll && is_askable(*current))
+    if ((interest.scope == Scope::kAll || interest.with_bound) && is_askable(*current))
       snapshot.bound = describe_bound_state(*current);
   }
   stage.for_each_context([&](Context& context) { reader.visit(context); });

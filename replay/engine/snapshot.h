@@ -25,6 +25,9 @@ class Inventory {
 pb::Snapshot take_snapshot(Stage& stage, Inventory& inventory, const pb::Interest& interest,
                            format::CallNumber calls);
 
+// Gives textures and buffers these contents, as far as they can be written.
+void replace_images(Stage& stage, const std::vector<pb::StateImage>& images);
+
 // state_text.cpp. Both leave out what the context does not have.
 std::vector<pb::Parameter> describe_bound_state(Context& context);
 std::vector<pb::Parameter> describe_texture_parameters(const gl::Context& context, gl::Texture texture);

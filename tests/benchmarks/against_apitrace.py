@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+from games import GAMES
 from measuring import ROOT, Cost, glmark2, run, screensaver, x_server
 
 APITRACE = next(Path("/usr/lib").glob("*/apitrace/wrappers"), Path("apitrace-tracers-is-not-installed"))
@@ -38,6 +39,15 @@ PROBED_PROGRAMS = {
     **{name: screensaver(name) for name in ("atunnel", "bouncingcow", "lockward")},
 }
 SELF_TIMED_PROGRAMS = {scene: glmark2(scene, RATE_SECONDS) for scene in ("jellyfish", "buffer")}
+# The arguments of workloads.cpp, and whether the driver is to do nothing, so that the tracer is all that is measured.
+WORKLOADS = {
+    "One object, no driver": ("object", 400, 1, True),
+    "The same on two threads": ("object", 400, 2, True),
+    "With a small upload and a map, no driver": ("dynamic", 300, 1, True),
+    "One object, llvmpipe": ("object", 60, 1, False),
+    "A draw from a 64 MB coherent mapping, llvmpipe": ("stream", 60, 1, False),
+    "The same, bound whole as a storage buffer": ("storage", 60, 1, False),
+}
 
 
 def row(*cells: object) -> None:
@@ -100,6 +110,31 @@ class Benchmark:
             ours = self.fastest([self.glwitness, *our_command, str(self.ours)], self.plain)
             theirs = run([*their_command, str(self.theirs)], self.plain, keep_output=False)
             row(f"{label}, s", ours.seconds, theirs.seconds, ours.seconds / theirs.seconds)
+
+    def workloads(self) -> None:
+        table("One turn, ns", "untraced", "glwitness", "apitrace", "Added by glwitness / by apitrace")
+        for label, (name, frames, threads, is_noop) in WORKLOADS.items():
+            command = [str(self.build / "tests/workloads"), name, str(frames), str(threads)]
+            driver = {"GALLIUM_NOOP": "1"} if is_noop else {}
+            rounds = [[float(re.findall(r"median: (\S+)", run(command, environment | driver).output)[0])
+                       for environment in (self.plain, self.traced(), self.apitraced())] for _ in range(self.repeats)]
+            plain, ours, theirs = map(min, zip(*rounds))
+            row(label, round(plain), round(ours), round(theirs), (ours - plain) / (theirs - plain))
+
+    def games(self) -> None:
+        table("Game", "Frames a second, untraced", "glwitness / untraced", "apitrace / untraced", "MB, glwitness",
+              "MB, without evidence", "MB, apitrace", "Replay, s, glwitness", "Replay, s, apitrace")
+        for name, prepare in GAMES.items():
+            game = prepare(self.folder)
+            run(game.command, self.traced(GLWITNESS_EVIDENCE="off") | game.environment)
+            bare = megabytes(self.ours)
+            rounds = [[frame_rate(run(game.command, environment | game.environment))
+                       for environment in (self.plain, self.traced(), self.apitraced())] for _ in range(self.repeats)]
+            plain, ours, theirs = map(statistics.median, zip(*rounds))
+            replays = [run(command, self.plain).seconds for command in (
+                [self.glwitness, "replay", str(self.ours), "--no-check"],
+                ["glretrace", "--benchmark", str(self.theirs)])]
+            row(name, plain, ours / plain, theirs / plain, megabytes(self.ours), bare, megabytes(self.theirs), *replays)
 
     def player_of(self, command: list[str], frames: int, more: Environment) -> list[str]:
         """A command that makes the same calls each time: glretrace, on the program's first frames."""
@@ -164,6 +199,7 @@ class Benchmark:
 
 
 PARTS: dict[str, Callable[[Benchmark], None]] = {
+    "games": Benchmark.games, "workloads": Benchmark.workloads,
     "calls": Benchmark.calls, "sizes": Benchmark.sizes, "rates": lambda own: own.frame_rates(False),
     "copies": lambda own: own.frame_rates(True), "evidence": Benchmark.evidence, "growth": Benchmark.growth,
 }

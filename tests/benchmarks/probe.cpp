@@ -1,6 +1,6 @@
 // Preloaded in front of a tracer, or of none. It caches getpid, which apitrace calls for each GL call. With
-// PROBE_SECONDS it prints the frame rate over that time and ends the program, and with PROBE_COPY it adds a
-// copy of the whole window to each frame.
+// PROBE_SECONDS or PROBE_FRAMES it prints the frame rate over that span and ends the program; the span starts after
+// PROBE_SKIP frames. With PROBE_COPY it adds a copy of the whole window to each frame.
 #include <GL/gl.h>
 #include <dlfcn.h>
 #include <pthread.h>
@@ -9,6 +9,7 @@
 
 #include <array>
 #include <chrono>
+#include <cmath>
 #include <cstdio>
 #include <cstdlib>
 
@@ -37,18 +38,24 @@ void copy_window() {
   bind(GL_TEXTURE_2D, bound);
 }
 
+double variable(const char* name, double otherwise) {
+  return std::getenv(name) != nullptr ? std::atof(std::getenv(name)) : otherwise;
+}
+
 template <typename Swap>
 void end_frame(Swap swap) {
-  static const char* const wanted = std::getenv("PROBE_SECONDS");
+  static const double most_seconds = variable("PROBE_SECONDS", HUGE_VAL);
+  static const double most_frames = variable("PROBE_FRAMES", HUGE_VAL);
   static const bool copies = std::getenv("PROBE_COPY") != nullptr;
-  static int frames = -kWarmUpFrames;
+  static int frames = -static_cast<int>(variable("PROBE_SKIP", kWarmUpFrames));
   static std::chrono::steady_clock::time_point start;
   if (copies) copy_window();
   swap();
   if (++frames == 0) start = std::chrono::steady_clock::now();
   const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  if (wanted == nullptr || frames <= 0 || seconds < std::atof(wanted)) return;
+  if (frames <= 0 || (seconds < most_seconds && frames < most_frames)) return;
   std::printf("FPS: %f\n", frames / seconds);
+  std::fflush(stdout);
   std::exit(0);
 }
 
@@ -72,4 +79,10 @@ EXPORTED unsigned eglSwapBuffers(void* display, void* surface) {
   unsigned result = 0;
   end_frame([&] { result = next(display, surface); });
   return result;
+}
+
+// SDL finds its swap by dlsym, and so passes ours by.
+EXPORTED void SDL_GL_SwapWindow(void* window) {
+  static const auto next = NEXT(SDL_GL_SwapWindow);
+  end_frame([&] { next(window); });
 }

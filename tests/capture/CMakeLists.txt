@@ -20,3 +20,8 @@ target_link_libraries(counting_driver PRIVATE ${CMAKE_DL_LIBS})
 file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/tests/counting.json
      CONTENT "{\"file_format_version\": \"1.0.0\", \"ICD\": {\"library_path\": \"$<TARGET_FILE:counting_driver>\"}}\n")
 add_dependencies(capture_tests counting_driver)
+
+if(GLWITNESS_32_BIT)
+  target_sources(capture_tests PRIVATE 32-bit/capture_test.cpp)
+  add_dependencies(capture_tests glw_capture_32)
+endif()

@@ -1,5 +1,6 @@
-// An EGL vendor that wraps Mesa's and reports what would be slow on a GPU. At each glClear it prints "asked:"
-// and the questions since the last one, and it prints the address of each mapping that may only be written.
+// An EGL vendor that wraps Mesa's and reports what would be slow on a GPU. It prints the questions from a frame's
+// glClear to its glLineWidth, which the program calls last, and those from there to the next glClear. It also prints
+// the address of each mapping that may only be written.
 // With COUNTING_DRIVER_FORGETS, it leaves out glBindBuffer(GL_PIXEL_UNPACK_BUFFER, ...), without an error.
 #define GL_GLEXT_PROTOTYPES
 #include <GL/gl.h>
@@ -42,9 +43,11 @@ std::array<Question, kMostQuestions> all_questions(std::index_sequence<kIndex...
 }
 
 void clear(GLbitfield mask) {
-  std::printf("asked:%s\n", std::exchange(asked, {}).c_str());
+  std::printf("asked at the swap:%s\n", std::exchange(asked, {}).c_str());
   MESA(glClear)(mask);
 }
+
+void line_width(GLfloat /*width*/) { std::printf("asked in the frame:%s\n", std::exchange(asked, {}).c_str()); }
 
 void* map_range(GLenum target, GLintptr offset, GLsizeiptr length, GLbitfield access) {
   void* pointer = MESA(glMapBufferRange)(target, offset, length, access);
@@ -59,6 +62,7 @@ void bind_buffer(GLenum target, GLuint buffer) {
 void* get_proc_address(const char* function) {
   const std::string name = function;
   if (name == "glClear") return reinterpret_cast<void*>(clear);
+  if (name == "glLineWidth") return reinterpret_cast<void*>(line_width);
   if (name == "glMapBufferRange") return reinterpret_cast<void*>(map_range);
   if (name == "glBindBuffer" && std::getenv("COUNTING_DRIVER_FORGETS") != nullptr)
     return reinterpret_cast<void*>(bind_buffer);

@@ -62,17 +62,26 @@ class SteadyState : public CommandTest {
   }
 };
 
-TEST_F(SteadyState, CaptureAsksTheDriverNothing) {
-  const Finished finished = on_counting_driver(program("steady_frames"));
+TEST_F(SteadyState, OnlyTheSwapAsksTheDriverAnything) {
+  const Finished finished = on_counting_driver(program("steady_frames"), {{"GLWITNESS_READBACK", "async"}});
   ASSERT_EQ(finished.status, 0) << finished;
-  // A line has the questions of the frame before. Frames 1, 2, 4, 8 and 16 have checkpoints.
-  const Words asked = lines_after(finished.out, "asked:");
-  ASSERT_EQ(asked.size(), 32);
-  EXPECT_THAT(asked[1], HasSubstr("glGetError"));
-  for (const int frame : {5, 6, 7}) EXPECT_EQ(asked[frame], "") << frame;
-  for (std::size_t frame = 17; frame < asked.size(); ++frame) EXPECT_EQ(asked[frame], "") << frame;
+  // Frames 1, 2, 4, 8 and 16 have checkpoints.
+  const Words in_frames = lines_after(finished.out, "asked in the frame:");
+  const Words at_swaps = lines_after(finished.out, "asked at the swap:");
+  ASSERT_EQ(in_frames.size(), 32);
+  EXPECT_THAT(in_frames[0], HasSubstr("glGetError"));
+  for (std::size_t frame = 4; frame < in_frames.size(); ++frame) EXPECT_EQ(in_frames[frame], "") << frame;
+  for (std::size_t frame = 17; frame < at_swaps.size(); ++frame)
+    EXPECT_THAT(at_swaps[frame], Not(HasSubstr("glFinish"))) << frame;
   const Finished replayed = glwitness({"replay", path("t.glw")});
   EXPECT_EQ(replayed.status, 0) << replayed;
+}
+
+TEST_F(SteadyState, WithoutEvidenceOfFramesNorDoesTheSwap) {
+  const Finished finished = on_counting_driver(program("steady_frames"), {{"GLWITNESS_CHECKPOINT", "0"}});
+  const Words at_swaps = lines_after(finished.out, "asked at the swap:");
+  ASSERT_EQ(at_swaps.size(), 32);
+  for (std::size_t frame = 2; frame < at_swaps.size(); ++frame) EXPECT_EQ(at_swaps[frame], "") << frame;
 }
 
 TEST_F(SteadyState, TheProgramNeverWritesWhereOnlyWritingIsAllowed) {

@@ -304,6 +304,7 @@ TEST_PROGRAM(steady_frames, "special") {
     glPopAttrib();
     wait_for_gpu();
     gl.make_current();
+    glLineWidth(1);
     gl.swap();
   }
 }

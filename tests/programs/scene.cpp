@@ -108,3 +108,27 @@ TEST_PROGRAM(scene, "special") {
   CHECK(glGetError() == GL_NO_ERROR);
   if (scene.word == "kill") std::raise(SIGKILL);
 }
+
+// The picture goes from a framebuffer into a buffer object, from there into a texture, and so to the window.
+TEST_PROGRAM(scene_through_a_buffer, "") {
+  const Headless headless(Api::kCompatibility);
+  draw_gradient(framebuffer_on(solid_texture(GL_TEXTURE_2D, kBlack)), 1);
+  const GLuint buffer = make_buffer(GL_PIXEL_PACK_BUFFER, nullptr, 4 * kSide * kSide);
+  glReadPixels(0, 0, kSide, kSide, GL_RGBA, GL_UNSIGNED_BYTE, nullptr);
+  glBindBuffer(GL_PIXEL_PACK_BUFFER, 0);
+  glBindFramebuffer(GL_FRAMEBUFFER, 0);
+  solid_texture(GL_TEXTURE_2D, kBlack);
+  glBindBuffer(GL_PIXEL_UNPACK_BUFFER, buffer);
+  glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, kSide, kSide, GL_RGBA, GL_UNSIGNED_BYTE, nullptr);
+  clear(kBlack);
+  glColor3f(1, 1, 1);
+  draw_texture();
+  headless.swap();
+  CHECK(glGetError() == GL_NO_ERROR);
+}
+
+TEST_PROGRAM(scene_without_a_swap, "") {
+  const Headless headless(Api::kCompatibility);
+  draw_gradient(framebuffer_on(solid_texture(GL_TEXTURE_2D, kBlack)), 1);
+  CHECK(glGetError() == GL_NO_ERROR);
+}
