@@ -26,7 +26,7 @@ void record_pieces(Call& call, std::span<Piece> pieces) {
     const std::uint32_t slot = call.add_data({reinterpret_cast<const char*>(begin), end - begin});
     for (; first != past; ++first) {
       call.notes().client_arrays.push_back(
-          {first->array, slot, static_cast<std::int64_t>(first->pointer - begin)});
+          {first->array, slot, static_cast<std::int64_t>(std::uint64_t{first->pointer} - begin)});
     }
   }
 }

@@ -126,10 +126,12 @@ File with_plain_swaps(File file) {
   return rewritten(gzip);
 }
 
-// eglretrace makes its own windows, so it does no harm that it skips some calls of the window system.
+// eglretrace makes its own windows, so it does no harm that it skips some calls of the window system. Nor
+// does it need a program's name.
 bool is_harmless(const std::string& line) {
-  return std::ranges::any_of(std::array{"unsupported egl", "unsupported glX", "unsupported wgl"},
-                             [&](const char* words) { return line.find(words) != std::string::npos; });
+  return std::ranges::any_of(
+      std::array{"unsupported egl", "unsupported glX", "unsupported wgl", "process name not yet set"},
+      [&](const char* words) { return line.find(words) != std::string::npos; });
 }
 
 // apitrace's lines look like "812: warning: unsupported glFooEXT call", and come again at each such call.

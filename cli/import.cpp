@@ -68,7 +68,8 @@ format::File open_input(const Arguments& given) {
 }
 
 std::map<std::string, std::string> capture_variables(const Arguments& given, const Draft& draft) {
-  std::map<std::string, std::string> variables{{"GLWITNESS_OUTPUT", draft.path()}};
+  std::map<std::string, std::string> variables{{"GLWITNESS_OUTPUT", draft.path()},
+                                               {"GLWITNESS_KEEP_EXTENSIONS", "1"}};
   if (given.checkpoint) variables["GLWITNESS_CHECKPOINT"] = std::to_string(*given.checkpoint);
   if (given.frames) {
     variables["GLWITNESS_FRAMES"] = std::to_string(*given.frames);

@@ -17,6 +17,7 @@ namespace {
 struct Arguments {
   std::vector<std::string> traces;
   std::string driver = "native";
+  std::optional<std::uint64_t> device;
   bool window = false;
   bool inject = false;
   bool no_check = false;
@@ -34,7 +35,8 @@ struct Arguments {
 
 replay::ReplayOptions options_of(const Arguments& given) {
   if (given.last && given.frames_folder.empty()) throw replay::UsageError("--last goes with --save-frames");
-  return {.driver = replay::choose_driver(given.driver),
+  const replay::DriverChoice driver = replay::choose_driver(given.driver);
+  return {.driver = given.device ? replay::on_device(driver, *given.device) : driver,
           .check = !given.no_check,
           .inject = given.inject,
           .tolerance = given.tolerance,
@@ -128,6 +130,8 @@ Action declare(Options& options) {
   const auto given = std::make_shared<Arguments>();
   options.list("traces", "FILE", given->traces, "A trace; or several, or folders of them");
   options.text("--driver", "D", given->driver, kDriverHelp);
+  options.count("--device", "N", given->device,
+                "Which of the driver's GPUs, as glwitness drivers lists them");
   options.range("--frames", given->frames.first, given->frames.last,
                 "Judge only these frames, and stop after them");
   options.text("--symptom", "FILE", given->symptom,

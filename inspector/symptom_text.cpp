@@ -44,9 +44,12 @@ std::string symptom_text(const Symptom& symptom, const gl::Rect& bounds) {
 
 std::string diagnosis_text(const Diagnosis& diagnosis, const Symptom& symptom) {
   const pb::Driver& driver = diagnosis.driver;
+  std::string origin;
+  for (const std::string& library : diagnosis.libraries) origin += labelled("", "from " + printable(library));
   return message_of(diagnosis) + "\n" + labelled("Where", place_text(symptom)) +
          labelled("Driver",
-                  driver.renderer.empty() ? "" : printable(driver.renderer + ", " + driver.version));
+                  driver.renderer.empty() ? "" : printable(driver.renderer + ", " + driver.version)) +
+         origin;
 }
 
 std::string diagnosis_json(const Diagnosis& diagnosis, const Symptom& symptom) {
@@ -59,6 +62,7 @@ std::string diagnosis_json(const Diagnosis& diagnosis, const Symptom& symptom) {
                     {"call", symptom.site.place.call},
                     {"frame", symptom.site.place.frame},
                     {"obtained", driver_json(diagnosis.driver)},
+                    {"libraries", diagnosis.libraries},
                     {"warnings", diagnosis.warnings}},
                    2) +
          "\n";

@@ -8,7 +8,7 @@ namespace glw::inspector {
 namespace {
 
 Json side_json(const replay::Side& side) {
-  Json object{{"name", side.name}};
+  Json object{{"name", side.name}, {"libraries", side.libraries}};
   object.update(driver_json(side.driver));
   return object;
 }

@@ -227,6 +227,8 @@ std::string verdict_text(const replay::Verdict& verdict, const format::Trace& tr
     text += difference_text(verdict.differences.front(), trace) + other_differences(verdict) + "\n";
   text += chain_text(verdict.chain);
   text += labelled("Expected", side_text(verdict.expected)) + labelled("Obtained", side_text(verdict.actual));
+  for (const std::string& library : verdict.actual.libraries)
+    text += labelled("", "from " + printable(library));
   text += labelled("Replayed",
                    counted(verdict.tally.calls, "call") + ", " + counted(verdict.tally.frames, "frame"));
   text += labelled("Compared", compared_text(verdict));

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "replay/compare/judge.h"
+#include "replay/driver/origin.h"
 #include "replay/frames.h"
 
 namespace glw::replay {
@@ -79,6 +80,11 @@ class Comparison {
   void handle(pb::Event& event) {
     if (event.context) {
       verdict_.actual.driver = event.context->driver.value_or(pb::Driver{});
+      verdict_.actual.libraries = worker_.libraries();
+      if (std::string fallback =
+              software_fallback(options_.driver, verdict_.expected.driver, verdict_.actual.driver);
+          !fallback.empty())
+        verdict_.warnings.push_back(std::move(fallback));
       verdict_.tolerance =
           Tolerance::between(verdict_.expected.driver, verdict_.actual.driver, options_.tolerance);
       undefined_.suspect(verdict_.expected.driver, verdict_.actual.driver);

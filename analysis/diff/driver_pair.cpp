@@ -7,6 +7,7 @@
 
 #include "gl/api/enum_names.h"
 #include "replay/compare/judge.h"
+#include "replay/driver/origin.h"
 #include "replay/replay.h"
 
 namespace glw::replay {
@@ -85,7 +86,12 @@ void DriverPair::learn(const std::array<Look, 2>& looks) {
     const Worker& worker = *workers_[side];
     const pb::Paused& paused = looks[side].paused;
     Side& known = side == 0 ? verdict_.expected : verdict_.actual;
-    if (worker.context() && worker.context()->driver) known.driver = *worker.context()->driver;
+    if (worker.context() && known.libraries.empty()) {
+      known = {known.name, worker.driver(), worker.libraries()};
+      if (const std::string fallback = software_fallback(options_.drivers[side], {}, known.driver);
+          !fallback.empty())
+        warn(fallback);
+    }
     for (const std::string& text : looks[side].warnings) warn(known.name + ": " + text);
     if (paused.reason != Reason::kCannotRun && paused.reason != Reason::kDamaged) continue;
     barrier_ = std::min(worker.call(), barrier_.value_or(UINT64_MAX));

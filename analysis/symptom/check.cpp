@@ -4,6 +4,7 @@
 
 #include "analysis/symptom/samples.h"
 #include "evidence/images.h"
+#include "replay/driver/origin.h"
 #include "replay/frames.h"
 
 namespace glw::replay::symptom {
@@ -70,7 +71,12 @@ Diagnosis check(const format::Trace& trace, const Symptom& symptom, const Driver
   Diagnosis diagnosis = symptom.kind == Symptom::Kind::kPixels  ? check_pixels(run, symptom)
                         : symptom.kind == Symptom::Kind::kError ? check_error(run, symptom, trace)
                                                                 : check_crash(run, symptom, trace);
+  if (std::string fallback =
+          software_fallback(driver, {.renderer = symptom.bad_renderer}, run.worker().driver());
+      !fallback.empty())
+    diagnosis = neither(std::move(fallback));
   diagnosis.driver = run.worker().driver();
+  diagnosis.libraries = run.worker().libraries();
   diagnosis.warnings = run.warnings();
   return diagnosis;
 }

@@ -11,6 +11,7 @@ struct Diagnosis {
   Outcome outcome = Outcome::kNeither;
   std::string reason;  // a clause
   pb::Driver driver;
+  std::vector<std::string> libraries;
   std::vector<std::string> warnings;
 
   // 0, 1 or 125, as git bisect run expects.

@@ -257,6 +257,7 @@ Finding search(const format::Trace& trace, const SearchOptions& options) {
   symptom->trace_calls = trace.calls();
   symptom->good = frames.good.text();
   symptom->bad = frames.bad.text();
+  symptom->bad_renderer = frames.bad.driver().renderer;
   if (std::string failure = inconstancy(trace, *symptom, options); !failure.empty())
     return {.failure = std::move(failure)};
   const gl::Rect bounds = bounds_of(*symptom);

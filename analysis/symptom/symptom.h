@@ -23,6 +23,7 @@ struct Symptom {
   std::uint64_t trace_calls = 0;
   std::string good;  // the two sides, for people
   std::string bad;
+  std::string bad_renderer;
   Kind kind = Kind::kPixels;
   Site site;
 

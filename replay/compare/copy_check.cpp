@@ -38,12 +38,20 @@ class Checker {
         transfer_(evidence::transfer_of(copy)),
         maps_(evidence::maps_of(copy)),
         source_layout_(layout_of(*source.image)) {
+    const gl::Format* read = gl::find_format(copy.read->color_format);
+    const auto is_linear_unorm = [](const gl::Format& any) {
+      return any.encoding == gl::Encoding::kUnorm && !any.srgb;
+    };
+    const bool is_plain = !copy.transfer && format.is_color() && is_linear_unorm(format) && read != nullptr &&
+                          is_linear_unorm(*read);
     for (int component = 0; component < 4; ++component) {
       double moved = readback_error(source, component);
       // Averaging samples may round differently for a copy than for a read.
       if (copy.read->samples > 0 && !format.is_integer()) moved += 1.0 / 255;
       const double scale = format.is_color() ? transfer_.scale[component] : transfer_.depth_scale;
       slack_[component] = moved * std::max(std::abs(scale), 1.0) + readback_error(result, component);
+      is_verbatim_[component] =
+          is_plain && slack_[component] == 0 && bits_of(source, component) == bits_of(result, component);
     }
   }
 
@@ -61,7 +69,8 @@ class Checker {
           bits_of(result_, component) != 0 ? bits_of(result_, component) : format_.bits[component];
       const double scale =
           format_.storage.shared_exponent ? std::max({exact[0], exact[1], exact[2]}) : exact[component];
-      const double allowed = gl::copy_tolerance(format_, component, bits, scale) + slack_[component];
+      const double step = gl::copy_tolerance(format_, component, bits, scale);
+      const double allowed = is_verbatim_[component] ? step / 2 : step + slack_[component];
       // A step of the format is allowed only to a value that lies between two, so the bound itself is
       // excluded.
       if (std::abs(texel[component] - exact[component]) < allowed * (1 - 1e-6)) continue;
@@ -81,6 +90,7 @@ class Checker {
   gl::PixelMaps maps_;
   gl::Layout source_layout_;
   std::array<double, 4> slack_{};
+  std::array<bool, 4> is_verbatim_{};  // the value keeps its bits, so nothing is rounded
 };
 
 }  // namespace

@@ -52,6 +52,7 @@ struct Link {
 struct Side {
   std::string name;  // "capture", or a driver as the user named it
   pb::Driver driver;
+  std::vector<std::string> libraries;  // the files that a driver was loaded from
 };
 
 struct Verdict {

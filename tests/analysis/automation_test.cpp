@@ -39,7 +39,7 @@ class Automation : public CommandTest {
     git({"bisect", "start", bad, good});
     Finished found = git(
         {"bisect", "run", "sh", "-c",
-         R"(c++ -shared -fPIC driver.cpp -o "$1/lib/libdriver.so" || exit 125; "$2" replay "$3" --driver "$1" $4)",
+         R"(c++ -std=c++20 -shared -fPIC driver.cpp -o "$1/lib/libdriver.so" || exit 125; "$2" replay "$3" --driver "$1" $4)",
          "sh", path("prefix"), build_path("bin/glwitness"), trace, options});
     found.out += git({"bisect", "log"}).out;
     git({"bisect", "reset"});

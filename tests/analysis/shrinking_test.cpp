@@ -129,7 +129,7 @@ TEST_F(Shrinking, AnInterruptKeepsTheBestSoFar) {
 
 TEST_F(Shrinking, AnExportKeepsShaderTextAsTextAndFindsItsOwnLocations) {
   ASSERT_NO_FATAL_FAILURE(build_export(capture(program("hostile_source"))));
-  EXPECT_THAT(run_export("names").out, HasSubstr("PASS: 0 of 2"));
+  EXPECT_THAT(run_export("names").out, HasSubstr("PASS: 0 of 3"));
   EXPECT_EQ(run_export("draw", "1").status, 1);
 }
 

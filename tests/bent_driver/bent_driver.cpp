@@ -62,7 +62,7 @@ void draw_arrays(GLenum mode, GLint first, GLsizei count) {
   const bool loses_green = bends.contains("draw=" + std::to_string(++draws));
   if (bends.contains("no-draws") || (mode == GL_LINES && bends.contains("no-lines"))) return;
   MESA(glColorMask)(GL_TRUE, loses_green ? GL_FALSE : GL_TRUE, GL_TRUE, GL_TRUE);
-  if (mode == GL_LINES && bends.contains("wide-lines")) MESA(glLineWidth)(2.2F);
+  if (mode == GL_LINES && bends.contains("wide-lines")) MESA(glLineWidth)(3.5F);
   MESA(glDrawArrays)(mode, first, count);
   MESA(glColorMask)(GL_TRUE, GL_TRUE, GL_TRUE, GL_TRUE);
   // A depth buffer that cannot tell two surfaces apart keeps the first.

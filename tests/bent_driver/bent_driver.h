@@ -11,10 +11,12 @@ class BentDriverTest : public CommandTest {
  protected:
   // Gives the vendor file of a driver with these bends, separated by spaces. Frames and draws count from 1.
   //
-  //     patch=FRAME,X,Y,SIDE   a magenta square            draw=N        the Nth draw leaves green out
-  //     gain=G                 every colour times G        shift         the picture moves a pixel to the
-  //     right error=FRAME            a GL error                  crash=FRAME no-draws   no-lines   wide-lines
-  //     coarse-depth    other-renderer   other-version
+  //     patch=FRAME,X,Y,SIDE   a magenta square
+  //     draw=N                 the Nth draw leaves green out
+  //     gain=G                 every colour times G
+  //     shift                  the picture moves a pixel to the right
+  //     error=FRAME            a GL error
+  //     crash=FRAME, no-draws, no-lines, wide-lines, coarse-depth, other-renderer, other-version
   std::string bent(const std::string& bends, std::string library = {}) {
     if (library.empty()) library = "bent-" + std::to_string(++drivers_) + ".so";
     std::filesystem::create_symlink(build_path("tests/libbent_driver.so"), path(library));

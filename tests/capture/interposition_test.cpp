@@ -162,9 +162,9 @@ TEST_F(Interposition, ANewSizeIsSeenInTheNextFrameWithoutAViewport) {
 
 TEST_F(Interposition, ABackBufferWhoseAgeWasAskedForIsComparedAfterASwap) {
   open_display();
-  const Finished replayed =
-      glwitness({"replay", capture(program("buffer_age")), "--driver", faulty("missing-draw"), "--json"},
-                {{"FAULTY_AT", "1"}});
+  const Finished replayed = glwitness({"replay", capture(program("buffer_age")), "--frames", "4", "--driver",
+                                       faulty("missing-draw"), "--json"},
+                                      {{"FAULTY_AT", "1"}});
   EXPECT_EQ(replayed.status, 1);
   EXPECT_EQ(replayed.number("/first_difference/frame"), 4) << replayed;
 }

@@ -93,7 +93,7 @@ TEST_F(Commands, CaptureSaysWhenAProgramMadeNoCallAndPassesItsArgumentsAsTheyAre
 }
 
 TEST_F(Commands, ADriverThatCannotRunTheTraceGives125AndNamesWhatItLacks) {
-  const std::string trace = capture(program("indirect_and_query_buffers"));
+  const std::string trace = capture(program("wide_integers"));
   const Finished core = glwitness({"replay", trace, "--driver", "soft", "--json"});
   EXPECT_EQ(core.status, 125);
   EXPECT_EQ(core.json("/result"), "cannot-run");

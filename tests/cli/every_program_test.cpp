@@ -132,7 +132,7 @@ TEST_P(EveryProgram, RoundTripsOnTheStrictDriver) {
 }
 
 // A driver that gets every read wrong gives each program something to reduce.
-TEST_P(EveryProgram, DISABLED_ReducesToAnExportThatTellsTwoDriversApart) {
+TEST_P(EveryProgram, ReducesToAnExportThatTellsTwoDriversApart) {
   const std::string trace = run_and_capture();
   const std::string broken = faulty("inverted-reads");
   expect_status(1, {"replay", trace, "--driver", broken});

@@ -9,8 +9,7 @@ namespace {
 
 void copy_in_es_context(int attribute, int value) {
   Display* display = XOpenDisplay(nullptr);
-  const int wanted[]{
-      GLX_DRAWABLE_TYPE, GLX_PBUFFER_BIT, GLX_DOUBLEBUFFER, True, GLX_RED_SIZE, 8, GLX_ALPHA_SIZE, 8, None};
+  const int wanted[]{GLX_DRAWABLE_TYPE, GLX_PBUFFER_BIT, GLX_RED_SIZE, 8, GLX_ALPHA_SIZE, 8, None};
   int count = 0;
   GLXFBConfig* configs = glXChooseFBConfig(display, 0, wanted, &count);
   CHECK(count > 0);
@@ -34,7 +33,7 @@ void copy_in_es_context(int attribute, int value) {
   solid_texture(GL_TEXTURE_2D, kBlue);
   clear(kGreen);
   glCopyTexSubImage2D(GL_TEXTURE_2D, 0, 4, 4, 0, 0, 16, 16);
-  glXSwapBuffers(display, pbuffer);
+  CHECK_PIXEL(1, 1, kGreen);
   XSync(display, False);
 }
 

@@ -285,3 +285,15 @@ TEST_PROGRAM(spirv_shaders, "gl4") {
   glEnableVertexAttribArray(0);
   core.draw_and_expect(kYellow);
 }
+
+// The software core has no 64-bit integers.
+TEST_PROGRAM(wide_integers, "special") {
+  const Headless gl(Api::kCore);
+  const char* source =
+      "#version 400\n#extension GL_ARB_gpu_shader_int64 : require\n"
+      "uniform int64_t wide; void main() { gl_Position = vec4(wide); }";
+  const GLuint program = glCreateShaderProgramv(GL_VERTEX_SHADER, 1, &source);
+  glUseProgram(program);
+  glUniform1i64ARB(glGetUniformLocation(program, "wide"), 1);
+  CHECK(glGetError() == GL_NO_ERROR);
+}

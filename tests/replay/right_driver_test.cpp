@@ -90,6 +90,18 @@ TEST_F(RightDriver, SoftwareInPlaceOfTheRecordedGpuIsNamed) {
   EXPECT_EQ(replay_on_prefix(trace).err, "");
 }
 
+TEST_F(RightDriver, SoftwareInPlaceOfTheChosenDriverSkipsACommit) {
+  link_mesa();
+  const std::string trace = capture(program("copy_faces"));
+  ASSERT_EQ(glwitness({"symptom", trace, "--good", "capture", "--bad", faulty("face"), "-o", "s"}).status, 0);
+  const Words replay{"replay", trace, "--symptom", "s", "--driver", "prefix"};
+  EXPECT_EQ(glwitness(replay).status, 0);
+  const Finished skipped =
+      glwitness(replay, {{"GALLIUM_DRIVER", ""}, {"MESA_LOADER_DRIVER_OVERRIDE", "iris"}});
+  EXPECT_EQ(skipped.status, 125) << skipped;
+  EXPECT_THAT(skipped.out, HasSubstr("renders in software"));
+}
+
 TEST_F(RightDriver, OfTwoGpusTheRecordedOneIsUsedUnlessAnotherIsChosen) {
   Variables second = on_strict_driver();
   second["TEST_DEVICE"] = "1";

@@ -43,11 +43,15 @@ std::vector<Point> tessellated_points(Driver driver, const std::string& layout) 
 }
 
 TEST(Tessellation, MakesThePointsThatLlvmpipeMakes) {
-  for (const char* layout : {"triangles", "quads", "isolines", "quads, fractional_even_spacing"}) {
+  for (const char* layout : {"triangles", "quads", "isolines"}) {
     const std::vector<Point> points = tessellated_points(Driver::kCore, layout);
     EXPECT_FALSE(points.empty()) << layout;
     EXPECT_EQ(points, tessellated_points(Driver::kLlvmpipe, layout)) << layout;
   }
+  // Where the two short segments of an edge lie is the driver's choice.
+  const std::string fractional = "quads, fractional_even_spacing";
+  EXPECT_EQ(tessellated_points(Driver::kCore, fractional).size(),
+            tessellated_points(Driver::kLlvmpipe, fractional).size());
 }
 
 TEST_F(Stages, ControlInvocationsSeeEachOthersOutputsAfterABarrier) {

@@ -55,8 +55,15 @@ TEST(Codecs, DecodeRandomBlocksAsLlvmpipeDoes) {
     const std::vector<float> ours = decode_random_blocks(Driver::kCore, format);
     const std::vector<float> theirs = decode_random_blocks(Driver::kLlvmpipe, format);
     int different = 0;
-    for (std::size_t i = 0; i < ours.size(); ++i)
+    int compared = 0;
+    for (std::size_t i = 0; i < ours.size(); ++i) {
+      // An illegal ASTC block is magenta, and Mesa lets a few kinds pass.
+      const float* texel = &ours[i - i % 3];
+      if (texel[0] == 1 && texel[1] == 0 && texel[2] == 1) continue;
+      ++compared;
       different += std::abs(ours[i] - theirs[i]) > 0.005F * std::max(1.0F, std::abs(theirs[i])) ? 1 : 0;
+    }
+    EXPECT_GT(compared, 1000) << std::hex << format;
     EXPECT_EQ(different, 0) << std::hex << format;
   }
 }

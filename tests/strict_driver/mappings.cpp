@@ -76,8 +76,11 @@ void* guard(void* real, std::size_t size, bool is_readable) {
 }  // namespace
 
 REPLACE(void*, glMapBufferRange, GLenum target, GLintptr offset, GLsizeiptr length, GLbitfield access) {
-  return guard(MESA(glMapBufferRange)(target, offset, length, access), length,
-               (access & GL_MAP_READ_BIT) != 0);
+  // The start of the buffer must be aligned, wherever the mapping starts.
+  const GLintptr skew = offset % 64;
+  char* real = static_cast<char*>(MESA(glMapBufferRange)(target, offset, length, access));
+  if (real == nullptr) return nullptr;
+  return static_cast<char*>(guard(real - skew, length + skew, (access & GL_MAP_READ_BIT) != 0)) + skew;
 }
 
 REPLACE(void*, glMapBuffer, GLenum target, GLenum access) {
@@ -90,7 +93,8 @@ REPLACE(void*, glMapBuffer, GLenum target, GLenum access) {
 REPLACE(void, glGetBufferPointerv, GLenum target, GLenum name, void** pointer) {
   MESA(glGetBufferPointerv)(target, name, pointer);
   for (const Guarded& mapping : mappings) {
-    if (mapping.real == *pointer) *pointer = mapping.pages;
+    const auto skew = static_cast<std::size_t>(static_cast<char*>(*pointer) - mapping.real);
+    if (skew < 64) *pointer = mapping.pages + skew;
   }
 }
 #endif

@@ -4,7 +4,8 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 set(programs ${PROJECT_SOURCE_DIR}/tests/programs)
 add_compile_options(-O0)
 
-add_executable(gl-programs address_sized.cpp ${programs}/program.cpp ${programs}/copies.cpp ${programs}/memory.cpp
+add_executable(gl-programs address_sized.cpp ${programs}/program.cpp ${programs}/blind_copies.cpp ${programs}/copies.cpp
+               ${programs}/memory.cpp
                ${programs}/objects.cpp ${programs}/processes.cpp)
 target_link_libraries(gl-programs PRIVATE GL EGL X11 Threads::Threads ${CMAKE_DL_LIBS})
 
