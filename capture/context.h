@@ -108,6 +108,7 @@ struct Context {
   // Another draw would find the same targets as the last, and nothing to note.
   bool draws_are_routine = false;
   bool front_was_drawn = false;
+  bool has_stray_list_end = false;  // in the primitive that is open
   pb::WindowBuffers window_buffers{.draw_back = true};
   std::array<GLint, 2> viewport_size{};
   std::set<gl::TextureImage> written;  // since the last checkpoint

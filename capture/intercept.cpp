@@ -175,6 +175,15 @@ void run_and_follow(Call& call, Driver& driver) {
   }
 }
 
+// Between glBegin and glEnd, glEndList is an error. Mesa raises that, and ends the list all the same.
+void follow_stray_list_end(Call& call) {
+  Context& context = *call.context;
+  if (call.command.hook == Hook::kEndList) context.has_stray_list_end = call.state().lists.compiling();
+  if (call.askable() == nullptr || !std::exchange(context.has_stray_list_end, false)) return;
+  if (context.gl->integer(GL_LIST_MODE) == GL_NONE)
+    call.state().follow({gl::command(gl::CommandId::glEndList), nullptr}, 0);
+}
+
 void record_gl_call(Call& call, Driver& driver) {
   const gl::Command& command = call.command;
   record_inputs(call);
@@ -190,6 +199,7 @@ void record_gl_call(Call& call, Driver& driver) {
   if (command.hook == Hook::kCopy || command.hook == Hook::kCallList) witness.emplace(call);
   if (command.has(trait::kDraws) || command.hook == Hook::kCallList) before_draw(call);
   run_and_follow(call, driver);
+  follow_stray_list_end(call);
   if (on_buffer) on_buffer->after_driver();
   if (command.has(trait::kQuery)) hide_unsupported_extensions(call);
   driver.answer(call.result);

@@ -11,6 +11,7 @@ void* find_egl_function(std::string_view name) {
   static const egl::Functions& functions = *[] {
     auto* all = new egl::Functions{{"eglGetProcAddress", reinterpret_cast<void*>(glw_soft_get_proc_address)}};
     egl::add_display_functions(*all);
+    egl::add_device_functions(*all);
     egl::add_config_functions(*all);
     egl::add_surface_functions(*all);
     egl::add_context_functions(*all);

@@ -28,6 +28,7 @@ std::shared_ptr<Buffer>& binding(Context& ctx, GLenum target) {
     case GL_DISPATCH_INDIRECT_BUFFER: return ctx.buffers.dispatch_indirect;
     case GL_PARAMETER_BUFFER: return ctx.buffers.parameter;
     case GL_QUERY_BUFFER: return ctx.buffers.query;
+    case GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD: return ctx.buffers.pinned;
     default: reject_enum(target);
   }
 }
@@ -53,7 +54,7 @@ void delete_buffers(Context& ctx, GLsizei count, const GLuint* names) {
     for (auto* bound :
          {&all.array, &all.copy_read, &all.copy_write, &all.pixel_pack, &all.pixel_unpack, &all.texture,
           &all.uniform, &all.feedback, &all.storage, &all.counter, &all.draw_indirect, &all.dispatch_indirect,
-          &all.parameter, &all.query, &ctx.vertex.array_object->element_buffer}) {
+          &all.parameter, &all.query, &all.pinned, &ctx.vertex.array_object->element_buffer}) {
       if (*bound == buffer) bound->reset();
     }
     unbind_ranges(all.uniform_ranges, buffer);

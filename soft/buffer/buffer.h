@@ -24,6 +24,7 @@ struct Buffer : Object {
   Memory memory;
   GLenum usage = GL_STATIC_DRAW;
   bool immutable = false;
+  bool is_pinned = false;  // its memory is the program's own
   GLbitfield storage_flags = 0;
   Mapping mapping;
 
@@ -58,6 +59,7 @@ struct BufferBindings {
   std::shared_ptr<Buffer> dispatch_indirect;
   std::shared_ptr<Buffer> parameter;
   std::shared_ptr<Buffer> query;
+  std::shared_ptr<Buffer> pinned;
   std::array<BufferRange, kMaxIndexedBindings> uniform_ranges;
   std::array<BufferRange, kMaxIndexedBindings> storage_ranges;
   std::array<BufferRange, kMaxIndexedBindings> counter_ranges;

@@ -1,5 +1,6 @@
 // The data store of a buffer: making, changing, reading and mapping it.
 #include <cstring>
+#include <utility>
 
 #include "soft/context/adapter.h"
 #include "soft/context/registry.h"
@@ -27,7 +28,8 @@ std::span<std::byte> usable_range(const Buffer& buffer, GLintptr offset, GLsizei
 
 void allocate(Context& ctx, Buffer& buffer, GLsizeiptr size, const void* data) {
   require_operation(!buffer.immutable);
-  if (buffer.memory.unsettled().data() == nullptr || buffer.memory.size() != static_cast<std::size_t>(size)) {
+  if (std::exchange(buffer.is_pinned, false) || buffer.memory.unsettled().data() == nullptr ||
+      buffer.memory.size() != static_cast<std::size_t>(size)) {
     buffer.memory = Memory(&ctx.renderer(), size);
   }
   buffer.mapping = {};
@@ -41,6 +43,18 @@ void buffer_data(Context& ctx, Buffer& buffer, GLsizeiptr size, const void* data
   allocate(ctx, buffer, size, data);
   buffer.usage = usage;
   buffer.storage_flags = kReadWrite | GL_DYNAMIC_STORAGE_BIT;
+}
+
+// AMD_pinned_memory: through its target, the memory that is given becomes the buffer's.
+void bound_buffer_data(Context& ctx, GLenum target, GLsizeiptr size, const void* data, GLenum usage) {
+  Buffer& buffer = bound_buffer(ctx, target);
+  const bool pins = target == GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD;
+  require_operation(!pins || data != nullptr);
+  buffer_data(ctx, buffer, size, pins ? nullptr : data, usage);
+  if (!pins) return;
+  buffer.memory = Memory::borrowed(&ctx.renderer(),
+                                   {static_cast<std::byte*>(const_cast<void*>(data)), buffer.memory.size()});
+  buffer.is_pinned = true;
 }
 
 void buffer_storage(Context& ctx, Buffer& buffer, GLsizeiptr size, const void* data, GLbitfield flags) {
@@ -97,6 +111,13 @@ void clear_data(Context& ctx, Buffer& buffer, GLenum internal_format, GLenum for
                 const void* data) {
   clear_sub_data(ctx, buffer, internal_format, 0, static_cast<GLsizeiptr>(buffer.memory.size()), format, type,
                  data);
+}
+
+// Unlike other commands, those that clear take an empty binding for a wrong value.
+Buffer& buffer_to_clear(Context& ctx, GLenum target) try {
+  return bound_buffer(ctx, target);
+} catch (const GlError& error) {
+  fail(error.code == GL_INVALID_OPERATION ? GL_INVALID_VALUE : error.code);
 }
 
 // Invalid contents may be anything, so they stay as they are.
@@ -163,7 +184,7 @@ void get_buffer_pointer(Context& /*ctx*/, Buffer& buffer, GLenum name, void** ou
 void register_buffer_contents(Registry& registry) {
   constexpr Traits kInPlace = kEverywhere | kKeepsDrawState;
   constexpr Traits kDesktopInPlace = kDesktop | kKeepsDrawState;
-  GLW_COMMAND(BufferData, kOn<bound_buffer, buffer_data>, kEverywhere);
+  GLW_COMMAND(BufferData, bound_buffer_data, kEverywhere);
   GLW_COMMAND(NamedBufferData, kOn<named_buffer, buffer_data>, kDesktop);
   GLW_COMMAND(BufferStorage, kOn<bound_buffer, buffer_storage>, kProgrammable);
   GLW_COMMAND(NamedBufferStorage, kOn<named_buffer, buffer_storage>, kDesktop);
@@ -173,9 +194,9 @@ void register_buffer_contents(Registry& registry) {
   GLW_COMMAND(GetNamedBufferSubData, kOn<named_buffer, get_buffer_sub_data>, kDesktopInPlace);
   GLW_COMMAND(CopyBufferSubData, copy_sub_data<bound_buffer>, kProgrammable | kKeepsDrawState);
   GLW_COMMAND(CopyNamedBufferSubData, copy_sub_data<named_buffer>, kDesktopInPlace);
-  GLW_COMMAND(ClearBufferData, kOn<bound_buffer, clear_data>, kDesktopInPlace);
+  GLW_COMMAND(ClearBufferData, kOn<buffer_to_clear, clear_data>, kDesktopInPlace);
   GLW_COMMAND(ClearNamedBufferData, kOn<named_buffer, clear_data>, kDesktopInPlace);
-  GLW_COMMAND(ClearBufferSubData, kOn<bound_buffer, clear_sub_data>, kDesktopInPlace);
+  GLW_COMMAND(ClearBufferSubData, kOn<buffer_to_clear, clear_sub_data>, kDesktopInPlace);
   GLW_COMMAND(ClearNamedBufferSubData, kOn<named_buffer, clear_sub_data>, kDesktopInPlace);
   GLW_COMMAND(InvalidateBufferData, invalidate_data, kDesktopInPlace);
   GLW_COMMAND(InvalidateBufferSubData, invalidate_sub_data, kDesktopInPlace);

@@ -34,13 +34,17 @@ Memory::~Memory() {
   std::free(allocation_);
 }
 
+Memory Memory::borrowed(pipeline::Renderer* renderer, std::span<std::byte> bytes) {
+  Memory same;
+  same.renderer_ = renderer;
+  same.data_ = bytes.data();
+  same.size_ = bytes.size();
+  return same;
+}
+
 Memory Memory::alias(std::size_t offset, std::size_t size) const {
   GLW_ASSERT(offset + size <= size_);
-  Memory same;
-  same.renderer_ = renderer_;
-  same.data_ = data_ + offset;
-  same.size_ = size;
-  return same;
+  return borrowed(renderer_, {data_ + offset, size});
 }
 
 std::span<std::byte> Memory::settled() const {

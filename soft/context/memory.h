@@ -25,6 +25,8 @@ class Memory {
   Memory& operator=(Memory&& other) noexcept;
   ~Memory();
 
+  // Memory of the program's own. It has no spare bytes, so it cannot hold an image.
+  static Memory borrowed(pipeline::Renderer* renderer, std::span<std::byte> bytes);
   // The same bytes from `offset` on, which must not outlive these.
   [[nodiscard]] Memory alias(std::size_t offset, std::size_t size) const;
 

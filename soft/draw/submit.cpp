@@ -222,7 +222,7 @@ void draw_from_arrays(Context& ctx, pipeline::Draw& draw) {
   if (draw.count == 0 || draw.instances == 0 || !rendering_allowed(ctx)) return;
   const bool has_positions =
       ctx.dialect.has_fixed_function() && (ctx.vertex.array_object->enabled & kPositionAliases) != 0;
-  if (!has_positions && !uses_shader(ctx, Stage::kVertex)) return;
+  if (!has_positions && !uses_shader(ctx, Stage::kVertex) && !ctx.enabled(GL_VERTEX_PROGRAM_ARB)) return;
   Attributes attributes;
   describe_arrays(ctx, prepare(ctx, 0, draw), draw, attributes);
   draw.attributes = attributes;

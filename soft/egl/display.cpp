@@ -5,6 +5,7 @@ namespace {
 
 constexpr const char* kClientExtensions =
     "EGL_EXT_client_extensions EGL_EXT_platform_base EGL_KHR_client_get_all_proc_addresses "
+    "EGL_EXT_device_base EGL_EXT_device_enumeration EGL_EXT_device_query EGL_EXT_platform_device "
     "EGL_MESA_platform_surfaceless";
 constexpr const char* kExtensions =
     "EGL_EXT_create_context_robustness EGL_EXT_pixel_format_float EGL_KHR_create_context_no_error "
@@ -141,7 +142,9 @@ std::map<EGLint, EGLint> read_attributes(const EGLint* list) {
 // libglvnd passes EGL_NONE for eglGetDisplay.
 EGLDisplay platform_display(EGLenum platform, void* native_display, const EGLAttrib* attributes) {
   const bool ours =
-      (platform == EGL_NONE || platform == EGL_PLATFORM_SURFACELESS_MESA) && native_display == nullptr;
+      platform == EGL_PLATFORM_DEVICE_EXT
+          ? native_display == the_device()
+          : (platform == EGL_NONE || platform == EGL_PLATFORM_SURFACELESS_MESA) && native_display == nullptr;
   return ours && (attributes == nullptr || *attributes == EGL_NONE) ? &the_display() : EGL_NO_DISPLAY;
 }
 

@@ -105,6 +105,9 @@ void add_config_functions(Functions& functions);
 void add_surface_functions(Functions& functions);
 void add_context_functions(Functions& functions);
 void add_display_functions(Functions& functions);
+void add_device_functions(Functions& functions);
+
+EGLDeviceEXT the_device();
 
 EGLDisplay platform_display(EGLenum platform, void* native_display, const EGLAttrib* attributes);
 

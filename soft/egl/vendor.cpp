@@ -15,7 +15,9 @@ extern "C" __attribute__((visibility("default"))) EGLBoolean __egl_Main(std::uin
     return api == EGL_OPENGL_API || api == EGL_OPENGL_ES_API;
   };
   imports->getVendorString = [](int name) {
-    return name == __EGL_VENDOR_STRING_PLATFORM_EXTENSIONS ? "EGL_MESA_platform_surfaceless" : nullptr;
+    return name == __EGL_VENDOR_STRING_PLATFORM_EXTENSIONS
+               ? "EGL_EXT_platform_device EGL_MESA_platform_surfaceless"
+               : nullptr;
   };
   imports->getProcAddress = glw_soft_get_proc_address;
   // The core has no EGL functions beyond those that libEGL dispatches itself.

@@ -214,7 +214,9 @@ class Boundary {
   void check_distances() const {
     int distances = 0;
     for (const Port& output : outputs_) {
-      if (output.used && (output.name == "gl_ClipDistance" || output.name == "gl_CullDistance"))
+      // One that is neither used nor declared has one element.
+      if ((output.used || output.type->components > 1) &&
+          (output.name == "gl_ClipDistance" || output.name == "gl_CullDistance"))
         distances += output.type->components;
     }
     if (distances > slot::kClipDistanceCount) throw LinkError("there are too many clip and cull distances");

@@ -116,7 +116,10 @@ class Adapter {
 
   void remove_subroutines() {
     const std::string plain = preprocess(stage_, source_);
-    if (!plain.empty()) source_.text = rewrite_subroutines(plain, stage_, source_);
+    // The preamble comes out first, and will be given again.
+    const std::size_t version = plain.find("#version");
+    if (version != std::string::npos)
+      source_.text = rewrite_subroutines(plain.substr(version), stage_, source_);
   }
 
   void read_version() {

@@ -20,7 +20,7 @@ std::string_view counted(const GLchar* text, GLint length) {
 // Without "." and ".."; empty unless it is a valid absolute path.
 std::string plain_path(std::string_view path) {
   const auto is_allowed = [](char c) {
-    return c >= ' ' && c <= '~' && std::string_view("\"#$'@\\`").find(c) == std::string_view::npos;
+    return c >= ' ' && c <= '~' && std::string_view("\"#$'<>@\\`").find(c) == std::string_view::npos;
   };
   if (!path.starts_with('/') || path.ends_with('/') || !std::ranges::all_of(path, is_allowed)) return "";
   std::string plain;
@@ -141,8 +141,9 @@ void compile_including(Context& ctx, GLuint shader, GLsizei count, const GLchar*
   std::vector<std::string> folders;
   for (GLsizei i = 0; i < count; ++i) {
     const std::string& folder = folders.emplace_back(counted(paths[i], lengths != nullptr ? lengths[i] : -1));
-    require_value(!plain_path(folder + (folder.ends_with('/') ? "name" : "/name")).empty());
+    require_value(folder == "/" || (!folder.empty() && !plain_path(folder + "/name").empty()));
   }
+  require_operation(ctx.shared->programs.shaders.find(shader) != nullptr);
   compile_with_paths(ctx, shader, folders);
 }
 

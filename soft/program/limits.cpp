@@ -27,7 +27,8 @@ void register_program_limits(Registry& registry) {
   registry.limits(GLW_EACH_STAGE(COMBINED_, UNIFORM_COMPONENTS), kMaxUniformComponents + kBlockComponents);
   registry.limits({GL_MAX_VERTEX_UNIFORM_VECTORS, GL_MAX_FRAGMENT_UNIFORM_VECTORS},
                   kMaxUniformComponents / 4.0);
-  registry.limits({GL_MAX_UNIFORM_LOCATIONS}, kMaxUniformLocations);
+  // glslang takes no higher location in a layout qualifier, though the linker gives out more.
+  registry.limits({GL_MAX_UNIFORM_LOCATIONS}, 4095);
   registry.limits({GL_MAX_UNIFORM_BLOCK_SIZE}, kMaxUniformBlockBytes);
   registry.limits({GL_MAX_SHADER_STORAGE_BLOCK_SIZE}, kMaxStorageBlockBytes);
   registry.limits({GL_MAX_ATOMIC_COUNTER_BUFFER_SIZE}, kMaxCounterBufferBytes);

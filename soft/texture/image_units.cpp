@@ -61,7 +61,9 @@ pipeline::StorageImage storage_image(const ImageUnit& unit) {
   }
   const bool is_base = unit.level == texture.base_level();
   if (!is_base && (unit.level < texture.base_level() || unit.level > texture.last_level())) return {};
-  if (!is_complete_alone(texture) || !texture.has_whole_level(unit.level)) return {};
+  // OpenGL wants the mipmaps that the texture's filter needs even here. Programs leave them out, as Mesa lets
+  // them.
+  if (!(is_base || is_complete_alone(texture)) || !texture.has_whole_level(unit.level)) return {};
 
   const bool layered = unit.layered && has_layers(texture.target);
   const int layer = has_layers(texture.target) && !layered ? unit.layer : 0;

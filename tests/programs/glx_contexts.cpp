@@ -9,14 +9,15 @@ namespace {
 
 void copy_in_es_context(int attribute, int value) {
   Display* display = XOpenDisplay(nullptr);
-  const int wanted[]{GLX_DRAWABLE_TYPE, GLX_PBUFFER_BIT, GLX_RED_SIZE, 8, GLX_ALPHA_SIZE, 8, None};
+  const int wanted[]{GLX_DRAWABLE_TYPE, GLX_PBUFFER_BIT, GLX_RED_SIZE, 8, None};
   int count = 0;
   GLXFBConfig* configs = glXChooseFBConfig(display, 0, wanted, &count);
   CHECK(count > 0);
   GLXFBConfig config = configs[0];
+  // Mesa's software drivers cannot flush a pbuffer that is deeper than the screen.
   for (int index = count - 1, bits = 0; index >= 0; --index) {
-    glXGetFBConfigAttrib(display, configs[index], GLX_RED_SIZE, &bits);
-    if (bits == 8) config = configs[index];
+    glXGetFBConfigAttrib(display, configs[index], GLX_BUFFER_SIZE, &bits);
+    if (bits == 24) config = configs[index];
   }
   const int size[]{GLX_PBUFFER_WIDTH, kSide, GLX_PBUFFER_HEIGHT, kSide, None};
   const GLXPbuffer pbuffer = glXCreatePbuffer(display, config, size);
@@ -31,6 +32,8 @@ void copy_in_es_context(int attribute, int value) {
       glXGetProcAddress(reinterpret_cast<const GLubyte*>("glXCreateContextAttribsARB")));
   CHECK(glXMakeContextCurrent(display, pbuffer, pbuffer, create(display, config, nullptr, True, kind)));
   solid_texture(GL_TEXTURE_2D, kBlue);
+  glTexImage2D(GL_TEXTURE_2D, 0, GL_RGB, kSide, kSide, 0, GL_RGB, GL_UNSIGNED_BYTE,
+               std::vector<GLubyte>(3 * kSide * kSide).data());
   clear(kGreen);
   glCopyTexSubImage2D(GL_TEXTURE_2D, 0, 4, 4, 0, 0, 16, 16);
   CHECK_PIXEL(1, 1, kGreen);

@@ -57,6 +57,28 @@ TEST_F(SideEffects, AtomicsRunInTheOrderOfTheInvocations) {
             expected);
 }
 
+TEST_F(SideEffects, AnImageNeedsNoMipmapsWhateverItsFilter) {
+  const GLuint texture = make_texture_2d(GL_RGBA8, 2, 2);
+  GL(TexParameteri)(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST_MIPMAP_LINEAR);
+  GL(BindImageTexture)(0, texture, 0, GL_FALSE, 0, GL_WRITE_ONLY, GL_RGBA8);
+  compute(R"(
+    layout(local_size_x = 2, local_size_y = 2) in;
+    layout(rgba8) uniform image2D image;
+    void main() { imageStore(image, ivec2(gl_LocalInvocationID), vec4(0, 1, 0, 1)); })",
+          1, 1);
+  EXPECT_THAT(texels_of(GL_TEXTURE_2D), Each(kGreen));
+}
+
+TEST_F(SideEffects, AShaderWritesPinnedMemoryInPlace) {
+  alignas(4096) static std::array<GLuint, 1024> own{7};
+  const GLuint buffer = make_buffer(GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD, sizeof own, own.data());
+  ASSERT_EQ(use_program({{GL_COMPUTE_SHADER, kHeader + "layout(local_size_x = 1) in; void main() { ++data[0]; }"}}), "");
+  GL(BindBufferBase)(GL_SHADER_STORAGE_BUFFER, 0, buffer);
+  GL(DispatchCompute)(1, 1, 1);
+  GL(Finish)();
+  EXPECT_EQ(own[0], 8);
+}
+
 TEST_F(SideEffects, AnAccessOutsideTheBufferReadsZeroAndWritesNothing) {
   EXPECT_THAT(compute(R"(
     layout(local_size_x = 1) in;
