@@ -13,11 +13,12 @@ using gl::Hook;
 
 constexpr std::uint64_t kLargestCheckpoint = std::uint64_t{512} << 20U;
 
-// A driver may learn of a new size only at the next swap, and draw this frame at the old one.
+// A driver may learn of a new size only at the next swap. Mesa may draw even the frame after that at the old
+// one.
 bool can_read(const Context& context, const Surface& surface) {
   const gl::Drawable& window = context.gl->read_drawable;
   return context.read.get() == &surface && window.width != 0 && window.height != 0 &&
-         !surface.resized_in_frame && !reads_undefined_pixels(context);
+         surface.unsettled_frames == 0 && !reads_undefined_pixels(context);
 }
 
 GLenum shown_buffer(const Surface& surface, bool from_back_buffer) {

@@ -32,7 +32,7 @@ struct Surface {
   bool size_is_aging = false;
   std::chrono::steady_clock::time_point size_asked;
   std::uint64_t requests_at_swap = 0;
-  bool resized_in_frame = false;
+  int unsettled_frames = 0;   // so many may yet be drawn at an old size
   bool has_contents = false;  // since it was made, or last swapped
   bool is_unseen = false;     // it has been drawn to since the last checkpoint of a program without frames
   bool destroyed = false;

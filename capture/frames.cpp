@@ -34,7 +34,7 @@ void refresh_window_size(Call& call) {
     surface->size_asked = std::chrono::steady_clock::now();
     if (!update_size(*surface)) continue;
     call.notes().resized.push_back(surface->facts);
-    surface->resized_in_frame = true;
+    surface->unsettled_frames = 2;
     if (surface == context.read.get()) context.gl->read_drawable = evidence::drawable_of(surface->facts);
   }
 }
@@ -86,7 +86,7 @@ void end_frame(Call& call, Surface* surface, bool from_back_buffer) {
   }
   surface->size_is_aging = true;
   surface->requests_at_swap = 0;
-  surface->resized_in_frame = false;
+  if (surface->unsettled_frames > 0) --surface->unsettled_frames;
   const pb::Config& config = *surface->facts.config;
   if (from_back_buffer && config.double_buffered && !config.preserved) surface->has_contents = false;
   surface->size_is_stale |= surface->has_contents;

@@ -1,7 +1,9 @@
 // glBegin, glEnd and display lists. A list keeps the commands that matter here, which are followed when it
 // runs.
+#include <utility>
 #include "gl/api/effects.h"
 #include "gl/indices.h"
+
 #include "state/step.h"
 
 namespace glw::state {

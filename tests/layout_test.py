@@ -13,7 +13,8 @@ INCLUDE = re.compile(r'^#\s*include [<"](\w+)/([^">]+)[">]', re.MULTILINE)
 
 def forbidden_includes(folder, text):
     allowed = {folder} | set(ORDER[:ORDER.index(folder)]) - LEAVES
-    return [f"{other}/{rest}" for other, rest in INCLUDE.findall(text) if other in ORDER and other not in allowed]
+    return [f"{other}/{rest}" for other, rest in INCLUDE.findall(text)
+            if other in ORDER and other not in allowed]
 
 
 class Layout(unittest.TestCase):

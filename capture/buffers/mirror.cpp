@@ -1,6 +1,7 @@
 #include "capture/buffers/mirror.h"
 
 #include <cstring>
+#include <utility>
 
 #include "gl/invariant.h"
 

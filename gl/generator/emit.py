@@ -64,8 +64,9 @@ def command_table(commands: list[Command], enums: list[registry.Enum]) -> str:
         versions = ", ".join(str(source.versions.get(api, 0)) for api in ("gl", "gles1", "gles2"))
         slot = f"offsetof(GladGLContext, {command.name[2:]})" if source.api == "gl" else "0"
         rows.append(f"{{\"{command.name}\", \"{' '.join(source.extensions)}\", kParams + {starts[own]}, "
-                    f"invoke_{command.native_signature}, CommandId::{command.name}, CommandId::{command.canonical}, "
-                    f"{slot}, {traits}, {len(command.params)}, Family::{constant(source.api)}, "
+                    f"invoke_{command.native_signature}, CommandId::{command.name}, "
+                    f"CommandId::{command.canonical}, {slot}, {traits}, {len(command.params)}, "
+                    f"Family::{constant(source.api)}, "
                     f"Support::{constant(command.support)}, Hook::{constant(command.hook)}, {versions}, "
                     f"Work::{constant(command.work)}, Change::{constant(command.change)}, "
                     f"ArrayKind::{constant(command.array)}, {setting_row(command.setting)}}}")

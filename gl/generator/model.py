@@ -11,8 +11,8 @@ LARGEST_INLINE_ARRAY = 128
 # Traits that ask nothing of capture.
 HARMLESS_TRAITS = {"attribute", "hint", "compiled", "on_textures", "on_shaders", "has_source", "tidies"}
 # The registry's classes of objects that gl::ObjectKind has too.
-OBJECT_CLASSES = {"texture", "buffer", "renderbuffer", "sampler", "program", "sync", "framebuffer", "vertex_array",
-                  "query", "transform_feedback", "program_pipeline"}
+OBJECT_CLASSES = {"texture", "buffer", "renderbuffer", "sampler", "program", "sync", "framebuffer",
+                  "vertex_array", "query", "transform_feedback", "program_pipeline"}
 CODE_SIZES = {"b": 1, "B": 1, "h": 2, "H": 2, "i": 4, "I": 4, "q": 8, "Q": 8, "f": 4, "d": 8, "p": 8, "v": 1}
 
 
@@ -179,8 +179,10 @@ def with_memory(param: Param, annotation: str, keys: list[str]) -> Param:
 def setting_of(name: str, notes: Annotations) -> Setting | None:
     if not notes.keys_matching("settings", name):
         return None
-    pieces = [(key, pattern) for key, patterns in notes.data["settings"].items() for pattern in patterns.split()]
-    index, key = next((index, key) for index, (key, pattern) in enumerate(pieces) if notes.matches(pattern, name))
+    pieces = [(key, pattern) for key, patterns in notes.data["settings"].items()
+              for pattern in patterns.split()]
+    index, key = next((index, key) for index, (key, pattern) in enumerate(pieces)
+                      if notes.matches(pattern, name))
     parts = re.fullmatch(r"(\w+)\((\d)\)([ \w]*)", key)
     if not parts:
         raise AnnotationError(f"cannot parse the setting '{key}'")
@@ -254,7 +256,8 @@ def is_supported(family: list[registry.Command], notes: Annotations) -> bool:
     return False
 
 
-def describe_family(head: registry.Command, family: list[registry.Command], notes: Annotations) -> list[Command]:
+def describe_family(head: registry.Command, family: list[registry.Command],
+                    notes: Annotations) -> list[Command]:
     """A command and its aliases. What a newer registry brings must not stop the build."""
     try:
         try:

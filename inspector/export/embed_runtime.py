@@ -1,7 +1,7 @@
 """Gathers the files that every exported program gets, as a C++ table of their names and texts.
 
-They are those of runtime/, and each header of glwitness that those reach, with its source file. So an exported
-program makes its contexts and compares its images with the very code that replay uses.
+They are those of runtime/, and each header of glwitness that those reach, with its source file. So an
+exported program makes its contexts and compares its images with the very code that replay uses.
 """
 
 import argparse

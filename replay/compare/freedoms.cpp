@@ -1,6 +1,7 @@
 #include "replay/compare/freedoms.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "format/cursor.h"
 #include "replay/compare/patterns.h"
@@ -38,7 +39,57 @@ void add_to(TexelMask& mask, const TexelMask& more) {
   for (std::size_t index = 0; index < more.size(); ++index) mask[index] |= more[index];
 }
 
+// The largest change of a colour component, for each texel.
+std::vector<std::uint8_t> levels_between(const pb::Image& one, const pb::Image& other) {
+  std::vector<std::uint8_t> levels;
+  for (std::uint32_t y = 0; y < one.height; ++y) {
+    const std::vector<gl::Texel> these = decode_row(one, y);
+    const std::vector<gl::Texel> those = decode_row(other, y);
+    for (std::uint32_t x = 0; x < one.width; ++x) {
+      double largest = 0;
+      for (int part = 0; part < gl::kAlpha; ++part)
+        largest = std::max(largest, std::abs(these[x][part] - those[x][part]));
+      levels.push_back(static_cast<std::uint8_t>(std::lround(255 * std::min(largest, 1.0))));
+    }
+  }
+  return levels;
+}
+
+// Without the two images, as with a summary, any change beyond rounding will do.
+TexelMask within_reach(const std::vector<std::uint8_t>& reach, const pb::Observation& expected,
+                       const pb::Observation& actual) {
+  constexpr int kRounding = 2;
+  const std::vector<std::uint8_t> errors =
+      are_comparable(expected, actual) ? levels_between(*expected.image, *actual.image) : reach;
+  TexelMask mask(reach.size());
+  for (std::size_t index = 0; index < reach.size(); ++index)
+    mask[index] = reach[index] >= kRounding && errors[index] <= 2 * reach[index] + kRounding ? 1 : 0;
+  return mask;
+}
+
 }  // namespace
+
+// No call chooses the diagonal, but the software core can be told to.
+void Freedoms::add_diagonals(const UndefinedTexels::Fetch& fetch,
+                             std::vector<std::vector<FreeTexels>>& found) {
+  if (!cores_[0]) {
+    DriverChoice core = choose_driver("soft");
+    for (std::size_t index = 0; index < cores_.size(); ++index) {
+      core.environment["GLWITNESS_SOFT_OTHER_DIAGONAL"] = index == 0 ? "" : "1";
+      twins_.start_on(cores_[index], core);
+    }
+  }
+  const std::optional<std::vector<pb::Observation>> usual = fetch(*cores_[0]);
+  const std::optional<std::vector<pb::Observation>> other = fetch(*cores_[1]);
+  if (!usual || !other || usual->size() != found.size() || other->size() != found.size()) return;
+  for (std::size_t index = 0; index < found.size(); ++index) {
+    const pb::Observation& one = (*usual)[index];
+    if (!are_comparable(one, (*other)[index]) || !layout_of(*one.image).is_color() || one == (*other)[index])
+      continue;
+    found[index].push_back(
+        {.freedom = Freedom::kDiagonal, .reach = levels_between(*one.image, *(*other)[index].image)});
+  }
+}
 
 std::vector<std::vector<FreeTexels>> Freedoms::masks(const UndefinedTexels::Fetch& fetch) {
   const std::vector<pb::Observation>& baseline = twins_.baseline();
@@ -47,6 +98,10 @@ std::vector<std::vector<FreeTexels>> Freedoms::masks(const UndefinedTexels::Fetc
   if (!used_) used_ = freedoms_used_by(trace_);
   if (std::exchange(renderer_, twins_.renderer()) != twins_.renderer()) workers_.clear();
   for (const Freedom freedom : *used_) {
+    if (freedom == Freedom::kDiagonal) {
+      add_diagonals(fetch, found);
+      continue;
+    }
     std::optional<Worker>& worker = workers_[freedom];
     if (!worker) twins_.start_varied(worker, freedom);
     const std::optional<std::vector<pb::Observation>> varied = fetch(*worker);
@@ -56,7 +111,12 @@ std::vector<std::vector<FreeTexels>> Freedoms::masks(const UndefinedTexels::Fetc
       if (!are_comparable(baseline[index], (*varied)[index]) || !layout_of(*baseline[index].image).is_color())
         continue;
       const TexelMask changed = compare_images(baseline[index], (*varied)[index], {}).differing;
-      if (!changed.empty()) found[index].push_back({freedom, widened(changed, baseline[index].image->width)});
+      if (changed.empty()) continue;
+      // Where two surfaces fight, a coarser depth changes only the texels that the later one had won.
+      TexelMask mask = changed;
+      for (int round = 0; round < (freedom == Freedom::kDepth ? 3 : 1); ++round)
+        mask = widened(mask, baseline[index].image->width);
+      found[index].push_back({freedom, std::move(mask)});
     }
   }
   return found;
@@ -72,8 +132,10 @@ std::set<Freedom> explain_by_freedoms(const pb::Observation& expected, const pb:
   const auto explains = [&](const std::set<Freedom>& chosen) {
     TexelMask excused = undefined;
     for (FreeTexels texels : free) {
-      if (!chosen.contains(texels.freedom) || texels.mask.size() != size) continue;
-      if (texels.freedom != Freedom::kDepth && !missing.empty()) {
+      if (!chosen.contains(texels.freedom)) continue;
+      if (texels.reach.size() == size) texels.mask = within_reach(texels.reach, expected, actual);
+      if (texels.mask.size() != size) continue;
+      if (texels.freedom != Freedom::kDepth && texels.reach.empty() && !missing.empty()) {
         for (std::size_t index = 0; index < missing.size(); ++index)
           texels.mask[index] &= missing[index] ^ 1U;
       }

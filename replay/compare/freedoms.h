@@ -14,6 +14,9 @@ namespace glw::replay {
 struct FreeTexels {
   pb::Freedom freedom = pb::Freedom::kNone;
   TexelMask mask;
+  // If not empty: by how many levels of 255 each texel changes. It then excuses only an error of about that
+  // size.
+  std::vector<std::uint8_t> reach;
 };
 
 class Freedoms {
@@ -26,11 +29,14 @@ class Freedoms {
   std::vector<std::vector<FreeTexels>> masks(const UndefinedTexels::Fetch& fetch);
 
  private:
+  void add_diagonals(const UndefinedTexels::Fetch& fetch, std::vector<std::vector<FreeTexels>>& found);
+
   const format::Trace& trace_;
   const UndefinedTexels& twins_;
   std::optional<std::set<pb::Freedom>> used_;
   std::string renderer_;  // of the workers
   std::map<pb::Freedom, std::optional<Worker>> workers_;
+  std::array<std::optional<Worker>, 2> cores_;  // each splits quads along another diagonal
 };
 
 // Compares two images, leaving out the texels of a mask.

@@ -146,14 +146,20 @@ class Pair {
     return std::ranges::count(one_sided, 1) >= std::max(kFewest, plain_ / 10);
   }
 
+  // The slighter the error, the larger the area must be: rounding adds up where many layers are blended.
+  [[nodiscard]] TexelMask smooth_areas() const {
+    TexelMask middles = areas_off_by(2 * kSlight, std::max<std::int64_t>(24, size_ / 5000));
+    return middles.empty() ? areas_off_by(kSlight, std::max<std::int64_t>(24, size_ / 200)) : middles;
+  }
+
+ private:
   // The middles of the squares of 3 by 3 in which no texel can be put down to a moved edge; none if they are
   // few.
-  [[nodiscard]] TexelMask smooth_areas() const {
-    const std::int64_t fewest = std::max<std::int64_t>(24, size_ / 5000);
+  [[nodiscard]] TexelMask areas_off_by(int least, std::int64_t fewest) const {
     if (std::ssize(changed_) < fewest) return {};
     const TexelMask off = where([&](std::int64_t index) {
-      return expected_.range_at(index).distance_to(actual_.at(index)) >= kSlight ||
-             actual_.range_at(index).distance_to(expected_.at(index)) >= kSlight;
+      return expected_.range_at(index).distance_to(actual_.at(index)) >= least ||
+             actual_.range_at(index).distance_to(expected_.at(index)) >= least;
     });
     const std::int64_t width = expected_.width;
     TexelMask middles = where([&](std::int64_t index) {
@@ -166,7 +172,6 @@ class Pair {
     return std::ranges::count(middles, 1) >= fewest ? middles : TexelMask{};
   }
 
- private:
   [[nodiscard]] bool is_ignored(std::int64_t index) const {
     return index < std::ssize(ignored_) && ignored_[index] != 0;
   }
@@ -203,7 +208,8 @@ class Pair {
 
 void Bias::add(double expected, double actual) {
   constexpr double kLit = 48;
-  const double least = std::max(kBeyondRounding - 0.5, 0.025 * expected);
+  // Games brighten a dark picture several times over, and its rounding with it.
+  const double least = expected < kLit ? kSlight + 0.5 : std::max(kBeyondRounding - 0.5, 0.025 * expected);
   ++all_;
   lit_ += expected >= kLit ? 1 : 0;
   darker_ += actual <= expected - least ? 1 : 0;

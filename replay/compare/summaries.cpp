@@ -75,8 +75,13 @@ class Comparison {
       const double sliver = tolerance.edges ? expected_.tile_side / std::sqrt(area) : 1;
       const double detail = std::max(theirs[kTileDetail], ours[kTileDetail]);
       const double shared_detail = std::min(theirs[kTileDetail], ours[kTileDetail]);
+      // An upright edge adds no detail, but one that moves by a pixel does change the mean.
+      const double moved_edge =
+          tolerance.edges
+              ? 2 * std::min(contrast_at(expected_, index), contrast_at(actual_, index)) / expected_.tile_side
+              : 0;
       if (color_error(theirs, ours) >
-              (limits.mean + limits.mean_by_detail * shared_detail) * sliver + excused ||
+              (limits.mean + limits.mean_by_detail * shared_detail + moved_edge) * sliver + excused ||
           detail - shared_detail > limits.detail * sliver + limits.detail_share * detail + 2 * excused) {
         wrong_.push_back(rect);
       }
@@ -123,6 +128,14 @@ class Comparison {
     double largest = 0;
     for (std::size_t at = 0; at < kColors; ++at) largest = std::max(largest, std::abs(one[at] - other[at]));
     return largest;
+  }
+
+  // With the tiles to the left and to the right.
+  static double contrast_at(const pb::FrameSummary& summary, std::size_t index) {
+    const std::size_t columns = pieces_in(summary.width, summary.tile_side);
+    const Tile own = tile(summary, index);
+    return std::max(index % columns != 0 ? color_error(own, tile(summary, index - 1)) : 0,
+                    (index + 1) % columns != 0 ? color_error(own, tile(summary, index + 1)) : 0);
   }
 
   [[nodiscard]] std::size_t tile_count() const { return expected_.tiles.size() / evidence::kTileBytes; }

@@ -95,6 +95,11 @@ bool UndefinedTexels::is_suspect(const pb::Driver& driver) const {
       suspects_, [&](const pb::Driver& side) { return kinship_of(side, driver) != Kinship::kOtherRenderer; });
 }
 
+void UndefinedTexels::start_on(std::optional<Worker>& worker, DriverChoice driver) const {
+  driver.environment["LD_PRELOAD"] = "";
+  worker.emplace(trace_, driver, pb::Settings{.inject = inject_, .filling = pb::Filling::kLow}, timeout_);
+}
+
 void UndefinedTexels::start_varied(std::optional<Worker>& worker, pb::Freedom varied) const {
   GLW_ASSERT(!first_.candidates.empty());
   worker.emplace(trace_, first_.candidates.back(),

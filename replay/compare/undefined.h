@@ -38,6 +38,8 @@ class UndefinedTexels {
   [[nodiscard]] const std::vector<pb::Observation>& baseline() const { return first_.images; }
   // Starts a worker like that twin, except that it varies a freedom. There must be a baseline.
   void start_varied(std::optional<Worker>& worker, pb::Freedom varied) const;
+  // Or except that it runs on another driver.
+  void start_on(std::optional<Worker>& worker, DriverChoice driver) const;
 
  private:
   struct Twins {

@@ -74,7 +74,8 @@ void Engine::start() {
     emit_({.context = evidence::describe_context(context)});
   };
   const auto surface_made = [this](Surface& surface) {
-    if (settings_.filling != pb::Filling::kNone) fill_surface(*stage_, surface, settings_.filling, false);
+    // A window's memory is new, and so zero as a rule. A pbuffer may get some that we have used.
+    fill_surface(*stage_, surface, std::max(settings_.filling, pb::Filling::kLow), false);
   };
   stage_.emplace(*driver_, trace_.count(format::mark::kFrontBuffer) != 0,
                  Stage::Events{[this](const std::string& text) { warn(text); }, context_made, surface_made});

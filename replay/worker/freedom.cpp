@@ -35,6 +35,8 @@ Freedom freedom_of(const format::Call& call) {
     const bool smooths = what == GL_POINT_SMOOTH || what == GL_LINE_SMOOTH || what == GL_POLYGON_SMOOTH;
     return smooths ? Freedom::kSmoothing : Freedom::kNone;
   }
+  if (command->hook == gl::Hook::kBegin || command->hook == gl::Hook::kDrawArrays)
+    return arguments.wide(Key::kMode) == GL_QUADS ? Freedom::kDiagonal : Freedom::kNone;
   if (command->hook == gl::Hook::kAllocateRenderbuffer) {
     if (arguments.integer(Key::kSamples) > 0) return Freedom::kSamples;
     return is_fine_depth(arguments.name(Key::kInternalformat)) ? Freedom::kDepth : Freedom::kNone;
@@ -71,6 +73,7 @@ const char* name_of(Freedom freedom) {
     case Freedom::kSmoothing: return "smooth points, lines and polygons";
     case Freedom::kAnisotropy: return "anisotropic filtering";
     case Freedom::kDepth: return "depth precision";
+    case Freedom::kDiagonal: return "the diagonal along which a quad is split";
     default: return "";
   }
 }

@@ -40,6 +40,8 @@ struct TextureUnit {
   bool compares = false;
   bool packed = false;  // can be filtered in 8-bit fixed point
 
+  bool flat = false;  // cannot, but is a plain two-dimensional image without a border
+
   float anisotropy = 1;
 
   std::array<std::uint8_t, 4> picks = {kZero, kZero, kZero, kOne};  // each result's field, kZero or kOne

@@ -1,5 +1,6 @@
 #include "soft/pipeline/vertex_stage.h"
 
+#include <cstdlib>
 #include <cstring>
 
 namespace glw::soft::pipeline {
@@ -42,7 +43,11 @@ DrawResult VertexStage::run(const Draw& draw) {
 void VertexStage::bind() {
   const Draw& draw = *draw_;
   const bool has_geometry = draw.geometry.program != nullptr;
-  topology_ = Topology(draw.mode, draw.state->raster.first_vertex_provokes, has_geometry);
+  static const bool prefers_other_diagonal = std::getenv("GLWITNESS_SOFT_OTHER_DIAGONAL") != nullptr;
+  const bool takes_other_diagonal =
+      prefers_other_diagonal && draw.mode == GL_QUADS && !draw.state->raster.flat_shading;
+  topology_ =
+      Topology(draw.mode, draw.state->raster.first_vertex_provokes != takes_other_diagonal, has_geometry);
   stopped_ = false;
   id_count_ = primitive_count_ = 0;
   if (samples_textures(draw.vertex) || samples_textures(draw.control) || samples_textures(draw.evaluation) ||

@@ -39,7 +39,7 @@ PROBED_PROGRAMS = {
     **{name: screensaver(name) for name in ("atunnel", "bouncingcow", "lockward")},
 }
 SELF_TIMED_PROGRAMS = {scene: glmark2(scene, RATE_SECONDS) for scene in ("jellyfish", "buffer")}
-# The arguments of workloads.cpp, and whether the driver is to do nothing, so that the tracer is all that is measured.
+# The arguments of workloads.cpp, and whether the driver is to do nothing, which leaves only the tracer.
 WORKLOADS = {
     "One object, no driver": ("object", 400, 1, True),
     "The same on two threads": ("object", 400, 2, True),
@@ -117,24 +117,28 @@ class Benchmark:
             command = [str(self.build / "tests/workloads"), name, str(frames), str(threads)]
             driver = {"GALLIUM_NOOP": "1"} if is_noop else {}
             rounds = [[float(re.findall(r"median: (\S+)", run(command, environment | driver).output)[0])
-                       for environment in (self.plain, self.traced(), self.apitraced())] for _ in range(self.repeats)]
+                       for environment in (self.plain, self.traced(), self.apitraced())]
+                      for _ in range(self.repeats)]
             plain, ours, theirs = map(min, zip(*rounds))
             row(label, round(plain), round(ours), round(theirs), (ours - plain) / (theirs - plain))
 
     def games(self) -> None:
-        table("Game", "Frames a second, untraced", "glwitness / untraced", "apitrace / untraced", "MB, glwitness",
-              "MB, without evidence", "MB, apitrace", "Replay, s, glwitness", "Replay, s, apitrace")
+        table("Game", "Frames a second, untraced", "glwitness / untraced", "apitrace / untraced",
+              "MB, glwitness", "MB, without evidence", "MB, apitrace",
+              "Replay, s, glwitness", "Replay, s, apitrace")
         for name, prepare in GAMES.items():
             game = prepare(self.folder)
             run(game.command, self.traced(GLWITNESS_EVIDENCE="off") | game.environment)
             bare = megabytes(self.ours)
             rounds = [[frame_rate(run(game.command, environment | game.environment))
-                       for environment in (self.plain, self.traced(), self.apitraced())] for _ in range(self.repeats)]
+                       for environment in (self.plain, self.traced(), self.apitraced())]
+                      for _ in range(self.repeats)]
             plain, ours, theirs = map(statistics.median, zip(*rounds))
             replays = [run(command, self.plain).seconds for command in (
                 [self.glwitness, "replay", str(self.ours), "--no-check"],
                 ["glretrace", "--benchmark", str(self.theirs)])]
-            row(name, plain, ours / plain, theirs / plain, megabytes(self.ours), bare, megabytes(self.theirs), *replays)
+            row(name, plain, ours / plain, theirs / plain,
+                megabytes(self.ours), bare, megabytes(self.theirs), *replays)
 
     def player_of(self, command: list[str], frames: int, more: Environment) -> list[str]:
         """A command that makes the same calls each time: glretrace, on the program's first frames."""

@@ -1,5 +1,6 @@
-// A Windows program for Wine, which turns its Direct3D 9 into OpenGL. Like a game, it streams its vertices through a
-// dynamic buffer, which Wine keeps in a large persistent mapping. It draws so many frames, and prints their rate.
+// A Windows program for Wine, which turns its Direct3D 9 into OpenGL. Like a game, it streams its vertices
+// through a dynamic buffer, which Wine keeps in a large persistent mapping. It draws so many frames, and
+// prints their rate.
 #define COBJMACROS
 #include <d3d9.h>
 #include <stdio.h>
@@ -30,7 +31,8 @@ static void draw_sprite(IDirect3DDevice9* device, IDirect3DVertexBuffer9* stream
 int main(int argc, char** argv) {
   const DWORD layout = D3DFVF_XYZRHW | D3DFVF_DIFFUSE;
   const int frames = argc > 1 ? atoi(argv[1]) : 300;
-  HWND window = CreateWindowA("static", "sprites", WS_POPUP | WS_VISIBLE, 0, 0, kWidth, kHeight, NULL, NULL, NULL, NULL);
+  HWND window = CreateWindowA("static", "sprites", WS_POPUP | WS_VISIBLE, 0, 0, kWidth, kHeight, NULL, NULL,
+                              NULL, NULL);
   D3DPRESENT_PARAMETERS present = {.SwapEffect = D3DSWAPEFFECT_DISCARD,
                                    .Windowed = TRUE,
                                    .PresentationInterval = D3DPRESENT_INTERVAL_IMMEDIATE};
@@ -40,8 +42,9 @@ int main(int argc, char** argv) {
   if (direct3d == NULL ||
       FAILED(IDirect3D9_CreateDevice(direct3d, D3DADAPTER_DEFAULT, D3DDEVTYPE_HAL, window,
                                      D3DCREATE_HARDWARE_VERTEXPROCESSING, &present, &device)) ||
-      FAILED(IDirect3DDevice9_CreateVertexBuffer(device, 4 * kSprites * sizeof(Corner), D3DUSAGE_DYNAMIC | D3DUSAGE_WRITEONLY,
-                                                 layout, D3DPOOL_DEFAULT, &stream, NULL))) {
+      FAILED(IDirect3DDevice9_CreateVertexBuffer(device, 4 * kSprites * sizeof(Corner),
+                                                 D3DUSAGE_DYNAMIC | D3DUSAGE_WRITEONLY, layout,
+                                                 D3DPOOL_DEFAULT, &stream, NULL))) {
     fputs("Direct3D 9 is not available\n", stderr);
     return 1;
   }

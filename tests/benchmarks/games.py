@@ -1,4 +1,4 @@
-"""Games and a Direct3D program, each set up to draw at 640x480 as fast as it can, with no sound or network."""
+"""Games and a Direct3D program, each set up to draw at 640x480 as fast as it can, without sound."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +12,7 @@ class Game:
     environment: dict[str, str]
 
 
-def probed(command, loading_frames, frames):
+def probed(command: list[str], loading_frames: int, frames: int) -> Game:
     return Game(command, {"PROBE_SKIP": str(loading_frames), "PROBE_FRAMES": str(frames)})
 
 
@@ -24,9 +24,9 @@ def openarena(_home: Path) -> Game:
 
 
 def supertuxkart(_home: Path) -> Game:
-    return probed(["/usr/games/supertuxkart", "--windowed", "--screensize=640x480", "--no-sound", "--race-now",
-                   "--no-start-screen", "--track=olivermath", "--numkarts=1", "--seed=1", "--anisotropic=0",
-                   "--disable-texture-compression", "--disable-hd-textures"], 40, 30)
+    options = ("--windowed --screensize=640x480 --no-sound --race-now --no-start-screen --track=olivermath "
+               "--numkarts=1 --seed=1 --anisotropic=0 --disable-texture-compression --disable-hd-textures")
+    return probed(["/usr/games/supertuxkart", *options.split()], 40, 30)
 
 
 def minetest(home: Path) -> Game:
@@ -34,18 +34,22 @@ def minetest(home: Path) -> Game:
     world.mkdir(exist_ok=True)
     (world / "world.mt").write_text("gameid = minetest\n")
     settings.write_text("".join(f"{name} = {value}\n" for name, value in {
-        "screen_w": 640, "screen_h": 480, "viewing_range": 40, "mg_name": "v6", "fixed_map_seed": 7, "fps_max": 1000,
-        "fps_max_unfocused": 1000, "static_spawnpoint": "(0, 20, 0)", "enable_sound": "false", "enable_ipv6": "false",
-        "bind_address": "127.0.0.1", "update_last_checked": "disabled", "pause_on_lost_focus": "false"}.items()))
+        "screen_w": 640, "screen_h": 480, "viewing_range": 40, "mg_name": "v6", "fixed_map_seed": 7,
+        "fps_max": 1000, "fps_max_unfocused": 1000, "static_spawnpoint": "(0, 20, 0)",
+        "enable_sound": "false", "enable_ipv6": "false", "bind_address": "127.0.0.1",
+        "update_last_checked": "disabled", "pause_on_lost_focus": "false"}.items()))
     return probed(["/usr/games/minetest", "--config", str(settings), "--world", str(world), "--go"], 200, 150)
 
 
 def direct3d(home: Path) -> Game:
     program = str(home / "direct3d9.exe")
-    environment = {"WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml=", "WINEPREFIX": str(home / "wine")}
-    run(["x86_64-w64-mingw32-gcc", "-O2", str(ROOT / "tests/benchmarks/direct3d9.c"), "-o", program, "-ld3d9"], {})
+    environment = {"WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml=",
+                   "WINEPREFIX": str(home / "wine")}
+    source = str(ROOT / "tests/benchmarks/direct3d9.c")
+    run(["x86_64-w64-mingw32-gcc", "-O2", source, "-o", program, "-ld3d9"], {})
     run(["wineboot"], environment)
     return Game(["wine", program, "500"], environment)
 
 
-GAMES = {"Direct3D 9 on Wine": direct3d, "OpenArena": openarena, "SuperTuxKart": supertuxkart, "Minetest": minetest}
+GAMES = {"Direct3D 9 on Wine": direct3d, "OpenArena": openarena, "SuperTuxKart": supertuxkart,
+         "Minetest": minetest}

@@ -1,6 +1,6 @@
 // Preloaded in front of a tracer, or of none. It caches getpid, which apitrace calls for each GL call. With
-// PROBE_SECONDS or PROBE_FRAMES it prints the frame rate over that span and ends the program; the span starts after
-// PROBE_SKIP frames. With PROBE_COPY it adds a copy of the whole window to each frame.
+// PROBE_SECONDS or PROBE_FRAMES it prints the frame rate over that span and ends the program; the span starts
+// after PROBE_SKIP frames. With PROBE_COPY it adds a copy of the whole window to each frame.
 #include <GL/gl.h>
 #include <dlfcn.h>
 #include <pthread.h>

@@ -1,7 +1,7 @@
-// An EGL vendor that wraps Mesa's and reports what would be slow on a GPU. It prints the questions from a frame's
-// glClear to its glLineWidth, which the program calls last, and those from there to the next glClear. It also prints
-// the address of each mapping that may only be written.
-// With COUNTING_DRIVER_FORGETS, it leaves out glBindBuffer(GL_PIXEL_UNPACK_BUFFER, ...), without an error.
+// An EGL vendor that wraps Mesa's and reports what would be slow on a GPU. It prints the questions from a
+// frame's glClear to its glLineWidth, which the program calls last, and those from there to the next glClear.
+// It also prints the address of each mapping that may only be written. With COUNTING_DRIVER_FORGETS, it
+// leaves out glBindBuffer(GL_PIXEL_UNPACK_BUFFER, ...), without an error.
 #define GL_GLEXT_PROTOTYPES
 #include <GL/gl.h>
 #include <dlfcn.h>
@@ -47,7 +47,9 @@ void clear(GLbitfield mask) {
   MESA(glClear)(mask);
 }
 
-void line_width(GLfloat /*width*/) { std::printf("asked in the frame:%s\n", std::exchange(asked, {}).c_str()); }
+void line_width(GLfloat /*width*/) {
+  std::printf("asked in the frame:%s\n", std::exchange(asked, {}).c_str());
+}
 
 void* map_range(GLenum target, GLintptr offset, GLsizeiptr length, GLbitfield access) {
   void* pointer = MESA(glMapBufferRange)(target, offset, length, access);

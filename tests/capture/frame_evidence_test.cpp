@@ -24,7 +24,8 @@ class FrameEvidence : public BentDriverTest {
     std::map<int, Patch> patches;
     while (patches.size() < 100) {
       const int frame = 1 + static_cast<int>(random() % kFrames);
-      patches[frame] = {static_cast<int>(random() % (kWidth - side)), static_cast<int>(random() % (kHeight - side))};
+      patches[frame] = {static_cast<int>(random() % (kWidth - side)),
+                        static_cast<int>(random() % (kHeight - side))};
     }
     return patches;
   }
@@ -50,8 +51,10 @@ class FrameEvidence : public BentDriverTest {
         return replayed.number(at + key);
       };
       EXPECT_EQ(found("/frame"), frame);
-      EXPECT_NEAR(found("/rectangle/x") + found("/rectangle/width") / 2.0, patch.x + side / 2.0, side) << frame;
-      EXPECT_NEAR(found("/rectangle/y") + found("/rectangle/height") / 2.0, patch.y + side / 2.0, side) << frame;
+      EXPECT_NEAR(found("/rectangle/x") + found("/rectangle/width") / 2.0, patch.x + side / 2.0, side)
+          << frame;
+      EXPECT_NEAR(found("/rectangle/y") + found("/rectangle/height") / 2.0, patch.y + side / 2.0, side)
+          << frame;
     }
   }
 

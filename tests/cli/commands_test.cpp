@@ -179,6 +179,22 @@ TEST_F(Commands, ATraceOfEachFormatVersionStillReplays) {
   EXPECT_EQ(replayed.number("/compared/checkpoints"), 6);
 }
 
+TEST_F(Commands, ATraceOfFormatVersion2StillReplays) {
+  const Finished replayed =
+      glwitness({"replay", source_path("tests/format/traces/version-2.glw"), "--driver", "soft", "--json"});
+  EXPECT_EQ(replayed.status, 0) << replayed;
+  EXPECT_EQ(replayed.number("/compared/copies"), 40);
+  EXPECT_EQ(replayed.number("/compared/checkpoints"), 9);
+  EXPECT_EQ(replayed.number("/compared/summaries"), 31);
+}
+
+// The program was killed, and its calls are all in the journal.
+TEST_F(Commands, AJournalOfFormatVersion1IsStillFoldedIn) {
+  const std::string trace = source_path("tests/format/traces/version-1-with-journal.tar.zst");
+  EXPECT_EQ(calls_matching(trace, "^glNormal3f").size(), 1000);
+  EXPECT_EQ(glwitness({"replay", trace, "--driver", "soft"}).status, 0);
+}
+
 TEST_F(Commands, RepackKeepsEveryCallAndMayReplaceItsInput) {
   const std::string trace = capture(program("copy_frames"));
   const std::string calls = glwitness({"dump", trace}).out;

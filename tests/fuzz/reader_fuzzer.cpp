@@ -47,6 +47,7 @@ File trace_of_journal(format::Bytes input) {
     std::array<journal::Chunk, 2> chunks;
   };
   const auto whole = std::make_unique<Whole>();
+  whole->head.magic = journal::kMagic;
   whole->head.table_bytes = kTable.copy(whole->table.data(), whole->table.size());
   whole->head.chunks_offset = offsetof(Whole, chunks);
   whole->head.chunk_count = whole->chunks.size();
@@ -54,7 +55,6 @@ File trace_of_journal(format::Bytes input) {
     journal::Chunk& chunk = whole->chunks[index];
     chunk.serial = index + 1;
     chunk.thread = index;
-    chunk.has_frames = 1;
     chunk.used = input.substr(index * input.size() / 2, input.size() / 2)
                      .copy(chunk.records.data(), chunk.records.size());
   }

@@ -13,7 +13,8 @@ GL = Path(__file__).resolve().parents[2] / "gl"
 
 # By name: the parameter, and the extension that brings the command.
 NEW_COMMANDS = {
-    "glNewVendorXYZ": ('<param class="gizmo"><ptype>GLuint</ptype> <name>gizmo</name></param>', "GL_XYZ_gizmo"),
+    "glNewVendorXYZ": ('<param class="gizmo"><ptype>GLuint</ptype> <name>gizmo</name></param>',
+                       "GL_XYZ_gizmo"),
     "glNewTypeXYZ": ("<param><ptype>GLgizmoXYZ</ptype> <name>gizmo</name></param>", "GL_XYZ_gizmo"),
     "glNewPointerEXT": ("<param>const void *<name>gizmos</name></param>", "GL_EXT_debug_marker"),
     "glNewValueEXT": ("<param><ptype>GLuint</ptype> <name>gizmo</name></param>", "GL_EXT_debug_marker"),
@@ -27,10 +28,10 @@ class NewerRegistry(unittest.TestCase):
             shutil.copy(Path(glad.__path__[0], "files", name), folder)
         text = (folder / "gl.xml").read_text()
         for name, (param, extension) in NEW_COMMANDS.items():
-            text = text.replace("</commands>", f"<command><proto>void <name>{name}</name></proto>{param}</command>"
-                                "</commands>")
-            text = text.replace("</extensions>", f'<extension name="{extension}"><require><command name="{name}"/>'
-                                "</require></extension></extensions>")
+            command = f"<command><proto>void <name>{name}</name></proto>{param}</command>"
+            listing = f'<extension name="{extension}"><require><command name="{name}"/></require></extension>'
+            text = text.replace("</commands>", command + "</commands>")
+            text = text.replace("</extensions>", listing + "</extensions>")
         (folder / "gl.xml").write_text(text)
 
         result = subprocess.run([sys.executable, "-B", GL / "generator/generate_api.py", folder,

@@ -3,8 +3,8 @@
 //     gl-programs scene FRAMES WIDTH HEIGHT [WORD]
 //
 // WORD is "es" for a plainer picture in OpenGL ES, "smooth" for smooth lines, "coplanar" for two surfaces
-// that are all but at one depth, "unset" for a corner of the window that nothing writes, or "kill" to end by
-// SIGKILL.
+// that are all but at one depth, "quad" for a quad of uneven colour, "unset" for a corner of the window that
+// nothing writes, or "kill" to end by SIGKILL.
 #include <csignal>
 #include <cstdlib>
 #include <string>
@@ -58,6 +58,16 @@ void draw_coplanar_surfaces() {
   glDisable(GL_DEPTH_TEST);
 }
 
+// One corner is bright, so the picture depends on which diagonal the driver takes.
+void draw_quad() {
+  glBegin(GL_QUADS);
+  for (const auto& [x, y] : {std::pair{-0.9F, -0.9F}, {0.9F, -0.9F}, {0.9F, 0.0F}, {-0.9F, 0.0F}}) {
+    glColor3f(x > 0 && y < 0 ? 1 : 0, 0.5F, 0.5F);
+    glVertex2f(x, y);
+  }
+  glEnd();
+}
+
 // Its five draws are: into a texture that is never shown; into one that is copied; the copy, on the left half
 // of the window; a triangle on the right half; and lines over that.
 void draw_passes(const Scene& scene, const std::array<GLuint, 2>& framebuffers, GLuint copy, int frame) {
@@ -75,6 +85,7 @@ void draw_passes(const Scene& scene, const std::array<GLuint, 2>& framebuffers, 
   glColor3f(1, 1, 1);
   draw(GL_LINES, {-0.9F, 0.13F, 0.9F, 0.37F, -0.9F, 0.91F, 0.9F, 0.55F});
   if (scene.word == "coplanar") draw_coplanar_surfaces();
+  if (scene.word == "quad") draw_quad();
 }
 
 void draw_rectangles(const Scene& scene, int frame) {

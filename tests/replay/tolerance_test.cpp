@@ -88,6 +88,20 @@ TEST_F(Tolerance, AFreedomIsNamedAndExcusesNothingElse) {
   }
 }
 
+TEST_F(Tolerance, EitherDiagonalOfAQuadIsAllowedAndExcusesNoLargerError) {
+  const auto freedoms = [&](const std::string& trace, const char* other, int status) {
+    const Finished replayed = glwitness({"replay", trace, "--driver", "soft", "--json"},
+                                        {{"GLWITNESS_SOFT_OTHER_DIAGONAL", other}});
+    EXPECT_EQ(replayed.status, status) << replayed;
+    return replayed.json("/freedoms");
+  };
+  const std::string trace = capture(scene(2, "quad"));
+  EXPECT_THAT((Words{freedoms(trace, "", 0), freedoms(trace, "1", 0)}),
+              testing::UnorderedElementsAre("[]", testing::HasSubstr("diagonal")));
+  const std::string spoilt = capture(scene(2, "quad"), {}, on_bent("patch=2,290,12,12"));
+  for (const char* other : {"", "1"}) freedoms(spoilt, other, 1);
+}
+
 // The bent driver takes the place of the system's Mesa, so it is in the twins too.
 TEST_F(Tolerance, LlvmpipeCannotExcuseItsOwnMissingDraw) {
   const std::string trace = capture(program("render_to_texture"));

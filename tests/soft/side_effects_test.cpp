@@ -72,7 +72,9 @@ TEST_F(SideEffects, AnImageNeedsNoMipmapsWhateverItsFilter) {
 TEST_F(SideEffects, AShaderWritesPinnedMemoryInPlace) {
   alignas(4096) static std::array<GLuint, 1024> own{7};
   const GLuint buffer = make_buffer(GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD, sizeof own, own.data());
-  ASSERT_EQ(use_program({{GL_COMPUTE_SHADER, kHeader + "layout(local_size_x = 1) in; void main() { ++data[0]; }"}}), "");
+  ASSERT_EQ(
+      use_program({{GL_COMPUTE_SHADER, kHeader + "layout(local_size_x = 1) in; void main() { ++data[0]; }"}}),
+      "");
   GL(BindBufferBase)(GL_SHADER_STORAGE_BUFFER, 0, buffer);
   GL(DispatchCompute)(1, 1, 1);
   GL(Finish)();

@@ -14,9 +14,11 @@ for feature in registry.iterfind("feature"):
     for block in feature.iterfind("require"):
         for name in (enum.get("name") for enum in block.iterfind("enum")):
             in_core = block.get("profile") != "compatibility" and (name not in removed or version >= 32)
-            for source in {"gl": ["compatibility"] + ["core"] * in_core, "gles1": ["es1"], "gles2": ["es"]}.get(api, []):
+            sources = {"gl": ["compatibility"] + ["core"] * in_core, "gles1": ["es1"], "gles2": ["es"]}
+            for source in sources.get(api, []):
                 rows.add((values[name], source, version))
 for extension in registry.iterfind("extensions/extension"):
-    rows |= {(values[enum.get("name")], extension.get("name"), 0) for enum in extension.iterfind("require/enum")}
+    rows |= {(values[enum.get("name")], extension.get("name"), 0)
+             for enum in extension.iterfind("require/enum")}
 Path(sys.argv[1]).write_text("".join(f'{{{value:#x}, "{source}", {version}}},\n'
                                      for value, source, version in sorted(rows) if 0x100 <= value <= 0xFFFF))

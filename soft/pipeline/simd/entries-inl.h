@@ -47,6 +47,9 @@ void sample_packed(const TextureUnit& unit, const ir::TextureCall& call, float* 
 // The same, if the unit is anisotropic and the call has derivatives.
 void sample_anisotropic(const TextureUnit& unit, const ir::TextureCall& call, float* registers, int lanes);
 
+// For a unit that is TextureUnit::flat, and such a call.
+void sample_flat(const TextureUnit& unit, const ir::TextureCall& call, float* registers, int lanes);
+
 // Returns the samples that pass, after updating both buffers. `depths` has 16 for each sample.
 Coverage test_depth_and_stencil(const PreparedState& state, const Block& block, const float* depths);
 // The per-fragment operations for a batch that has been shaded.

@@ -13,6 +13,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace glw::soft::pipeline::HWY_NAMESPACE {
 
+inline constexpr float kFarthestTexel = 0x1p22F;
+
 struct Vector3 {
   Floats axes[3];
 

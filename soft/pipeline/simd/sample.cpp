@@ -1,4 +1,5 @@
-// Samples textures of every target and format. sample_packed.cpp is the fast way for the common ones.
+// Samples textures of every target and format. sample_packed.cpp and sample_flat.cpp are faster for the
+// common ones.
 #include "soft/pipeline/kernels.h"
 
 #define HWY_TARGET_INCLUDE "soft/pipeline/simd/sample.cpp"
@@ -11,8 +12,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace glw::soft::pipeline::HWY_NAMESPACE {
 namespace {
-
-constexpr float kFarthestTexel = 0x1p22F;
 
 HWY_INLINE void merge(Color& color, Mask mask, const Color& other) {
   for (int i = 0; i < 4; ++i) color[i] = select(mask, other[i], color[i]);
@@ -338,9 +337,10 @@ void run_texture_call(const Invocation& invocation, const ir::TextureCall& call)
                         call.coordinates[0] != ir::kNoRegister &&
                         call.coordinates[unit.axes - 1] != ir::kNoRegister;
   const bool is_anisotropic = unit.anisotropy > 1 && call.op != ir::TextureOp::kLod;
-  const auto sample = !unit.packed || !is_plain ? sample_any
-                      : is_anisotropic          ? sample_anisotropic
-                                                : sample_packed;
+  const auto sample = unit.flat && is_plain       ? sample_flat
+                      : !unit.packed || !is_plain ? sample_any
+                      : is_anisotropic            ? sample_anisotropic
+                                                  : sample_packed;
   sample(unit, call, invocation.registers, invocation.lanes);
 }
 
