@@ -55,7 +55,7 @@ Action declare(Options& options) {
   options.text("trace", "FILE", given->trace, "The trace");
   options.range("--frames", given->first, given->last, "The frames to keep", true);
   options.text("-o,--output", "FILE", given->output, "The new trace", true);
-  options.text("--driver", "D", given->driver, std::string("Where the result is checked: ") + kDriverHelp);
+  options.text("--driver", "D", given->driver, fmt::format("Where the result is checked: {}", kDriverHelp));
   declare_timeout(options, given->timeout);
   return [given] { return trim(*given); };
 }

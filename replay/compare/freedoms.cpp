@@ -75,7 +75,7 @@ void Freedoms::add_diagonals(const UndefinedTexels::Fetch& fetch,
   if (!cores_[0]) {
     DriverChoice core = choose_driver("soft");
     for (std::size_t index = 0; index < cores_.size(); ++index) {
-      core.environment["GLWITNESS_SOFT_OTHER_DIAGONAL"] = index == 0 ? "" : "1";
+      core.environment["GLWITNESS_SOFT_OTHER_DIAGONAL"] = std::string(index == 0 ? "" : "1");
       twins_.start_on(cores_[index], core);
     }
   }

@@ -90,7 +90,8 @@ class Judge {
     const pb::Observation& expected = observed_.recorded[index];
     const pb::Observation& actual = observed_.replayed[index];
     ImageDifference pixels = compare_without({});
-    if (pixels.texels != 0 && !undefined(index).empty()) {
+    // What is undefined may be anything, but not by chance the same picture a pixel away.
+    if (pixels.texels != 0 && pixels.pattern != Pattern::kMoved && !undefined(index).empty()) {
       pixels = compare_without(undefined(index));
       judgement_.undefined_texels += pixels.left_out;
     }

@@ -70,8 +70,8 @@ def frame_rate(cost: Cost) -> float:
 
 
 class Benchmark:
-    def __init__(self, build: Path, folder: Path, display: str, repeats: int) -> None:
-        self.build, self.folder, self.repeats = build, folder, repeats
+    def __init__(self, build: Path, folder: Path, display: str, repeats: int, only: str) -> None:
+        self.build, self.folder, self.repeats, self.only = build, folder, repeats, only
         self.glwitness = str(build / "bin/glwitness")
         self.ours, self.theirs = folder / "ours.glw", folder / "theirs.trace"
         self.plain = {"DISPLAY": display, "HOME": str(folder), "SDL_AUDIODRIVER": "dummy",
@@ -115,7 +115,9 @@ class Benchmark:
         table("One turn, ns", "untraced", "glwitness", "apitrace", "Added by glwitness / by apitrace")
         for label, (name, frames, threads, is_noop) in WORKLOADS.items():
             command = [str(self.build / "tests/workloads"), name, str(frames), str(threads)]
-            driver = {"GALLIUM_NOOP": "1"} if is_noop else {}
+            # Otherwise a tracer's large blocks make malloc keep more memory, which speeds llvmpipe up.
+            driver = {"MALLOC_TRIM_THRESHOLD_": "1000000000", "MALLOC_MMAP_THRESHOLD_": "33554432"}
+            driver |= {"GALLIUM_NOOP": "1"} if is_noop else {}
             rounds = [[float(re.findall(r"median: (\S+)", run(command, environment | driver).output)[0])
                        for environment in (self.plain, self.traced(), self.apitraced())]
                       for _ in range(self.repeats)]
@@ -127,11 +129,18 @@ class Benchmark:
               "MB, glwitness", "MB, without evidence", "MB, apitrace",
               "Replay, s, glwitness", "Replay, s, apitrace")
         for name, prepare in GAMES.items():
+            if self.only not in name:
+                continue
             game = prepare(self.folder)
-            run(game.command, self.traced(GLWITNESS_EVIDENCE="off") | game.environment)
+
+            def play(environment: Environment) -> float:
+                # The probe ends a game under the feet of its other threads.
+                return frame_rate(run(game.command, environment | game.environment, may_crash_after="FPS: "))
+
+            play(self.traced(GLWITNESS_EVIDENCE="off"))
+            run([self.glwitness, "info", str(self.ours)], {})
             bare = megabytes(self.ours)
-            rounds = [[frame_rate(run(game.command, environment | game.environment))
-                       for environment in (self.plain, self.traced(), self.apitraced())]
+            rounds = [list(map(play, (self.plain, self.traced(), self.apitraced())))
                       for _ in range(self.repeats)]
             plain, ours, theirs = map(statistics.median, zip(*rounds))
             replays = [run(command, self.plain).seconds for command in (
@@ -214,11 +223,12 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(PARTS)}; all by default")
     parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build folder")
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--game", default="", help="only the games whose name has this")
     args = parser.parse_args()
     if unknown := set(args.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
     with tempfile.TemporaryDirectory() as folder, x_server() as display:
-        benchmark = Benchmark(args.build.resolve(), Path(folder), display, args.repeats)
+        benchmark = Benchmark(args.build.resolve(), Path(folder), display, args.repeats, args.game)
         for part in args.parts or PARTS:
             PARTS[part](benchmark)
 

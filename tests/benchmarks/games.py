@@ -48,6 +48,7 @@ def direct3d(home: Path) -> Game:
     source = str(ROOT / "tests/benchmarks/direct3d9.c")
     run(["x86_64-w64-mingw32-gcc", "-O2", source, "-o", program, "-ld3d9"], {})
     run(["wineboot"], environment)
+    run(["wineserver", "--wait"], environment)  # or it would go on without a display
     return Game(["wine", program, "500"], environment)
 
 

@@ -43,7 +43,8 @@ def x_server() -> Iterator[str]:
             server.terminate()
 
 
-def run(command: list[str], environment: dict[str, str], keep_output: bool = True) -> Cost:
+def run(command: list[str], environment: dict[str, str], keep_output: bool = True,
+        may_crash_after: str | None = None) -> Cost:
     with tempfile.TemporaryFile("w+", errors="replace") as log:
         start = time.monotonic()
         process = subprocess.Popen(command, env=os.environ | environment, stderr=log,
@@ -55,6 +56,7 @@ def run(command: list[str], environment: dict[str, str], keep_output: bool = Tru
         seconds = time.monotonic() - start
         process.returncode = os.waitstatus_to_exitcode(status)
         log.seek(0)
-        if process.returncode != 0:
-            sys.exit(f"{' '.join(command)} exited with {process.returncode}:\n{log.read()}")
-        return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, log.read())
+        output = log.read()
+        if process.returncode != 0 and not (may_crash_after and may_crash_after in output):
+            sys.exit(f"{' '.join(command)} exited with {process.returncode}:\n{output}")
+        return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, output)
