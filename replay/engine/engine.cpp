@@ -146,7 +146,7 @@ inline void Engine::execute(const format::Call& call) {
 // They raise no error that is looked at before a later call.
 inline void Engine::execute_attributes(format::CallNumber until) {
   const Context* context = stage_->current();
-  if (context == nullptr || cursor_.position() >= until) return;
+  if (context == nullptr || cursor_.position() >= until || settings_.filling != pb::Filling::kNone) return;
   void* const* functions = context->functions.data();
   cursor_.take_attributes(until,
                           [&](format::CallNumber call, const gl::Command& command, const gl::Word* words) {
@@ -178,6 +178,9 @@ inline bool Engine::execute_plain(Context& context, const format::Call& call) {
   if (command->is(gl::CommandId::glEnable) && gl::is_array_capability(static_cast<GLenum>(words[0])))
     return false;
   if (command->is(gl::CommandId::glEnable) && words[0] == GL_FRAMEBUFFER_SRGB) return false;
+  std::array<float, 4> room{};
+  if (settings_.filling != pb::Filling::kNone && command->has(trait::kAttribute))
+    fill_nans(*command, words.data(), settings_.filling, room);
   command->invoke(function, words.data());
   if (command->has(trait::kAttribute)) return true;
   const bool polls = (polls_errors_ || driver_->is_core()) && !context.gl->lists.in_primitive();

@@ -1,6 +1,7 @@
 // Fills what GL leaves undefined with all zeros or all ones. Two runs that differ only in this differ exactly
 // in the texels that depend on undefined contents, through any amount of blending, sampling and copying.
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 
 #include "evidence/copies.h"
@@ -167,7 +168,26 @@ void fill_surface(Stage& stage, Surface& surface, pb::Filling filling, bool back
   }
 }
 
+void fill_nans(const gl::Command& command, gl::Word* words, pb::Filling filling, std::span<float, 4> room) {
+  const auto filled = [&](float value) { return std::isnan(value) ? level_of(filling) : value; };
+  for (const gl::Param& param : command.params()) {
+    gl::Word& word = *words++;
+    if (param.code != 'f') continue;
+    if (!param.is_pointer()) {
+      word = gl::to_word(filled(gl::from_word<float>(word)));
+    } else if (param.factor <= room.size() && command.param_count == 1) {
+      std::memcpy(room.data(), gl::from_word<const void*>(word), param.factor * sizeof(float));
+      std::ranges::transform(room, room.begin(), filled);
+      word = gl::to_word(room.data());
+    }
+  }
+}
+
 void fill_before(Step& step, pb::Filling filling) {
+  if (step.command.has(gl::trait::kAttribute)) {
+    auto* room = static_cast<float*>(static_cast<void*>(step.allocate(4 * sizeof(float))));
+    fill_nans(step.command, step.words.data(), filling, std::span<float, 4>(room, 4));
+  }
   if (step.command.hook != Hook::kAllocateBuffer || step.arguments.wide(Key::kData) != 0) return;
   const std::int64_t size = step.arguments.wide(Key::kSize);
   if (size <= 0 || size > kLargestFill) return;

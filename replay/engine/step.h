@@ -78,6 +78,8 @@ void replace_external_memory(Step& step);
 // filling.cpp: fills what GL leaves undefined, so that two runs with different fillings show what depends on
 // it.
 void fill_surface(Stage& stage, Surface& surface, pb::Filling filling, bool back_color_only);
+// A NaN gives an undefined result too, in a vertex's attribute. `room` is for a changed copy of an array.
+void fill_nans(const gl::Command& command, gl::Word* words, pb::Filling filling, std::span<float, 4> room);
 void fill_before(Step& step, pb::Filling filling);
 void fill_after(Step& step, pb::Filling filling);
 

@@ -136,7 +136,7 @@ TEST_P(EveryProgram, ReducesToAnExportThatTellsTwoDriversApart) {
   const std::string trace = run_and_capture();
   const std::string broken = faulty("inverted-reads");
   expect_status(1, {"replay", trace, "--driver", broken});
-  expect_status(0, {"reduce", trace, "--driver", broken, "-o", "small.glw"});
+  expect_status(0, {"reduce", trace, "--driver", broken, "--budget", "1.5", "-o", "small.glw"});
   expect_status(1, {"replay", "small.glw", "--driver", broken});
   const Words reproduce = exported(path("small.glw"));
   EXPECT_EQ(run(reproduce).status, 0);

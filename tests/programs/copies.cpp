@@ -147,6 +147,7 @@ TEST_PROGRAM(copy_under_awkward_state, "") {
 TEST_PROGRAM(copy_within_one_texture, "") {
   const Headless gl;
   framebuffer_on(solid_texture(GL_TEXTURE_2D, kRed));
+  CHECK_PIXEL(40, 40, kRed);
   clear_rectangle(kGreen, 0, 0, 16, 16);
   glCopyTexSubImage2D(GL_TEXTURE_2D, 0, 32, 32, 0, 0, 16, 16);
   CHECK_PIXEL(40, 40, kGreen);

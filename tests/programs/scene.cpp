@@ -5,6 +5,7 @@
 // WORD is "es" for a plainer picture in OpenGL ES, "smooth" for smooth lines, "coplanar" for two surfaces
 // that are all but at one depth, "quad" for a quad of uneven colour, "unset" for a corner of the window that
 // nothing writes, or "kill" to end by SIGKILL.
+#include <cmath>
 #include <csignal>
 #include <cstdlib>
 #include <string>
@@ -138,8 +139,18 @@ TEST_PROGRAM(scene_through_a_buffer, "") {
   CHECK(glGetError() == GL_NO_ERROR);
 }
 
-TEST_PROGRAM(scene_without_a_swap, "") {
+TEST_PROGRAM(scene_without_a_swap, "special") {
   const Headless headless(Api::kCompatibility);
   draw_gradient(framebuffer_on(solid_texture(GL_TEXTURE_2D, kBlack)), 1);
   CHECK(glGetError() == GL_NO_ERROR);
+}
+
+// Drivers clamp a NaN to 0 or to 1, as they please.
+TEST_PROGRAM(scene_with_a_nan, "special") {
+  const Headless headless(Api::kCompatibility);
+  clear(kBlack);
+  glColor3f(NAN, 1, 0);
+  glRectf(-0.5F, -0.5F, 0.5F, 0.5F);
+  glLineWidth(1);
+  headless.swap();
 }

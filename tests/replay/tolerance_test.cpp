@@ -102,6 +102,12 @@ TEST_F(Tolerance, EitherDiagonalOfAQuadIsAllowedAndExcusesNoLargerError) {
   for (const char* other : {"", "1"}) freedoms(spoilt, other, 1);
 }
 
+TEST_F(Tolerance, WhatIsDrawnWithANanIsUndefined) {
+  const Finished replayed = replay_on("gain=0.5", capture(program("scene_with_a_nan")));
+  EXPECT_EQ(replayed.status, 0) << replayed;
+  EXPECT_EQ(replayed.number("/undefined_texels"), 32 * 32);
+}
+
 // The bent driver takes the place of the system's Mesa, so it is in the twins too.
 TEST_F(Tolerance, LlvmpipeCannotExcuseItsOwnMissingDraw) {
   const std::string trace = capture(program("render_to_texture"));
