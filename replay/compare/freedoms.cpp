@@ -12,6 +12,10 @@ namespace {
 
 using pb::Freedom;
 
+// Where two surfaces fight, a coarser depth changes only the texels that the later one had won. Those within
+// this distance are taken for the rest.
+constexpr int kFightRadius = 3;
+
 void add_freedoms_of(const std::optional<pb::Surface>& surface, std::set<Freedom>& used) {
   for (const Freedom freedom : {Freedom::kSamples, Freedom::kDepth}) {
     if (surface && surface->config && has_freedom(*surface->config, freedom)) used.insert(freedom);
@@ -39,20 +43,71 @@ void add_to(TexelMask& mask, const TexelMask& more) {
   for (std::size_t index = 0; index < more.size(); ++index) mask[index] |= more[index];
 }
 
-// The largest change of a colour component, for each texel.
-std::vector<std::uint8_t> levels_between(const pb::Image& one, const pb::Image& other) {
-  std::vector<std::uint8_t> levels;
-  for (std::uint32_t y = 0; y < one.height; ++y) {
-    const std::vector<gl::Texel> these = decode_row(one, y);
-    const std::vector<gl::Texel> those = decode_row(other, y);
-    for (std::uint32_t x = 0; x < one.width; ++x) {
-      double largest = 0;
-      for (int part = 0; part < gl::kAlpha; ++part)
-        largest = std::max(largest, std::abs(these[x][part] - those[x][part]));
-      levels.push_back(static_cast<std::uint8_t>(std::lround(255 * std::min(largest, 1.0))));
+using Color = std::array<std::uint8_t, 3>;
+
+std::vector<Color> colors_of(const pb::Image& image) {
+  std::vector<Color> colors;
+  for (std::uint32_t y = 0; y < image.height; ++y) {
+    for (const gl::Texel& texel : decode_row(image, y)) {
+      Color& color = colors.emplace_back();
+      for (std::size_t part = 0; part < color.size(); ++part)
+        color[part] = static_cast<std::uint8_t>(std::lround(255 * std::fmin(std::fmax(texel[part], 0), 1)));
     }
   }
+  return colors;
+}
+
+int distance(Color one, Color other) {
+  return std::max({std::abs(one[0] - other[0]), std::abs(one[1] - other[1]), std::abs(one[2] - other[2])});
+}
+
+// The largest change of a colour component, for each texel.
+std::vector<std::uint8_t> levels_between(const pb::Image& one, const pb::Image& other) {
+  const std::vector<Color> these = colors_of(one);
+  std::vector<std::uint8_t> levels(these.size());
+  std::ranges::transform(these, colors_of(other), levels.begin(), distance);
   return levels;
+}
+
+// Whether each component of `color` is about within the range of those round a texel in the outcomes.
+bool shows_nearby(const std::vector<std::vector<Color>>& outcomes, std::int64_t width, std::int64_t index,
+                  Color color) {
+  constexpr int kMargin = 13;
+  const std::int64_t height = std::ssize(outcomes.front()) / width;
+  const std::int64_t left = std::max<std::int64_t>(index % width - kFightRadius, 0);
+  const std::int64_t right = std::min(index % width + kFightRadius + 1, width);
+  const std::int64_t bottom = std::max<std::int64_t>(index / width - kFightRadius, 0);
+  const std::int64_t top = std::min(index / width + kFightRadius + 1, height);
+  Color low{255, 255, 255};
+  Color high{};
+  for (const std::vector<Color>& outcome : outcomes) {
+    for (std::int64_t y = bottom; y < top; ++y) {
+      for (std::int64_t x = left; x < right; ++x) {
+        for (std::size_t part = 0; part < color.size(); ++part) {
+          low[part] = std::min(low[part], outcome[y * width + x][part]);
+          high[part] = std::max(high[part], outcome[y * width + x][part]);
+        }
+      }
+    }
+  }
+  Color nearest{};
+  for (std::size_t part = 0; part < color.size(); ++part)
+    nearest[part] = std::clamp(color[part], low[part], high[part]);
+  return distance(nearest, color) <= kMargin;
+}
+
+// Whichever of two surfaces wins, it has its own colour.
+void keep_known_colors(FreeTexels& texels, const pb::Image& expected, const pb::Image& actual) {
+  std::vector<std::vector<Color>> outcomes;
+  std::ranges::transform(texels.outcomes, std::back_inserter(outcomes), colors_of);
+  const std::vector<Color> theirs = colors_of(expected);
+  const std::vector<Color> ours = colors_of(actual);
+  for (std::int64_t index = 0; index < std::ssize(texels.mask); ++index) {
+    if (texels.mask[index] == 0 || theirs[index] == ours[index]) continue;
+    if (!shows_nearby(outcomes, expected.width, index, theirs[index]) ||
+        !shows_nearby(outcomes, expected.width, index, ours[index]))
+      texels.mask[index] = 0;
+  }
 }
 
 // Without the two images, as with a summary, any change beyond rounding will do.
@@ -112,23 +167,29 @@ std::vector<std::vector<FreeTexels>> Freedoms::masks(const UndefinedTexels::Fetc
         continue;
       const TexelMask changed = compare_images(baseline[index], (*varied)[index], {}).differing;
       if (changed.empty()) continue;
-      // Where two surfaces fight, a coarser depth changes only the texels that the later one had won.
       TexelMask mask = changed;
-      for (int round = 0; round < (freedom == Freedom::kDepth ? 3 : 1); ++round)
+      for (int round = 0; round < (freedom == Freedom::kDepth ? kFightRadius : 1); ++round)
         mask = widened(mask, baseline[index].image->width);
       found[index].push_back({freedom, std::move(mask)});
+      if (freedom == Freedom::kDepth)
+        found[index].back().outcomes = {*baseline[index].image, *(*varied)[index].image};
     }
   }
   return found;
 }
 
 std::set<Freedom> explain_by_freedoms(const pb::Observation& expected, const pb::Observation& actual,
-                                      const TexelMask& undefined, const std::vector<FreeTexels>& free,
+                                      const TexelMask& undefined, std::vector<FreeTexels> free,
                                       const CompareWithout& compare) {
   // A line may be smoothed in any way, but it must be there.
   const TexelMask missing =
       are_comparable(expected, actual) ? one_sided_texels(expected, actual) : TexelMask{};
   const std::size_t size = std::size_t{expected.image->width} * expected.image->height;
+  for (FreeTexels& texels : free) {
+    if (!texels.outcomes.empty() && texels.mask.size() == size && are_comparable(expected, actual))
+      keep_known_colors(texels, *expected.image, *actual.image);
+    texels.outcomes.clear();
+  }
   const auto explains = [&](const std::set<Freedom>& chosen) {
     TexelMask excused = undefined;
     for (FreeTexels texels : free) {

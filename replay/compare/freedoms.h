@@ -17,6 +17,9 @@ struct FreeTexels {
   // If not empty: by how many levels of 255 each texel changes. It then excuses only an error of about that
   // size.
   std::vector<std::uint8_t> reach;
+  // If not empty: the picture with the freedom taken each way. It then excuses only colours that they show
+  // nearby.
+  std::vector<pb::Image> outcomes;
 };
 
 class Freedoms {
@@ -44,7 +47,7 @@ using CompareWithout = std::function<ImageDifference(const TexelMask&)>;
 
 // The freedoms that together account for all of a difference; none if they leave some of it.
 std::set<pb::Freedom> explain_by_freedoms(const pb::Observation& expected, const pb::Observation& actual,
-                                          const TexelMask& undefined, const std::vector<FreeTexels>& free,
+                                          const TexelMask& undefined, std::vector<FreeTexels> free,
                                           const CompareWithout& compare);
 
 }  // namespace glw::replay

@@ -102,6 +102,11 @@ TEST_F(Tolerance, EitherDiagonalOfAQuadIsAllowedAndExcusesNoLargerError) {
   for (const char* other : {"", "1"}) freedoms(spoilt, other, 1);
 }
 
+TEST_F(Tolerance, DepthPrecisionExcusesNoColorThatNeitherSurfaceHas) {
+  const std::string trace = capture(scene(2, "coplanar"));
+  EXPECT_EQ(replay_on("coarse-depth other-renderer patch=2,171,13,6", trace).status, 1);
+}
+
 TEST_F(Tolerance, WhatIsDrawnWithANanIsUndefined) {
   const Finished replayed = replay_on("gain=0.5", capture(program("scene_with_a_nan")));
   EXPECT_EQ(replayed.status, 0) << replayed;
