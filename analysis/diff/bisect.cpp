@@ -57,6 +57,7 @@ Bisection bisect_pixel(const format::Trace& trace, const PairOptions& options, c
 
 // Whether the first difference is plainly what the wrong frame shows.
 bool is_on_screen(const Mismatch& first, const FirstDifference::WrongFrame& frame) {
+  if (frame.is_explained) return true;
   const gl::Rect worst{frame.worst.x, frame.worst.y, 1, 1};
   return first.image == frame.worst.image && first.difference.place.frame == frame.number &&
          !worst.clipped_to(first.difference.pixels.bounds).empty();

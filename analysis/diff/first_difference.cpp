@@ -50,7 +50,9 @@ class Search {
       sweep(up_to_finding(stops_between(0, limit(), Stops::kAfterEvidence)), "copies");
     sweep_draws(every_draw);
     if (found_ && !found_->has_own_place()) narrow();
-    return conclude(found_ ? unstable_driver() : "");
+    const std::string unstable = found_ ? unstable_driver() : "";
+    if (wrong_frame_ && floor_ == 0 && unstable.empty()) wrong_frame_->is_explained = mends_the_frame();
+    return conclude(unstable);
   }
 
  private:
@@ -155,13 +157,19 @@ class Search {
     return (1000 + 4 * trace_.frames() + trace_.calls() / 400) / (exact_ ? 1 : 10);
   }
 
+  // Far before a known difference, a long trace gets few: together they cost about as much as one run.
+  [[nodiscard]] std::size_t affordable_distant_looks() const {
+    return found_ && found_->stop >= kShortTrace ? affordable_looks() / 32 : affordable_looks();
+  }
+
   void sweep_draws(bool every_draw) {
     const std::size_t most = every_draw ? SIZE_MAX / 2 : affordable_looks();
+    const std::size_t most_distant = every_draw ? most : affordable_distant_looks();
     const CallNumber near = found_ ? std::min(found_->last_same, limit()) : limit();
     const Schedule earlier = stops_between(0, near, Stops::kAfterWrite);
-    Schedule schedule = thinned(earlier, most);
+    Schedule schedule = thinned(earlier, most_distant);
     const bool complete = schedule.size() == earlier.size();
-    for (const Schedule& more : {thinned(stops_between(0, near, Stops::kBeforeErasing), most),
+    for (const Schedule& more : {thinned(stops_between(0, near, Stops::kBeforeErasing), most_distant),
                                  thinned(stops_between(near, limit(), Stops::kAfterWrite), most)}) {
       schedule.insert(schedule.end(), more.begin(), more.end());
     }
@@ -231,7 +239,10 @@ class Search {
     const bool hangs = std::any_of(first.begin(), first.end(), [](const Look& seen) {
       return seen.paused.reason == pb::Paused::Reason::kHung;
     });
-    const int repeats = hangs ? 0 : found_->stop < kShortTrace ? 5 : changed_since_finding(first) ? 3 : 1;
+    // In a long trace it is enough that the texels of the finding have come again.
+    const bool has_texels = found_->mismatch.image && found_->mismatch.difference.pixels.texels != 0;
+    const int in_a_long_trace = changed_since_finding(first) ? 3 : has_texels ? 0 : 1;
+    const int repeats = hangs ? 0 : found_->stop < kShortTrace ? 5 : in_a_long_trace;
     for (int repeat = 0; repeat < repeats; ++repeat) {
       const std::array<Look, 2> again = run_again(needs_looks);
       for (std::size_t side = 0; side < again.size(); ++side) {
@@ -239,6 +250,23 @@ class Search {
       }
     }
     return {};
+  }
+
+  // Whether the wrong frame comes right once both drivers have the first one's image. They are at the
+  // finding's stop.
+  bool mends_the_frame() {
+    const Stops::Frame& frame = frames_[wrong_frame_->number - 1];
+    if (!found_->mismatch.image || found_->has_own_place() || frame.stop < found_->stop) return false;
+    pb::Request request{
+        .until = found_->stop,
+        .snapshot = pb::Interest{pb::Interest::Detail::kTexels, Scope::kNamed, found_->names()}};
+    std::array<Look, 2> looks = pair_.look_at_both(request);
+    if (!looks[0].snapshot) return false;
+    request.replacements = std::move(looks[0].snapshot->images);
+    pair_.look_at_both(request);
+    return pair_
+        .compare({.until = frame.stop, .scope = Scope::kNamed, .names = {frame.shown}, .only_images = true})
+        .empty();
   }
 
   // The side whose image is not what it was when the difference was found.
@@ -275,6 +303,8 @@ class Search {
     if (needs_quiet_)
       result.remarks.emplace_back(
           "The difference goes away if pixels are read back shortly before the call.");
+    if (wrong_frame_ && wrong_frame_->is_explained)
+      result.remarks.push_back(fmt::format("This is what makes frame {} wrong.", wrong_frame_->number));
     if (unexamined_ != 0) {
       result.remarks.push_back(
           fmt::format("{} earlier draws were checked only in groups; --every-draw would find one that is "

@@ -15,6 +15,7 @@ struct FirstDifference {
   struct WrongFrame {
     format::FrameNumber number = 0;
     pb::TexelName worst;
+    bool is_explained = false;  // it comes right when the first difference is mended
   };
   std::optional<WrongFrame> frame;
 };

@@ -64,6 +64,15 @@ TEST_F(Pixel, WhatReachesTheScreenComesBeforeAnEarlierDifferenceThatDoesNot) {
   }
 }
 
+TEST_F(Pixel, AFirstDifferenceIsSaidToMakeTheFrameWrongOnlyIfItDoes) {
+  const Finished alone = bisect(wrong(kIntoTexture, 4));
+  EXPECT_EQ(alone.number("/first_difference/call"), call_of(kIntoTexture, 4)) << alone;
+  EXPECT_THAT(alone.out, HasSubstr("This is what makes frame 4 wrong."));
+  const Finished unseen = bisect(wrong(kUnseen, 4) + wrong(kTriangle, 4));
+  EXPECT_EQ(unseen.number("/first_difference/call"), call_of(kTriangle, 4)) << unseen;
+  EXPECT_THAT(unseen.out, testing::Not(HasSubstr("This is what makes")));
+}
+
 TEST_F(Pixel, FramesChooseAmongBugs) {
   const std::string bends = "error=1" + wrong(kTriangle, 2) + wrong(kUnseen, 3) + wrong(kLines, 5);
   EXPECT_EQ(bisect(bends, {"--frames", "4-6"}).number("/first_difference/call"), call_of(kLines, 5));

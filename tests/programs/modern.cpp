@@ -211,6 +211,16 @@ TEST_PROGRAM(tessellation, "gl4") {
   }
 }
 
+TEST_PROGRAM(viewport_array, "gl4") {
+  const Core core;
+  use_fragment_shader("#version 400\nout vec4 color; void main() { color = vec4(0, 1, 0, 1); }");
+  std::array<GLfloat, 64> viewports{};
+  core.draw_and_expect(kGreen);
+  glClear(GL_COLOR_BUFFER_BIT);
+  glViewportArrayv(0, 16, viewports.data());
+  core.draw_and_expect(kBlack);
+}
+
 TEST_PROGRAM(subroutines, "gl4") {
   const Core core;
   const GLuint program = use_fragment_shader(

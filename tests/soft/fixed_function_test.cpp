@@ -45,6 +45,18 @@ TEST_F(FixedFunction, AColourThatChangesLateLeavesEarlierVerticesOfTheBatchAlone
   EXPECT_EQ(read_pixel(13, 8), kGreen);
 }
 
+TEST_F(FixedFunction, AColourOfThreeComponentsSetsAlphaToOneEachTime) {
+  for (int round = 0; round < 2; ++round) {
+    GL(Begin)(GL_POINTS);
+    GL(Color4f)(0, 0, 0, 0.25F);
+    GL(Vertex2f)(0, 0);
+    GL(End)();
+    GL(Color3f)(1, 1, 1);
+    GL(Rectf)(-1, -1, 1, 1);
+  }
+  EXPECT_EQ(read_pixel(2, 8), kWhite);
+}
+
 TEST_F(FixedFunction, HeldBackVerticesAreDrawnWithTheMatrixTheyWereGivenUnder) {
   GL(Rectf)(-1, -1, 0, 1);
   GL(Translatef)(1, 0, 0);
