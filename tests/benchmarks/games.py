@@ -38,7 +38,9 @@ def minetest(home: Path) -> Game:
         "fps_max": 1000, "fps_max_unfocused": 1000, "static_spawnpoint": "(0, 20, 0)",
         "enable_sound": "false", "enable_ipv6": "false", "bind_address": "127.0.0.1",
         "update_last_checked": "disabled", "pause_on_lost_focus": "false"}.items()))
-    return probed(["/usr/games/minetest", "--config", str(settings), "--world", str(world), "--go"], 200, 150)
+    # It draws its loading screen as often as it can, so no count of frames tells when that is over.
+    return Game(["/usr/games/minetest", "--config", str(settings), "--world", str(world), "--go"],
+                {"PROBE_WAIT": "6", "PROBE_FRAMES": "120"})
 
 
 def direct3d(home: Path) -> Game:

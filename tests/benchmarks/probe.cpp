@@ -1,6 +1,7 @@
 // Preloaded in front of a tracer, or of none. It caches getpid, which apitrace calls for each GL call. With
 // PROBE_SECONDS or PROBE_FRAMES it prints the frame rate over that span and ends the program; the span starts
-// after PROBE_SKIP frames. With PROBE_COPY it adds a copy of the whole window to each frame.
+// after PROBE_WAIT seconds and then PROBE_SKIP frames. With PROBE_COPY it adds a copy of the whole window to
+// each frame.
 #include <GL/gl.h>
 #include <dlfcn.h>
 #include <pthread.h>
@@ -48,9 +49,11 @@ void end_frame(Swap swap) {
   static const double most_frames = variable("PROBE_FRAMES", HUGE_VAL);
   static const bool copies = std::getenv("PROBE_COPY") != nullptr;
   static int frames = -static_cast<int>(variable("PROBE_SKIP", kWarmUpFrames));
-  static std::chrono::steady_clock::time_point start;
+  static auto start = std::chrono::steady_clock::now();
+  static const auto ready = start + std::chrono::duration<double>(variable("PROBE_WAIT", 0));
   if (copies) copy_window();
   swap();
+  if (std::chrono::steady_clock::now() < ready) return;
   if (++frames == 0) start = std::chrono::steady_clock::now();
   const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   if (frames <= 0 || (seconds < most_seconds && frames < most_frames)) return;
