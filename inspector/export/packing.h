@@ -7,6 +7,7 @@
 // runtime/packed.cpp reads them back.
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <unordered_map>
 #include <vector>

@@ -1,10 +1,11 @@
 #include "soft/glsl/compiler.h"
 
-#include <glslang/MachineIndependent/localintermediate.h>
 #include <glslang/Public/ResourceLimits.h>
 #include <glslang/Public/ShaderLang.h>
 #include <glslang/SPIRV/GlslangToSpv.h>
 
+#include <algorithm>
+#include <memory>
 #include <mutex>
 
 #include "soft/glsl/limits.h"
@@ -122,28 +123,11 @@ bool has_real_error(std::string_view log) {
          log.find("all must have location qualifiers", first) == std::string_view::npos;
 }
 
-void note_boolean_members(const glslang::TType& type, StageCode& code) {
-  if (!type.isStruct()) return;
-  for (const glslang::TTypeLoc& member : *type.getStruct()) {
-    if (member.type->getBasicType() == glslang::EbtBool)
-      code.boolean_members.insert(
-          original_names((type.getTypeName() + "." + member.type->getFieldName()).c_str()));
-    note_boolean_members(*member.type, code);
-  }
-}
-
-// The last child of the tree's root lists the global variables.
-void note_declarations(const glslang::TIntermediate& tree, StageCode& code) {
-  for (TIntermNode* node :
-       tree.getTreeRoot()->getAsAggregate()->getSequence().back()->getAsAggregate()->getSequence()) {
-    const glslang::TIntermSymbol* symbol = node->getAsSymbolNode();
-    if (symbol == nullptr || !symbol->getQualifier().isUniformOrBuffer()) continue;
-    const bool is_block = symbol->getBasicType() == glslang::EbtBlock;
-    if (is_block) note_boolean_members(symbol->getType(), code);
-    if (!symbol->getQualifier().hasBinding())
-      code.unbound.insert(
-          original_names((is_block ? symbol->getType().getTypeName() : symbol->getName()).c_str()));
-  }
+// Only these words make a declaration one that SPIR-V leaves something out of.
+bool has_declarations_to_read(const Source& source) {
+  return std::ranges::any_of(source.words, [](std::string_view word) {
+    return word == "binding" || word == "bool" || word.starts_with("bvec");
+  });
 }
 
 }  // namespace
@@ -164,14 +148,18 @@ std::string preprocess(Stage stage, const Source& source) {
   shader.setPreamble(source.preamble.c_str());
   glslang::TShader::ForbidIncluder includer;
   std::string result;
-  return shader.preprocess(&resources(), 110, ENoProfile, false, false, EShMsgSuppressWarnings, &result,
-                           includer)
+  return shader.preprocess(&resources(), source.is_es ? 100 : 110, source.is_es ? EEsProfile : ENoProfile,
+                           false, false, EShMsgSuppressWarnings, &result, includer)
              ? result
              : "";
 }
 
 StageCode compile_stage(Stage stage, std::span<const Source* const> sources) {
   if (!sources[0]->spirv.empty()) return {.words = sources[0]->spirv, .entry_point = sources[0]->entry_point};
+  StageCode code;
+  for (const Source* source : sources) {
+    if (has_declarations_to_read(*source)) read_declarations(preprocess(stage, *source), code.declarations);
+  }
   const auto lock = lock_glslang();
   std::vector<std::unique_ptr<glslang::TShader>> shaders;
   glslang::TProgram program;
@@ -183,12 +171,9 @@ StageCode compile_stage(Stage stage, std::span<const Source* const> sources) {
   if (!program.link(EShMsgDefault) && has_real_error(program.getInfoLog()))
     throw LinkError(original_names(program.getInfoLog()));
 
-  StageCode code;
-  const glslang::TIntermediate& tree = *program.getIntermediate(language_of(stage));
-  note_declarations(tree, code);
   spv::SpvBuildLogger logger;
   glslang::SpvOptions options;
-  glslang::GlslangToSpv(tree, code.words, &logger, &options);
+  glslang::GlslangToSpv(*program.getIntermediate(language_of(stage)), code.words, &logger, &options);
   return code;
 }
 

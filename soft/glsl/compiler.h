@@ -1,9 +1,9 @@
 // GLSL to SPIR-V, through glslang's public interface. Any thread may call it.
 #pragma once
 
-#include <set>
 #include <span>
 
+#include "soft/glsl/declarations.h"
 #include "soft/glsl/source.h"
 
 namespace glw::soft::glsl {
@@ -19,12 +19,11 @@ CompileResult check_source(Stage stage, const Source& source);
 // The text with its macros expanded and its conditions decided; empty if that fails.
 std::string preprocess(Stage stage, const Source& source);
 
-// A stage's SPIR-V, and what glslang knows of it and does not put there.
+// A stage's SPIR-V, and what glslang does not put there.
 struct StageCode {
   std::vector<std::uint32_t> words;
-  std::set<std::string> boolean_members;  // As "Structure.member".
-  std::set<std::string> unbound;          // The uniforms and blocks that have no binding qualifier.
-  std::string entry_point;                // Only if the program supplied the SPIR-V itself.
+  Declarations declarations;
+  std::string entry_point;  // Only if the program supplied the SPIR-V itself.
 };
 
 // Links the shader objects of one stage. Throws LinkError.

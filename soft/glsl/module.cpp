@@ -235,7 +235,7 @@ void Module::read_variable(const Instruction& instruction) {
     throw LinkError("an array that is indexed with a variable has no size");
   if (variable.type->components > kMaxComponents && variable.storage != spv::StorageClassStorageBuffer)
     lack("a variable of more than " + std::to_string(kMaxComponents) + " scalars");
-  if (code_.unbound.contains(element.is_block ? element.name : variable.name))
+  if (!is_foreign() && !code_.declarations.bound.contains(element.is_block ? element.name : variable.name))
     variable.qualifiers.binding = -1;
   if (is_foreign() && variable.name.empty()) variable.name = made_up_name(variable);
 }
@@ -277,7 +277,7 @@ Type Module::read_structure(const Instruction& instruction) {
     Member& member = type.members.emplace_back(annotation.members[index]);
     if (member.name.empty()) member.name = std::to_string(index);
     member.type = types_.at(instruction.operands[index]);
-    member.qualifiers.is_boolean = code_.boolean_members.contains(type.name + "." + member.name);
+    member.qualifiers.is_boolean = code_.declarations.boolean_members.contains(type.name + "." + member.name);
     type.components = checked_size(type.components + member.type->components);
     type.depth = std::max(type.depth, member.type->depth + 1);
   }
