@@ -28,6 +28,8 @@ void Call::add_memory(int param, format::Bytes bytes, format::ImageShape shape) 
     bytes = {};
   }
   data_bytes_ += bytes.size();
+  if (kept_)
+    kept_->data.push_back({static_cast<std::uint32_t>(param), kept_->bytes.emplace_back(bytes), shape});
   thread.add_item(recording, param, bytes, shape);
 }
 
@@ -87,7 +89,7 @@ void Call::begin() {
   std::size_t size = 0;
   for (unsigned index = 0; index < command.param_count; ++index) {
     const gl::Param& param = command.params()[index];
-    const gl::Word word = ((recorded_pointers_ >> index) & 1U) != 0 ? 0 : words[index];
+    const gl::Word word = recorded_word(index);
     std::memcpy(&row[size], &word, sizeof word);
     size += param.is_pointer() ? sizeof word : gl::size_of_code(param.code);
   }
@@ -106,11 +108,19 @@ void Call::end() {
   write(Frame::Kind::kEnd, format::bytes_of(word).substr(0, size));
 }
 
+std::optional<format::Line> Call::line() const {
+  if (!kept_) return std::nullopt;
+  format::Line line{.command = &command, .result = result, .data = kept_->data, .notes = kept_->notes};
+  for (unsigned index = 0; index < command.param_count; ++index) line.words[index] = recorded_word(index);
+  return line;
+}
+
 void Call::write(Frame::Kind kind, format::Bytes row) {
   std::string& encoded = thread.encoded_notes;
   encoded.clear();
   if (notes_) encode(*notes_, encoded);
   notes_.reset();
+  if (kept_) kept_->notes += encoded;
   const bool begins = kind == Frame::Kind::kBegin;
   const format::journal::Part part{.sequence = !begins && is_numbered ? 1U : 0U,
                                    .marks = marks,

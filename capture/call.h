@@ -1,6 +1,8 @@
 // One call on its way through the library. Each topic adds to it before and after the driver runs it.
 #pragma once
 
+#include <list>
+
 #include "capture/context.h"
 #include "capture/recording.h"
 #include "capture/thread.h"
@@ -22,7 +24,8 @@ class Call {
   // Only if there is a context.
   [[nodiscard]] state::Context& state() const { return *context->state; }
   [[nodiscard]] bool wants_evidence() const {
-    return recording.options.evidence != pb::Evidence::kOff && recording.is_running();
+    return recording.options.evidence != pb::Evidence::kOff && recording.is_running() &&
+           !recording.is_skipping();
   }
   [[nodiscard]] bool has_begun() const { return begun_; }
 
@@ -60,6 +63,10 @@ class Call {
   void begin();
   void end();
 
+  // Call the first before anything is added. The second then gives the call as the trace has it, after end().
+  void keep_line() { kept_.emplace(); }
+  [[nodiscard]] std::optional<format::Line> line() const;
+
   Recording& recording;
   Thread& thread;
   const gl::Command& command;
@@ -78,6 +85,17 @@ class Call {
  private:
   void write(format::journal::Frame::Kind kind, format::Bytes row);
 
+  struct Kept {
+    std::list<std::string> bytes;
+    std::vector<format::Line::Datum> data;
+    std::string notes;
+  };
+
+  [[nodiscard]] gl::Word recorded_word(unsigned index) const {
+    return ((recorded_pointers_ >> index) & 1U) != 0 ? 0 : words[index];
+  }
+
+  std::optional<Kept> kept_;
   std::optional<pb::Notes> notes_;
   std::uint32_t recorded_pointers_ = 0;  // a bit for each parameter
   std::uint32_t next_slot_ = format::kFirstNoteSlot;

@@ -12,11 +12,17 @@
 #include "capture/buffers/watches.h"
 #include "capture/late_evidence.h"
 #include "capture/readable.h"
-#include "state/context.h"
+#include "evidence/snapshot/ledger.h"
 
 namespace glw::capture {
 
 class WindowSystem;
+
+// Of a context, a group or a surface: after how many cuts the trace last learnt its state; see snapshots.h.
+struct Epoch {
+  static constexpr std::uint64_t kUnused = UINT64_MAX;
+  std::uint64_t cuts = kUnused;
+};
 
 // Used by the thread where it is current.
 struct Surface {
@@ -36,6 +42,8 @@ struct Surface {
   bool has_contents = false;  // since it was made, or last swapped
   bool is_unseen = false;     // it has been drawn to since the last checkpoint of a program without frames
   bool destroyed = false;
+  bool front_is_used = false;  // of a double-buffered one
+  Epoch epoch;
 };
 
 // A texture or renderbuffer whose contents can change without a call on it.
@@ -54,6 +62,10 @@ struct Group {
   std::atomic<bool> any_watched{false};
   std::atomic<bool> any_external{false};
   std::atomic<bool> any_own_buffers{false};
+
+  std::shared_ptr<evidence::GroupLedger> ledger = std::make_shared<evidence::GroupLedger>();
+  Epoch epoch;  // under the lock of the snapshots
+  std::atomic<int> calls_in_flight{0};
 
   Watches watches;
   bool has_put_off = false;  // under the lock of `watches`
@@ -77,6 +89,8 @@ struct Context {
   // Both from when it is first current.
   std::shared_ptr<state::Context> state;
   std::optional<gl::Context> gl;
+  std::optional<evidence::Ledger> ledger;  // if snapshots are taken
+  Epoch epoch;
   ReadableMemory* memory = nullptr;  // that of its thread
   std::unique_ptr<gl::Sidecar> sidecar;
   std::shared_ptr<Surface> draw;

@@ -57,8 +57,10 @@ void watch(Call& call, gl::Texture object, GLuint readable_twin = 0) {
   const std::lock_guard lock(group.mutex);
   const state::Context& state = call.state();
   if (state::Image* image =
-          (object.target == GL_RENDERBUFFER ? state.renderbuffers : state.textures).find(object.name))
+          (object.target == GL_RENDERBUFFER ? state.renderbuffers : state.textures).find(object.name)) {
     image->is_blank = false;
+    image->changes_unseen = true;
+  }
   group.any_external = true;
   record_if_changed(call, object, group.external[object] = {readable_twin});
 }

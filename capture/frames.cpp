@@ -62,7 +62,9 @@ void note_window_buffers(Call& call) {
                                   .read_front = is_front(attributes.window_read_buffer)};
   if (std::exchange(context.window_buffers, buffers) == buffers) return;
   call.notes().window_buffers = buffers;
-  if (buffers.draw_front || buffers.read_front) call.marks |= format::mark::kFrontBuffer;
+  if (!buffers.draw_front && !buffers.read_front) return;
+  call.marks |= format::mark::kFrontBuffer;
+  context.draw->front_is_used = true;
 }
 
 void before_flush(Call& call) {
@@ -76,6 +78,7 @@ void end_frame(Call& call, Surface* surface, bool from_back_buffer) {
   const bool is_known = surface != nullptr && surface->facts.config;
   if (is_known) {
     call.notes().presented = surface->facts.id;
+    call.recording.shown_window = surface->native;
     observe_frame(call, *surface, from_back_buffer);
   }
   if (call.askable() != nullptr) end_frame_of_late_evidence(call);

@@ -3,6 +3,7 @@
 #include <cstdlib>
 
 #include "capture/loader/real_functions.h"
+#include "capture/snapshots.h"
 #include "capture/topics.h"
 #include "capture/window/registry.h"
 #include "capture/wrapper.h"
@@ -262,17 +263,46 @@ bool needs_number(const Call& call) {
   return call.context->group->current_contexts > 1 && !command.has(trait::kQuery | trait::kDraws);
 }
 
+// For a call that is compiled into a display list.
+void note_plain_call(evidence::Ledger& ledger, const gl::Command& command, const gl::Word* words) {
+  format::Line line{.command = &command};
+  for (std::uint32_t index = 0; index < command.param_count; ++index) {
+    const gl::Param& param = command.params()[index];
+    line.words[index] = param.is_pointer() ? 0 : words[index];
+    if (param.is_pointer())
+      line.data.push_back(
+          {index, {gl::from_word<const char*>(words[index]), gl::size_of_code(param.code) * param.factor}});
+  }
+  ledger.note({command, words}, 0, &line);
+}
+
+void note_in_ledger(evidence::Ledger& ledger, const Call& call) {
+  const bool has_failed = (call.marks & (format::mark::kRejected | format::mark::kUnsupported)) != 0;
+  // Of an upload, only the target is looked at.
+  if (has_failed || !call.recording.is_running() ||
+      (!call.memory_is_whole && call.command.work == gl::Work::kNone))
+    return;
+  const std::optional<format::Line> line = call.line();
+  ledger.note(call.arguments, call.result, line ? &*line : nullptr);
+}
+
 void record(Recording& recording, Thread& thread, const gl::Command& command, gl::Word* words,
             Driver& driver) {
   if (thread.context) relieve_journal(*thread.context, recording);
   const bool inherited = thread.context && !thread.context->announced;
   const bool is_running = recording.is_running();
   if (is_running) thread.catch_up(recording);
+  evidence::Ledger* ledger = thread.context && thread.context->ledger && command.family == gl::Family::kGl
+                                 ? &*thread.context->ledger
+                                 : nullptr;
+  recording.snapshots.catch_up(thread);
   // A call that may hold up the journal must get the chance to let go.
   const bool holds_journal =
       thread.context && thread.context->group->any_watched && recording.journal.is_crowded();
   if (!inherited && !holds_journal && command.change == gl::Change::kNone && is_plain_call(command, words)) {
     if (is_running) thread.write_plain(recording, command, words);
+    if (is_running && ledger != nullptr && ledger->needs_line(command))
+      note_plain_call(*ledger, command, words);
     return;
   }
   if (command.hook != Hook::kNone) before_possible_end(recording, thread, command);
@@ -282,11 +312,18 @@ void record(Recording& recording, Thread& thread, const gl::Command& command, gl
   if (command.support == gl::Support::kUnsupported) call.marks = format::mark::kUnsupported;
   call.is_numbered = inherited || needs_number(call);
   if (inherited) announce_context(call);
-  (command.family == gl::Family::kGl ? record_gl_call : record_window_call)(call, driver);
-  call.end();
+  if (ledger != nullptr && ledger->needs_line(command)) call.keep_line();
+  {
+    const Snapshots::CallInFlight in_flight(call);
+    (command.family == gl::Family::kGl ? record_gl_call : record_window_call)(call, driver);
+    call.end();
+    if (ledger != nullptr) note_in_ledger(*ledger, call);
+  }
+  if (order) order.unlock();
   if (inherited || command.hook == Hook::kMakeCurrent) recording.write_pending_header(thread);
   if (command.hook == Hook::kUseFont) record_font_lists(call);
-  if ((call.marks & format::mark::kFrameEnd) != 0) recording.end_frame();
+  if ((call.marks & format::mark::kFrameEnd) != 0) recording.end_frame(thread);
+  recording.snapshots.catch_up(thread);
 }
 
 }  // namespace
@@ -332,7 +369,8 @@ gl::Word intercept(gl::CommandId id, gl::Word* words) {
   }
   Context* context = thread.context.get();
   const gl::Word result = driver.run(context);
-  busy.keeps_pen_closed = recording == nullptr || recording->options.check_state;
+  busy.keeps_pen_closed = recording == nullptr || recording->options.check_state ||
+                          (context != nullptr && recording->snapshots.watches(*context));
   if (context != nullptr && recording->options.check_state) check_state(*context, command);
   pen.context = context != nullptr && context->announced ? context : nullptr;
   driver.restore_errno();

@@ -27,11 +27,26 @@ std::optional<std::uint64_t> number(const char* name) {
   return std::nullopt;
 }
 
+// Of a number of seconds.
+std::uint64_t milliseconds(const char* name) {
+  constexpr double kLongest = 1e9;
+  const std::string text = variable(name);
+  double seconds = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), seconds);
+  if (error == std::errc{} && end == text.data() + text.size() && seconds >= 0 && seconds < kLongest)
+    return static_cast<std::uint64_t>(std::ceil(seconds * 1000));
+  if (!text.empty()) reject(name, "a number of seconds");
+  return 0;
+}
+
 }  // namespace
 
 Options Options::from_environment() {
   Options options{.output = variable("GLWITNESS_OUTPUT"),
                   .frames = number("GLWITNESS_FRAMES").value_or(0),
+                  .skip = number("GLWITNESS_SKIP").value_or(0),
+                  .last_milliseconds = milliseconds("GLWITNESS_LAST"),
+                  .key = variable("GLWITNESS_KEY"),
                   .quit = number("GLWITNESS_QUIT").value_or(0) != 0,
                   .checkpoint = number("GLWITNESS_CHECKPOINT"),
                   .check_state = number("GLWITNESS_CHECK_STATE").value_or(0) != 0,

@@ -12,8 +12,11 @@ enum class Readback : std::uint8_t { kAuto, kSync, kAsync };
 enum class Mappings : std::uint8_t { kAuto, kEveryCall };
 
 struct Options {
-  std::string output;                       // empty: named after the program, and never over an existing file
-  std::uint64_t frames = 0;                 // 0: all
+  std::string output;        // empty: named after the program, and never over an existing file
+  std::uint64_t frames = 0;  // 0: all
+  std::uint64_t skip = 0;
+  std::uint64_t last_milliseconds = 0;      // 0: all
+  std::string key;                          // that makes a mark
   bool quit = false;                        // end the program after `frames`
   std::optional<std::uint64_t> checkpoint;  // every so many frames; 0: never
   pb::Evidence evidence = pb::Evidence::kFull;
@@ -27,6 +30,7 @@ struct Options {
   // A value that makes no sense gets a warning, and its default.
   static Options from_environment();
 
+  [[nodiscard]] bool takes_snapshots() const { return skip != 0 || last_milliseconds != 0; }
   [[nodiscard]] bool observes_frames() const { return evidence != pb::Evidence::kOff && checkpoint != 0U; }
   [[nodiscard]] bool is_checkpoint(std::uint64_t frame) const;
 };

@@ -9,7 +9,9 @@
 
 #include "capture/output.h"
 #include "capture/shortcuts.h"
+#include "capture/snapshots.h"
 #include "capture/thread.h"
+#include "capture/window/key.h"
 #include "capture/window/registry.h"
 #include "capture/wrapper.h"
 
@@ -63,7 +65,11 @@ __attribute__((destructor)) void at_exit() {
 
 Recording::Recording(Options chosen, format::File trace, format::File journal_file, const pb::Header& header)
     : options(std::move(chosen)),
-      journal(std::move(trace), std::move(journal_file), header, function_table(), on_failure) {}
+      journal(std::move(trace), std::move(journal_file), header, function_table(), on_failure,
+              {options.skip, options.last_milliseconds}),
+      snapshots(*new Snapshots(*this)) {
+  if (!options.key.empty()) watch_key(options.key, shown_window, [this] { journal.ask_for_mark(); });
+}
 
 Recording* Recording::active() {
   if (stage.load(std::memory_order_acquire) == Stage::kIdle) [[unlikely]] {
@@ -91,23 +97,24 @@ Recording* Recording::start() {
   if (run == 0) {
     run = run_id(options);
     Registry::instance();
-    choose_shortcuts();
+    choose_shortcuts(options.takes_snapshots());
     ::pthread_atfork(nullptr, nullptr, after_fork_in_child);
   }
   pb::Header header{.tool = "glwitness " GLWITNESS_VERSION,
                     .program = program_name(),
                     .run = run,
-                    .evidence = options.evidence};
+                    .evidence = options.evidence,
+                    .frames_before = options.skip};
   if (::getrandom(&header.id, sizeof header.id, 0) < 0) header.id = run + ::getpid();
   std::string journal_path;
   try {
     format::File trace = out_of_the_way(open_output(options, run));
     journal_path = format::journal::path_beside(trace.path());
-    ::unlink(journal_path.c_str());
+    format::journal::remove_journal(journal_path);
     format::File journal = out_of_the_way(format::File::open(journal_path, O_RDWR | O_CREAT | O_EXCL));
     return new Recording(std::move(options), std::move(trace), std::move(journal), header);
   } catch (const std::exception& error) {
-    if (!journal_path.empty()) ::unlink(journal_path.c_str());
+    if (!journal_path.empty()) format::journal::remove_journal(journal_path);
     say(std::string(error.what()) + "; the program goes on without capture");
     return nullptr;
   }
@@ -136,10 +143,18 @@ void Recording::note_lost_evidence() {
     say("the evidence of a copy or a frame came too late and is left out; --readback sync would keep it");
 }
 
-void Recording::end_frame() {
-  if (!is_running() || ++frames_ended_ != options.frames) return;
-  stop();
-  if (options.quit) ::_exit(0);
+void Recording::end_frame(Thread& thread) {
+  if (!is_running()) return;
+  const std::uint64_t ended = ++frames_ended_;
+  if (ended == options.skip) snapshots.cut(thread);
+  if (ended <= options.skip) return;
+  journal.end_frame(ended - options.skip, snapshots.milliseconds());
+  if (ended - options.skip == options.frames) {
+    stop();
+    if (options.quit) ::_exit(0);
+  } else if (options.last_milliseconds != 0) {
+    snapshots.cut_if_it_is_time(thread);
+  }
 }
 
 }  // namespace glw::capture

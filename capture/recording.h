@@ -6,6 +6,7 @@
 
 namespace glw::capture {
 
+class Snapshots;
 class Thread;
 
 class Recording {
@@ -29,16 +30,22 @@ class Recording {
   // Says so, once.
   void note_lost_evidence();
 
-  // The number that the next frame to end will have.
-  [[nodiscard]] std::uint64_t frame() const { return frames_ended_.load() + 1; }
+  // Whether the trace has yet to begin.
+  [[nodiscard]] bool is_skipping() const { return frames_ended_.load() < options.skip; }
+  // The number that the next frame to end will have, once the trace has begun.
+  [[nodiscard]] std::uint64_t frame() const { return frames_ended_.load() + 1 - options.skip; }
   // Whether that frame is to have a checkpoint.
-  [[nodiscard]] bool is_checkpoint() const { return options.is_checkpoint(frame()); }
+  [[nodiscard]] bool is_checkpoint() const {
+    return options.is_checkpoint(frame()) || journal.is_marked(frame());
+  }
   [[nodiscard]] bool is_last_frame() const { return frame() == options.frames; }
   // After a call that ends a frame has been recorded. Stops if that was the last frame wanted.
-  void end_frame();
+  void end_frame(Thread& thread);
 
   const Options options;
   format::journal::Journal journal;
+  Snapshots& snapshots;
+  std::atomic<std::uintptr_t> shown_window{0};  // the last to end a frame
 
  private:
   Recording(Options chosen, format::File trace, format::File journal_file, const pb::Header& header);

@@ -141,6 +141,7 @@ char* write_buffer(Context& context, const gl::Command& command, Word* words, ch
       !context.memory->is_known(bytes.data(), bytes.size()))
     return nullptr;
   record_of(*buffer).mirror.follow_write(*buffer, words[1], bytes);
+  ++buffer->writes;
   words[kData] = 0;
   return put_datum(end, kData, bytes.data(), bytes.size());
 }
@@ -222,6 +223,9 @@ Shortcut shortcut_for(const gl::Command& command) {
     case Hook::kInvalidate:
     case Hook::kBindBuffer:
     case Hook::kUseProgram:
+    case Hook::kBeginQuery:
+    case Hook::kSwitchCondition:
+    case Hook::kSetResidency:
     case Hook::kNotReplayed: break;
     default: return never;
   }
@@ -236,9 +240,13 @@ Shortcut shortcut_for(const gl::Command& command) {
 
 std::array<Shortcut, gl::kCommandCount> shortcuts;
 
-void choose_shortcuts() {
-  for (const gl::Command& command : gl::kCommands)
-    shortcuts[static_cast<std::size_t>(command.id)] = shortcut_for(command);
+void choose_shortcuts(bool keeps_ledger) {
+  for (const gl::Command& command : gl::kCommands) {
+    // write_buffer() does the ledger's work itself.
+    const bool is_for_ledger =
+        keeps_ledger && evidence::Ledger::concerns(command) && command.work != Work::kWriteBuffer;
+    shortcuts[static_cast<std::size_t>(command.id)] = is_for_ledger ? never : shortcut_for(command);
+  }
 }
 
 void* finish_short_mapping(const gl::Command& command, const gl::Word* words, void* result) {

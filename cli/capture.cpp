@@ -23,6 +23,9 @@ struct Arguments {
   std::vector<std::string> command;
   std::string output;
   std::optional<std::uint64_t> frames;
+  std::optional<std::uint64_t> skip;
+  std::optional<double> last;
+  std::string key;
   std::optional<std::uint64_t> checkpoint;
   std::string evidence;
   std::string readback;
@@ -55,6 +58,9 @@ fs::path choose_output(const Arguments& given) {
 void describe(const fs::path& path) {
   try {
     const format::Trace trace = format::Trace::open(path);
+    if (trace.calls() == 0 && trace.header().frames_before != 0)
+      return complain(fmt::format("{} is empty: its process ended within the {} to skip", path.string(),
+                                  inspector::counted(trace.header().frames_before, "frame")));
     complain(fmt::format("wrote {}: {}, {}, {}, {}", path.string(), inspector::counted(trace.calls(), "call"),
                          inspector::counted(trace.frames(), "frame"),
                          inspector::counted(trace.copies(), "copy", "copies"),
@@ -73,6 +79,9 @@ int capture(const Arguments& given) {
   std::map<std::string, std::string> variables{{"GLWITNESS_OUTPUT", fs::absolute(output)},
                                                {"GLWITNESS_RUN", run}};
   if (given.frames) variables["GLWITNESS_FRAMES"] = std::to_string(*given.frames);
+  if (given.skip) variables["GLWITNESS_SKIP"] = std::to_string(*given.skip);
+  if (given.last) variables["GLWITNESS_LAST"] = fmt::format("{:f}", *given.last);
+  if (!given.key.empty()) variables["GLWITNESS_KEY"] = given.key;
   if (given.checkpoint) variables["GLWITNESS_CHECKPOINT"] = std::to_string(*given.checkpoint);
   if (!given.evidence.empty()) variables["GLWITNESS_EVIDENCE"] = given.evidence;
   if (!given.readback.empty()) variables["GLWITNESS_READBACK"] = given.readback;
@@ -103,6 +112,11 @@ Action declare(Options& options) {
   options.text("-o,--output", "FILE", given->output,
                "The trace to write (PROGRAM.glw, or a new name if that exists)");
   options.count("--frames", "N", given->frames, "Stop recording after N frames", 1);
+  options.count("--skip", "N", given->skip, "Leave out the first N frames, and start from a snapshot");
+  options.number("--last", "SECONDS", given->last,
+                 "Keep only the last seconds before the end, and before each mark");
+  options.text("--key", "KEY", given->key,
+               "Make a mark when this key is pressed in the program's X11 window, such as F12");
   options.flag("--quit", given->quit, "End the program too, after --frames");
   options.count("--checkpoint", "N", given->checkpoint,
                 "Record the window and its textures every N frames; 0 for never");

@@ -6,6 +6,7 @@ int main(int argc, char** argv) {
   glw::replay::keep_freed_memory();
   const std::vector<Subcommand> subcommands{
       kCapture,   //
+      kMark,      //
       kImport,    //
       kReplay,    //
       kDiff,      //

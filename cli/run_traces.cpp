@@ -17,6 +17,7 @@ struct Contents {
   std::uint64_t frames = 0;
   std::uint64_t evidence = 0;
   std::uint64_t calls = 0;
+  std::uint64_t dropped_frames = 0;  // by --last
 
   [[nodiscard]] bool draws() const { return frames + evidence != 0; }
   auto operator<=>(const Contents&) const = default;
@@ -25,7 +26,10 @@ struct Contents {
 Contents contents_of(const format::Trace& trace) {
   return {.frames = trace.frames(),
           .evidence = trace.copies() + trace.count(format::mark::kReadback),
-          .calls = trace.calls()};
+          .calls = trace.calls(),
+          .dropped_frames =
+              trace.header().frames_before -
+              std::min(trace.header().frames_before, format::first_header(trace.file()).frames_before)};
 }
 
 // All zero for a trace that cannot be read. Opening a trace folds its journal in.
@@ -80,7 +84,7 @@ bool RunTraces::any_has_frames(std::uint64_t frames) {
   for (const fs::path& path : paths()) {
     if (too_short_.contains(path) || format::is_being_written(path)) continue;
     const Contents contents = contents_of(path);
-    if (contents.frames >= frames) return true;
+    if (contents.frames + contents.dropped_frames >= frames) return true;
     if (contents.calls != 0) too_short_.insert(path);
   }
   return false;

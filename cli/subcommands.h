@@ -6,6 +6,7 @@
 namespace glw::cli {
 
 extern const Subcommand kCapture;
+extern const Subcommand kMark;
 extern const Subcommand kImport;
 extern const Subcommand kReplay;
 extern const Subcommand kDiff;

@@ -2,6 +2,7 @@
 #include "cli/subcommands.h"
 #include "inspector/state_files.h"
 #include "replay/replay.h"
+#include "replay/worker/cache.h"
 
 namespace glw::cli {
 namespace {
@@ -34,8 +35,10 @@ pb::Paused save_images(replay::Worker& worker, const pb::Snapshot& snapshot, con
 int list_textures(const Arguments& given) {
   const format::Trace trace = format::Trace::open(given.trace);
   const format::CallNumber call = given.call ? *given.call : replay::last_working_call(trace);
-  const pb::Request request{.until = replay::until_after(trace, call), .snapshot = pb::Interest{}};
-  replay::Worker worker(trace, replay::choose_driver(given.driver), {}, timeout_of(given.timeout));
+  const format::CallNumber until = replay::until_after(trace, call);
+  const pb::Request request{.until = until, .snapshot = pb::Interest{}, .may_skip_to = until};
+  replay::Worker worker(trace, replay::choose_driver(given.driver), {.cache = replay::users_cache()},
+                        timeout_of(given.timeout));
   replay::Look seen = [&] {
     ProgressBar bar("Replaying");
     return replay::look(worker, request, [&](format::CallNumber done) { bar.update(done, call); });

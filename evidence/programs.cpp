@@ -147,13 +147,17 @@ std::vector<pb::Resource> bindings_for(const pb::Program& recorded, std::set<std
   return bindings;
 }
 
+std::vector<GLuint> attached_shaders(const gl::Context& context, GLuint program) {
+  std::vector<GLuint> shaders(std::max(parameter(context, program, GL_ATTACHED_SHADERS), 0));
+  if (!shaders.empty())
+    context.gl.GetAttachedShaders(program, static_cast<GLsizei>(shaders.size()), nullptr, shaders.data());
+  return shaders;
+}
+
 pb::Recipe describe_recipe(const gl::Context& context, GLuint program) {
   const gl::Functions& gl = context.gl;
   pb::Recipe recipe;
-  std::vector<GLuint> shaders(std::max(parameter(context, program, GL_ATTACHED_SHADERS), 0));
-  if (!shaders.empty())
-    gl.GetAttachedShaders(program, static_cast<GLsizei>(shaders.size()), nullptr, shaders.data());
-  for (const GLuint shader : shaders) {
+  for (const GLuint shader : attached_shaders(context, program)) {
     GLint type = 0;
     GLint length = 0;
     gl.GetShaderiv(shader, GL_SHADER_TYPE, &type);

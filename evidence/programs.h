@@ -21,6 +21,8 @@ GLint locate(const gl::Context& context, GLuint program, GLenum interface, const
 // far.
 std::vector<pb::Resource> bindings_for(const pb::Program& recorded, std::set<std::string>& bound_outputs);
 
+std::vector<GLuint> attached_shaders(const gl::Context& context, GLuint program);
+
 // What it would take to link `program` again, just after it was linked.
 pb::Recipe describe_recipe(const gl::Context& context, GLuint program);
 

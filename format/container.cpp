@@ -166,10 +166,16 @@ pb::Header read_header(const File& file, const Contents& contents) {
   return header;
 }
 
+pb::Header first_header(const File& file) {
+  Contents contents = read_contents(file);
+  contents.entries.resize(std::min<std::size_t>(contents.entries.size(), 1));
+  return read_header(file, contents);
+}
+
 bool is_from_run(const std::string& path, std::uint64_t run) {
   try {
     const File file = File::open(path, O_RDONLY);
-    return read_header(file, read_contents(file)).run == run;
+    return first_header(file).run == run;
   } catch (const Error&) {
     return false;
   }

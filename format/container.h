@@ -34,6 +34,9 @@ pb::Trace read_frame(const File& file, const pb::Entry& entry);
 // All the header frames, merged.
 pb::Header read_header(const File& file, const Contents& contents);
 
+// As it was when the trace began.
+pb::Header first_header(const File& file);
+
 // Whether this is a trace that a process of that run wrote.
 bool is_from_run(const std::string& path, std::uint64_t run);
 

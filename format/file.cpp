@@ -38,6 +38,24 @@ File File::anonymous(const std::string& name) {
   return file;
 }
 
+File File::duplicate() const {
+  File copy(::fcntl(descriptor_, F_DUPFD_CLOEXEC, 0), path_);
+  if (!copy.is_open()) fail("open");
+  return copy;
+}
+
+File File::copy_in_memory(std::uint64_t count) const {
+  File copy = anonymous(path_);
+  copy_to(copy, count);
+  return copy;
+}
+
+void File::copy_to(const File& other, std::uint64_t count) const {
+  constexpr std::uint64_t kStep = std::uint64_t{1} << 20U;
+  for (std::uint64_t done = 0; done < count; done += kStep)
+    other.write(done, read(done, std::min(kStep, count - done)));
+}
+
 std::uint64_t File::size() const {
   struct stat status {};
   if (::fstat(descriptor_, &status) != 0) fail("read");

@@ -21,6 +21,12 @@ class File {
   // A file in memory, which messages call `name`.
   static File anonymous(const std::string& name);
 
+  // The same open file, under another descriptor.
+  [[nodiscard]] File duplicate() const;
+  // Of its first bytes.
+  [[nodiscard]] File copy_in_memory(std::uint64_t count) const;
+  void copy_to(const File& other, std::uint64_t count) const;
+
   [[nodiscard]] bool is_open() const { return descriptor_ >= 0; }
   [[nodiscard]] int descriptor() const { return descriptor_; }
   [[nodiscard]] const std::string& path() const { return path_; }

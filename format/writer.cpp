@@ -66,6 +66,7 @@ Writer::Column& Writer::column(const std::string& name, const std::string& signa
 }
 
 void Writer::add_data(std::uint32_t slot, Bytes bytes, ImageShape shape) {
+  if (discards_) return;
   if (bytes.size() <= kLargestInline) {
     items_.push_back({.slot = slot, .size = bytes.size()});
     inline_bytes_ += bytes;
@@ -77,6 +78,7 @@ void Writer::add_data(std::uint32_t slot, Bytes bytes, ImageShape shape) {
 
 void Writer::add_data(std::uint32_t slot, std::uint64_t size, ImageShape shape,
                       const std::function<void(std::uint64_t, std::size_t, char*)>& read) {
+  if (discards_) return;
   const std::size_t part_bytes = std::min<std::uint64_t>(size, BlobWriter::part_bytes(shape));
   scratch_.reserve(part_bytes);
   char* part = scratch_.data();
@@ -227,10 +229,15 @@ void Writer::flush() {
   used_.clear();
   order_.truncate(0);
   store_.truncate(0);
-  first_call_ += block_calls_;
+  if (!discards_) first_call_ += block_calls_;
   block_calls_ = extra_bytes_ = block_copies_ = 0;
   call_limit_ = std::min(4 * call_limit_, kMaxBlockCalls);
-  frames_.write_encoded(encoded, std::move(entry));
+  if (!discards_) frames_.write_encoded(encoded, std::move(entry));
+}
+
+void Writer::set_discarding(bool discards) {
+  flush();
+  discards_ = discards;
 }
 
 void Writer::finish() {

@@ -78,6 +78,9 @@ class Writer {
     }
   }
 
+  // While this is on, calls are dropped, and only headers are written.
+  void set_discarding(bool discards);
+
   // Writes out all calls so far. A file that ends here reads as a trace that was cut short.
   void flush();
   void finish();
@@ -135,6 +138,7 @@ class Writer {
   std::size_t extra_bytes_ = 0;
   std::uint64_t block_copies_ = 0;
   CallNumber first_call_ = 0;
+  bool discards_ = false;
   std::uint64_t next_blob_ = 0;
   // The first blocks are small, so that even a short trace that is cut keeps its beginning.
   std::size_t call_limit_ = 64;

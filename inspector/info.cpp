@@ -10,6 +10,7 @@
 #include "format/cursor.h"
 #include "inspector/json.h"
 #include "inspector/text.h"
+#include "replay/frames.h"
 #include "replay/worker/worker.h"
 
 namespace glw::inspector {
@@ -113,6 +114,11 @@ std::string info_text(const format::Trace& trace) {
   line("Context", opening.dialect.empty() ? "none was made current near the start" : opening.dialect);
   if (opening.surface) line("Surface", fmt::format("{}x{}", opening.surface->width, opening.surface->height));
   line("Length", counted(trace.calls(), "call") + ", " + counted(trace.frames(), "frame"));
+  if (header.frames_before != 0)
+    line("Start", fmt::format("after the program's first {}", counted(header.frames_before, "frame")));
+  line("Not restored",
+       fmt::format("{}", fmt::join(std::set(header.unrestored.begin(), header.unrestored.end()), "; ")));
+  line("Marks", replay::marks_text(header));
   line("Evidence", fmt::format("{}: {}, {}, {}", evidence_name(header.evidence),
                                counted(trace.copies(), "copy", "copies"),
                                counted(trace.count(mark::kReadback), "readback"),
@@ -133,6 +139,8 @@ std::string info_json(const format::Trace& trace) {
   const Opening opening = read_opening(trace);
   const Json surface =
       opening.surface ? Json{{"width", opening.surface->width}, {"height", opening.surface->height}} : Json();
+  Json marks = Json::array();
+  for (const pb::Mark& mark : header.marks) marks.push_back({{"frame", mark.frame}});
   return json_text({{"calls", trace.calls()},
                     {"frames", trace.frames()},
                     {"copies", trace.copies()},
@@ -147,7 +155,10 @@ std::string info_json(const format::Trace& trace) {
                     {"evidence", evidence_name(header.evidence)},
                     {"driver", header.driver ? driver_json(*header.driver) : Json()},
                     {"context", opening.dialect},
-                    {"surface", surface}},
+                    {"surface", surface},
+                    {"frames_before", header.frames_before},
+                    {"marks", marks},
+                    {"unrestored", std::set(header.unrestored.begin(), header.unrestored.end())}},
                    2) +
          "\n";
 }

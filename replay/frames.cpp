@@ -39,4 +39,10 @@ FrameSet frames_without_evidence(const format::Trace& trace) {
   return frames;
 }
 
+std::string marks_text(const pb::Header& header) {
+  FrameSet marked;
+  for (const pb::Mark& mark : header.marks) marked.add(mark.frame);
+  return marked.size() != 0 ? marked.text() : "";
+}
+
 }  // namespace glw::replay

@@ -18,4 +18,7 @@ CallRange calls_of(const format::Trace& trace, FrameRange frames);
 // Those that have neither a picture of the window nor a summary of it.
 FrameSet frames_without_evidence(const format::Trace& trace);
 
+// "frame 12", or "frames 12, 80"; empty if the trace has no marks.
+std::string marks_text(const pb::Header& header);
+
 }  // namespace glw::replay

@@ -7,6 +7,7 @@
 #include "replay/compare/judge.h"
 #include "replay/driver/origin.h"
 #include "replay/frames.h"
+#include "replay/worker/cache.h"
 
 namespace glw::replay {
 namespace {
@@ -29,7 +30,8 @@ class Comparison {
                 {.check = options.check,
                  .inject = options.inject,
                  .pictures_from = options.pictures_from,
-                 .check_from = options.frames.first},
+                 .check_from = options.frames.first,
+                 .cache = options.check && !options.inject ? users_cache() : std::nullopt},
                 options.timeout),
         undefined_(trace, options.driver, options.inject, options.timeout),
         freedoms_(trace, undefined_) {
@@ -151,6 +153,11 @@ Verdict begin_verdict(const format::Trace& trace) {
                   .expected = {"capture", trace.header().driver.value_or(pb::Driver{})}};
   if (trace.ending() == format::Ending::kCut) verdict.warnings.push_back(trace.ending_text());
   if (trace.ending() == format::Ending::kDamaged) verdict.damage = trace.ending_text();
+  for (const std::string& gap : std::set(trace.header().unrestored.begin(), trace.header().unrestored.end()))
+    verdict.warnings.push_back("the trace starts from a snapshot that lacks " + gap +
+                               ", which may make a replay differ");
+  if (!trace.header().marks.empty())
+    verdict.remarks.push_back("The user marked " + marks_text(trace.header()) + ".");
   if (trace.count(format::mark::kUnfinished) != 0) {
     const pb::Place last = place_of(trace, trace.calls() - 1);
     verdict.warnings.push_back(fmt::format("the program ended inside call {}, {}", last.call, last.function));

@@ -131,7 +131,7 @@ bool Step::pixel_store() {
 }
 
 bool Step::push_attributes() {
-  std::vector<Context::SavedAttributes>& stack = context_.saved_attributes_;
+  std::vector<SavedAttributes>& stack = context_.saved_attributes_;
   if (stack.size() == kDeepestStack) return true;
   if (!succeeds(true, stack.size())) return false;
   stack.push_back({.mask = word(0),
@@ -143,7 +143,7 @@ bool Step::push_attributes() {
 
 bool Step::pop_attributes() {
   if (context_.saved_attributes_.empty()) return true;
-  const Context::SavedAttributes& saved = context_.saved_attributes_.back();
+  const SavedAttributes& saved = context_.saved_attributes_.back();
   const Attributes& before = saved.attributes;
   Attributes& now = context_.attributes;
   const auto restores = [&](GLbitfield bits) { return (saved.mask & bits) != 0; };
@@ -168,7 +168,7 @@ bool Step::pop_attributes() {
 }
 
 bool Step::push_client_attributes() {
-  std::vector<Context::SavedClientAttributes>& stack = context_.saved_client_attributes_;
+  std::vector<SavedClientAttributes>& stack = context_.saved_client_attributes_;
   if (stack.size() == kDeepestStack) return true;
   if (!succeeds(true, stack.size())) return false;
   stack.push_back({.mask = word(0), .client = context_.client, .bound_buffers = context_.bound_buffers});
@@ -183,7 +183,7 @@ bool Step::push_client_attributes() {
 
 bool Step::pop_client_attributes() {
   if (context_.saved_client_attributes_.empty()) return true;
-  const Context::SavedClientAttributes saved = std::move(context_.saved_client_attributes_.back());
+  const SavedClientAttributes saved = std::move(context_.saved_client_attributes_.back());
   context_.saved_client_attributes_.pop_back();
   ClientAttributes& now = context_.client;
   const auto restore_buffer = [&](GLenum target) {

@@ -144,6 +144,8 @@ bool Step::allocate_buffer() {
   buffer->is_immutable = makes_immutable;
   buffer->storage_flags = call_.name(Key::kFlags);
   buffer->mapping.reset();
+  buffer->changes_unseen = !is_ordinary;
+  ++buffer->writes;
   return true;
 }
 
@@ -156,7 +158,10 @@ bool Step::map_buffer() {
 }
 
 bool Step::unmap_buffer() {
-  if (Buffer* buffer = context_.addressed_buffer(call_)) buffer->mapping.reset();
+  if (Buffer* buffer = context_.addressed_buffer(call_)) {
+    buffer->mapping.reset();
+    ++buffer->writes;
+  }
   return true;
 }
 
@@ -174,6 +179,7 @@ bool Step::switch_feedback() {
   const bool begins = is(gl::CommandId::glBeginTransformFeedback);
   if (begins == feedback.is_active) return true;
   // Whether it can begin or resume depends on the program, and on the buffers that this needs.
+  if (begins) feedback.primitive_mode = word(0);
   const bool starts = begins || is(gl::CommandId::glResumeTransformFeedback);
   std::uint64_t bound = 0;
   for (const BufferRange& range : feedback.buffers) bound = 2 * bound + (range.buffer ? 1 : 0);

@@ -107,6 +107,20 @@ struct ClientAttributes {
   GLuint restart_index = 0;
 };
 
+struct SavedAttributes {
+  GLbitfield mask;
+  Attributes attributes;
+  bool draws_to_window;
+  bool reads_from_window;
+};
+
+struct SavedClientAttributes {
+  GLbitfield mask;
+  ClientAttributes client;
+  std::array<Ref<Buffer>, kBufferTargets.size()> bound_buffers;
+  std::unique_ptr<VertexArray> vertex_array;  // a copy, with the name and identity of the original
+};
+
 // What has ever been so in a context.
 struct Habits {
   GLbitfield tested = 0;           // the depth and stencil buffers, once their tests have been on
@@ -183,7 +197,19 @@ class Context final : public gl::History {
   void preview_lists(const gl::Arguments& call, const std::function<void(const ListStep&)>& visit) const;
   void preview_list(GLuint name, const std::function<void(const ListStep&)>& visit) const;
 
+  // ---- All that only this context has
+
   [[nodiscard]] std::size_t attribute_depth() const { return saved_attributes_.size(); }
+  // Both stacks are given from the bottom.
+  [[nodiscard]] std::span<const SavedAttributes> saved_attributes() const { return saved_attributes_; }
+  [[nodiscard]] std::span<const SavedClientAttributes> saved_client_attributes() const {
+    return saved_client_attributes_;
+  }
+  [[nodiscard]] const Table<VertexArray>& own_vertex_arrays() const { return own_vertex_arrays_; }
+  [[nodiscard]] const Table<Framebuffer>& own_framebuffers() const { return own_framebuffers_; }
+  [[nodiscard]] const Table<TransformFeedback>& own_feedbacks() const { return own_feedbacks_; }
+  [[nodiscard]] const VertexArray& default_vertex_array() const { return default_vertex_array_; }
+  [[nodiscard]] const TransformFeedback& default_feedback() const { return default_feedback_; }
 
   const std::shared_ptr<Group> group;
   bool is_legacy = false;  // of the compatibility profile, which has glBegin and display lists
@@ -210,19 +236,6 @@ class Context final : public gl::History {
 
  private:
   friend class Step;
-
-  struct SavedAttributes {
-    GLbitfield mask;
-    Attributes attributes;
-    bool draws_to_window;
-    bool reads_from_window;
-  };
-  struct SavedClientAttributes {
-    GLbitfield mask;
-    ClientAttributes client;
-    std::array<Ref<Buffer>, kBufferTargets.size()> bound_buffers;
-    std::unique_ptr<VertexArray> vertex_array;  // a copy, with the name and identity of the original
-  };
 
   // Keeps what matters of the call in the list that is being compiled.
   void compile(const gl::Arguments& call);

@@ -126,6 +126,10 @@ bool Step::attach() {
     return false;
   }
   if (framebuffer == nullptr) framebuffer = context_.framebuffers_.find_or_make(framebuffer_name);
+  if (attachment.image) attachment.image->changes_unseen = attachment.image->is_rendered = true;
+  attachment.samples = call_.integer(Key::kSamples);
+  attachment.views = call_.integer(Key::kNumViews);
+  attachment.first_view = call_.integer(Key::kBaseViewIndex);
   if (point == GL_DEPTH_STENCIL_ATTACHMENT) {
     attachment.point = GL_DEPTH_ATTACHMENT;
     set_attachment(*framebuffer, attachment);

@@ -10,8 +10,17 @@ namespace glw::state {
 
 struct Buffer;
 
+// An object with contents, which a snapshot need not read twice if they are known not to have changed.
+struct Container : Object {
+  std::uint64_t writes = 0;     // whoever takes snapshots counts the calls that write it
+  bool changes_unseen = false;  // it may be written by calls that are not counted
+  bool is_rendered = false;     // the driver has made some of its contents
+  // It has been bound where shaders or transform feedback can write it.
+  bool is_shader_output = false;
+};
+
 // A texture, or a renderbuffer, whose target is GL_RENDERBUFFER.
-struct Image : Object {
+struct Image : Container {
   // A level that no call has named follows from the largest that one has, as mipmaps do.
   [[nodiscard]] gl::RenderbufferInfo level(GLint number) const;
 
@@ -19,9 +28,9 @@ struct Image : Object {
   // It was given storage without contents. Whoever knows of a write clears this.
   std::atomic<bool> is_blank{false};
   std::array<gl::RenderbufferInfo, 16> levels{};
-  // Of a buffer texture.
-  Ref<Buffer> store;
-  bool is_shader_output = false;
+  gl::ClientFormat given_as;  // by the last call that gave it storage
+  Ref<Buffer> store;          // of a buffer texture
+  Ref<Image> original;        // of a view
 };
 
 // Whatever the follower's user keeps with a buffer.
@@ -29,14 +38,12 @@ struct Annex {
   virtual ~Annex() = default;
 };
 
-struct Buffer : Object {
+struct Buffer : Container {
   std::uint64_t size = 0;
   bool is_immutable = false;
   GLbitfield storage_flags = 0;
   // It is, or has been, the store of a buffer texture, which any shader may read.
   bool backs_texture = false;
-  // It has been bound where shaders or transform feedback can write it.
-  bool is_shader_output = false;
   std::optional<gl::Mapping> mapping;
   std::unique_ptr<Annex> annex;
 };
@@ -58,7 +65,10 @@ struct Attachment {
   GLenum point = GL_NONE;
   std::shared_ptr<Image> image;
   GLint level = 0;
-  GLint layer = 0;  // a cube's face, or gl::kAllLayers
+  GLint layer = 0;      // a cube's face, or gl::kAllLayers
+  GLsizei samples = 0;  // of EXT_multisampled_render_to_texture
+  GLsizei views = 0;    // of OVR_multiview
+  GLint first_view = 0;
 };
 
 struct Framebuffer : Object {
@@ -70,6 +80,7 @@ struct TransformFeedback : Object {
 
   bool is_active = false;
   bool is_paused = false;
+  GLenum primitive_mode = GL_NONE;
   std::vector<BufferRange> buffers;
 };
 
@@ -97,6 +108,7 @@ struct VertexArray : Object {
   // Of an array that is enabled, or of the binding that such a one reads.
   [[nodiscard]] const Slot& used_slot(gl::ArrayNumber number) const { return slots_[place_of(number)]; }
   [[nodiscard]] std::span<Slot> slots() { return slots_; }
+  [[nodiscard]] std::span<const Slot> slots() const { return slots_; }
   // Call it when a binding has gained or lost its buffer, or an array has changed its binding.
   void find_buffered();
 

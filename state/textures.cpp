@@ -136,10 +136,12 @@ bool Step::bind_images() {
 
 bool Step::view_texture() {
   Image* view = context_.textures.find(call_.name(Key::kTexture));
-  const Image* original = context_.textures.find(call_.name(Key::kOrigtexture));
+  Image* original = context_.textures.find(call_.name(Key::kOrigtexture));
   if (view == nullptr || view->target != GL_NONE || original == nullptr) return true;
   if (!succeeds(false)) return false;
   view->target = call_.name(Key::kTarget);
+  view->original = original->original ? original->original : ref_to(original);
+  original->changes_unseen = view->changes_unseen = true;
   view->levels[0] = original->level(call_.integer(Key::kMinlevel));
   view->levels[0].internal_format = call_.name(Key::kInternalformat);
   return true;
@@ -163,6 +165,7 @@ bool Step::allocate_texture() {
   const bool is_row = gl::spatial_axes(texture->target) == 1;
   if (call_.integer(Key::kWidth) < border || call_.integer(Key::kHeight, border) < (is_row ? 0 : border))
     return true;
+  texture->given_as = {call_.name(Key::kFormat), call_.name(Key::kType)};
   texture->levels[level] = {.width = call_.integer(Key::kWidth) - border,
                             .height = is_row ? 1 : call_.integer(Key::kHeight, 1) - border,
                             .samples = call_.integer(Key::kSamples),

@@ -24,6 +24,14 @@ GLenum usual_type(ArrayNumber number) {
   return number == number_of(ArrayKind::kEdgeFlag) ? GL_UNSIGNED_BYTE : GL_FLOAT;
 }
 
+// The commands that convert a generic array to floats are those with a `normalized`.
+void set_conversion(gl::ClientArray& array, const gl::Arguments& call) {
+  const bool is_unconverted = array.number >= gl::kFirstGenericArray && !call.has(Key::kNormalized);
+  array.normalized = call.name(Key::kNormalized) != 0;
+  array.doubles = is_unconverted && (array.type == GL_DOUBLE || array.type == GL_UNSIGNED_INT64_ARB);
+  array.integer = is_unconverted && !array.doubles;
+}
+
 void point(VertexArray& arrays, const gl::ClientArray& array, Ref<Buffer> buffer) {
   VertexArray::Slot& slot = arrays.slot(array.number);
   const bool stays_alike =
@@ -156,7 +164,6 @@ bool Step::point_array() {
       case Key::kTexunit: unit = number - GL_TEXTURE0; break;
       case Key::kSize: array.size = static_cast<GLint>(number), has_size = true; break;
       case Key::kType: array.type = number, has_type = true; break;
-      case Key::kNormalized: array.normalized = number != 0; break;
       case Key::kStride: array.stride = static_cast<GLsizei>(number); break;
       case Key::kBuffer: named_buffer = number; break;
       case Key::kPointer:
@@ -171,6 +178,7 @@ bool Step::point_array() {
   array.number = *number;
   if (!has_size) array.size = usual_size(*number);
   if (!has_type) array.type = usual_type(*number);
+  set_conversion(array, call_);
   Ref<Buffer> buffer =
       named_buffer ? ref_to(context_.buffers.find(*named_buffer)) : context_.bound_buffers[0];
   // Every context takes strides up to this.
@@ -265,6 +273,7 @@ bool Step::set_array() {
   if (call_.command().change == gl::Change::kArrayFormat) {
     slot.array.size = call_.integer(Key::kSize);
     slot.array.type = call_.name(Key::kType);
+    set_conversion(slot.array, call_);
     slot.relative_offset = call_.name(Key::kRelativeoffset);
     return true;
   }

@@ -44,6 +44,25 @@ void visit_texture(const Context& context, const gl::Arguments& call, const Visi
 
 }  // namespace
 
+Buffer* written_buffer(const Context& context, const gl::Arguments& call) {
+  const gl::Command& command = call.command();
+  const auto bound = [&](auto place) { return context.buffers.find(context.bound_buffer(place)); };
+  if (command.work == gl::Work::kWriteBuffer || command.work == gl::Work::kClearBuffer)
+    return context.addressed_buffer(call);
+  if (command.work == gl::Work::kCopyBuffer)
+    return call.has(Key::kWriteBuffer) ? context.buffers.find(call.name(Key::kWriteBuffer))
+                                       : bound(call.name(Key::kWriteTarget));
+  if (gl::gets_query_result(command))
+    return call.has(Key::kBuffer) ? context.buffers.find(call.name(Key::kBuffer))
+                                  : bound(gl::Binding::kQuery);
+  return command.transfers(gl::Binding::kPack) ? bound(gl::Binding::kPack) : nullptr;
+}
+
+Buffer* copied_buffer(const Context& context, const gl::Arguments& call) {
+  return call.has(Key::kReadBuffer) ? context.buffers.find(call.name(Key::kReadBuffer))
+                                    : context.buffers.find(context.bound_buffer(call.name(Key::kReadTarget)));
+}
+
 void visit_shader_images(const Context& context, const Visit& visit) {
   for (const ImageUnit& unit : context.image_units) {
     if (Image* image = unit.is_writable ? context.textures.find(unit.texture) : nullptr)

@@ -21,6 +21,11 @@ struct WrittenImage {
 bool visit_writes(const Context& context, const gl::Arguments& call,
                   const std::function<void(const WrittenImage&)>& visit);
 
+// The buffer that a call which is no draw uploads, clears, copies or reads into. Null if there is none.
+Buffer* written_buffer(const Context& context, const gl::Arguments& call);
+// The one that a call with Work::kCopyBuffer reads.
+Buffer* copied_buffer(const Context& context, const gl::Arguments& call);
+
 // The images that are bound for shaders to write.
 void visit_shader_images(const Context& context, const std::function<void(const WrittenImage&)>& visit);
 

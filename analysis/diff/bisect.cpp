@@ -33,6 +33,7 @@ Bisection bisect_pixel(const format::Trace& trace, const PairOptions& options, c
   const Stops::Frame& frame = frame_at(stops, pixel.frame);
   DriverPair pair(trace, options);
   pair.restart("looking at the pixel");
+  pair.skip_towards(frame.stop);
   std::optional<Mismatch> mismatch = pair.compare_texel({frame.shown, pixel.x, pixel.y}, frame.stop);
   if (!mismatch && !pair.barrier() && pair.verdict().tally.texels == 0) {
     throw UsageError(fmt::format("frame {} has no pixel ({}, {}), counted from the bottom left", pixel.frame,

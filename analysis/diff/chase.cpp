@@ -150,6 +150,7 @@ class Chaser {
       const auto first = std::ranges::partition_point(
           writes, [&](const Write& write) { return write.frame + frames <= writes.back().frame; });
       pair_.restart("following a pixel");
+      pair_.skip_towards(first->start);
       std::vector<Change> changes;
       Values now = read(texel, first->start);
       for (const Write& write : std::span(first, writes.end())) {
@@ -168,6 +169,7 @@ class Chaser {
   std::optional<pb::TexelName> wrong_input(const pb::TexelName& texel, const Change& change) {
     const std::vector<Input> inputs = inputs_of(trace_, change.write.call, texel);
     pair_.restart("comparing inputs");
+    pair_.skip_towards(change.write.start);
     std::vector<Suspect> suspects;
     for (const Input& input : inputs) {
       if (input.use == Use::kAnywhere) {

@@ -9,6 +9,7 @@
 #include "replay/compare/judge.h"
 #include "replay/driver/origin.h"
 #include "replay/replay.h"
+#include "replay/worker/cache.h"
 
 namespace glw::replay {
 namespace {
@@ -65,8 +66,12 @@ void DriverPair::restart(std::string activity, pb::Filling filling) {
   activity_ = std::move(activity);
   ++runs_;
   for (std::size_t side = 0; side < workers_.size(); ++side)
-    workers_[side].emplace(trace_, options_.drivers[side], pb::Settings{.filling = filling, .watch = true},
-                           options_.timeout);
+    workers_[side].emplace(
+        trace_, options_.drivers[side],
+        pb::Settings{.filling = filling,
+                     .watch = true,
+                     .cache = filling == pb::Filling::kNone ? users_cache() : std::nullopt},
+        options_.timeout);
 }
 
 std::array<Look, 2> DriverPair::look_at_both(const pb::Request& request) {
@@ -104,6 +109,11 @@ void DriverPair::learn(const std::array<Look, 2>& looks) {
   judge_.suspect(verdict_.expected.driver, verdict_.actual.driver);
   verdict_.tally.calls = std::max(verdict_.tally.calls, workers_[1]->tally().calls);
   verdict_.tally.frames = std::max(verdict_.tally.frames, workers_[1]->tally().frames);
+}
+
+void DriverPair::skip_towards(format::CallNumber until) {
+  for (const Look& seen : look_at_both({.may_skip_to = until}))
+    skipped_to_ = std::max(skipped_to_, seen.paused.skipped_to);
 }
 
 std::vector<Mismatch> DriverPair::compare(const Question& question) {
@@ -151,6 +161,7 @@ std::optional<Mismatch> DriverPair::compare_texel(const pb::TexelName& texel, fo
 
 void DriverPair::set_aside(format::CallNumber until) {
   const bool is_known = set_aside_.has_value();
+  skip_towards(until);
   const std::array<Look, 2> looks = look_at_both(
       {.until = until,
        .snapshot = is_known ? pb::Interest{Detail::kList, Scope::kWritten} : pb::Interest{Detail::kHashes}});
@@ -306,6 +317,7 @@ Verdict DriverPair::verdict() const {
   Verdict verdict = verdict_;
   verdict.undefined_texels = judge_.undefined_texels();
   verdict.freedoms = judge_.freedoms();
+  if (skipped_to_ != 0) verdict.remarks.push_back(skipping_text(skipped_to_));
   if (judge_.lacked_a_witness()) verdict.warnings.emplace_back(kNoWitness);
   if (!verdict.obstacle.empty()) verdict.result = Result::kCannotRun;
   return verdict;
@@ -317,6 +329,7 @@ Verdict diff_drivers(const format::Trace& trace, const PairOptions& options,
   const format::CallNumber until = until_after(trace, last);
   DriverPair pair(trace, options);
   pair.restart("");
+  pair.skip_towards(until);
   std::vector<Mismatch> found = pair.compare({.until = until, .most = kMostDifferences});
   Verdict verdict = pair.verdict();
   const pb::Place place = place_of(trace, last);

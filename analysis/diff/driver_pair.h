@@ -36,6 +36,8 @@ class DriverPair {
 
   // Starts both drivers afresh, which must come before any question about an earlier call.
   void restart(std::string activity, pb::Filling filling = pb::Filling::kNone);
+  // Lets each driver start from its last snapshot before that call, if it has one.
+  void skip_towards(format::CallNumber until);
   std::vector<Mismatch> compare(const Question& question);
   // Nothing if it agrees, or if there is no such texel, in which case the tally of texels does not grow.
   std::optional<Mismatch> compare_texel(const pb::TexelName& texel, format::CallNumber until);
@@ -74,6 +76,7 @@ class DriverPair {
   Verdict verdict_;
   std::string activity_;
   int runs_ = 0;
+  format::CallNumber skipped_to_ = 0;
   bool same_renderer_ = true;
   std::optional<std::vector<pb::ImageName>> set_aside_;  // those that differed in more than their texels
   std::optional<format::CallNumber> barrier_;

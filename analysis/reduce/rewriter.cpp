@@ -14,20 +14,6 @@
 namespace glw::replay {
 namespace {
 
-std::string text_of(const format::Signature& signature) {
-  std::string text(1, signature.result.code);
-  for (const format::Signature::Field& field : signature.params) {
-    if (field.array_bytes != 0) text += std::to_string(field.array_bytes / gl::size_of_code(field.code));
-    text += field.code;
-  }
-  return text;
-}
-
-bool is_in_row(const format::Call& call, const format::Data& data) {
-  const auto& params = call.function->signature.params;
-  return data.slot < params.size() && params[data.slot].array_bytes != 0;
-}
-
 bool is_named_by(const pb::Notes& notes, std::uint32_t slot) {
   const auto names_it = [&](const auto& note) { return note.data == slot; };
   const auto shows_it = [&](const pb::ExternalImage& note) { return note.image && note.image->data == slot; };
@@ -43,13 +29,6 @@ Rewriter::Rewriter(const pb::Header& header) : file_(format::File::anonymous("a 
   pb::Header own = header;
   own.held_frames.clear();
   writer_.add_header(own);
-}
-
-void Rewriter::copy(format::Cursor& cursor, const format::Call& call) {
-  for (format::Data& data : call.data) {
-    if (!is_in_row(call, data)) writer_.add_data(data.slot, cursor.load(data), data.shape);
-  }
-  add(call, call.function->marks, call.notes);
 }
 
 void Rewriter::copy(format::Cursor& cursor, const format::Call& call, format::Marks marks, pb::Notes notes) {
@@ -68,34 +47,7 @@ void Rewriter::copy(format::Cursor& cursor, const format::Call& call, format::Ma
   }
   std::string encoded;
   encode(notes, encoded);
-  add(call, marks, encoded);
-}
-
-void Rewriter::add(const format::Call& call, format::Marks marks, format::Bytes notes) {
-  const format::Function& function = *call.function;
-  const format::Signature& signature = function.signature;
-  std::array<char, format::kMaxRowBytes> row;
-  bool has_arrays = false;
-  for (std::uint32_t index = 0; index < signature.params.size(); ++index) {
-    const format::Signature::Field& field = signature.params[index];
-    has_arrays |= field.array_bytes != 0;
-    if (field.array_bytes != 0) {
-      std::memcpy(&row[field.offset], call.find(index)->bytes, field.array_bytes);
-    } else {
-      std::memcpy(&row[field.offset], &call.words[index], gl::size_of_code(field.code));
-    }
-  }
-  if (signature.result.code != 'v')
-    std::memcpy(&row[signature.result.offset], &call.result, gl::size_of_code(signature.result.code));
-
-  format::Writer::Column* unknown = nullptr;
-  const auto key = [&] {
-    return std::uint64_t{marks} << 32U | static_cast<std::uint64_t>(function.command->id) << 1U |
-           (has_arrays ? 1 : 0);
-  };
-  format::Writer::Column*& column = function.command != nullptr ? columns_[key()] : unknown;
-  if (column == nullptr) column = &writer_.column(function.name, text_of(signature), marks);
-  writer_.add_call(*column, call.thread, row.data(), notes);
+  copier_.add(call, marks, encoded);
 }
 
 void Rewriter::add_frame_end(format::ThreadNumber thread, std::uint32_t surface) {
@@ -104,8 +56,8 @@ void Rewriter::add_frame_end(format::ThreadNumber thread, std::uint32_t surface)
                                   &swap};
   std::string notes;
   encode(pb::Notes{.presented = surface}, notes);
-  add({.thread = thread, .function = &function, .result = 1},
-      format::mark::kFrameEnd | format::mark::kSynthetic, notes);
+  copier_.add({.thread = thread, .function = &function, .result = 1},
+              format::mark::kFrameEnd | format::mark::kSynthetic, notes);
 }
 
 format::Trace Rewriter::finish() {

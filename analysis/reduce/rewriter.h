@@ -1,10 +1,7 @@
 // Makes a new trace from some of the calls of another.
 #pragma once
 
-#include <unordered_map>
-
-#include "format/cursor.h"
-#include "format/writer.h"
+#include "format/copier.h"
 
 namespace glw::replay {
 
@@ -13,10 +10,11 @@ class Rewriter {
   explicit Rewriter(const pb::Header& header);
 
   // Each takes the call that the cursor has just given.
-  void copy(format::Cursor& cursor, const format::Call& call);
+  void copy(format::Cursor& cursor, const format::Call& call) { copier_.copy(cursor, call); }
   // With other marks and notes. The observations in `notes` are new ones, which hold their texels.
   void copy(format::Cursor& cursor, const format::Call& call, format::Marks marks, pb::Notes notes);
 
+  void add(const pb::Part& part) { copier_.add(part.script, part.thread); }
   // A swap that the program never made, to hang a checkpoint on.
   void add_frame_end(format::ThreadNumber thread, std::uint32_t surface);
 
@@ -24,11 +22,9 @@ class Rewriter {
   format::Trace finish();
 
  private:
-  void add(const format::Call& call, format::Marks marks, format::Bytes notes);
-
   format::File file_;
   format::Writer writer_;
-  std::unordered_map<std::uint64_t, format::Writer::Column*> columns_;
+  format::Copier copier_{writer_};
 };
 
 // The marks that only say that a call has evidence.

@@ -42,7 +42,8 @@ std::vector<Touches::Target> Touches::targets(const state::Framebuffer* framebuf
                              return each.point < GL_DEPTH_ATTACHMENT;
                            }) > 1;
   std::vector<Target> all;
-  for (const auto& [point, image, level, layer] : framebuffer->attachments) {
+  for (const state::Attachment& attachment : framebuffer->attachments) {
+    const auto& [point, image, level] = std::tie(attachment.point, attachment.image, attachment.level);
     GLbitfield buffer = GL_COLOR_BUFFER_BIT;
     if (point == GL_DEPTH_ATTACHMENT) buffer = GL_DEPTH_BUFFER_BIT;
     if (point == GL_STENCIL_ATTACHMENT) buffer = GL_STENCIL_BUFFER_BIT;

@@ -4,6 +4,7 @@
 
 #include "gl/api/effects.h"
 #include "gl/context/memory.h"
+#include "state/writes.h"
 
 namespace glw::capture {
 namespace {
@@ -20,11 +21,6 @@ WatchedMemory* watch_of(state::Buffer* buffer) {
 
 ByteRange range_of(const gl::Arguments& call, Key offset, Key size) {
   return {static_cast<std::uint64_t>(call.wide(offset)), static_cast<std::uint64_t>(call.wide(size, -1))};
-}
-
-state::Buffer* copied_buffer(const state::Context& state, const gl::Arguments& call, Key name, Key target) {
-  return call.has(name) ? state.buffers.find(call.name(name))
-                        : state.buffers.find(state.bound_buffer(call.name(target)));
 }
 
 class UseFinder final : public FollowedSources {
@@ -44,8 +40,7 @@ class UseFinder final : public FollowedSources {
     if (command.hook == gl::Hook::kGetBufferData)
       add(state_.addressed_buffer(arguments), range_of(arguments, Key::kOffset, Key::kSize));
     if (command.work == Work::kCopyBuffer)
-      add(copied_buffer(state_, arguments, Key::kReadBuffer, Key::kReadTarget),
-          range_of(arguments, Key::kReadOffset, Key::kSize));
+      add(state::copied_buffer(state_, arguments), range_of(arguments, Key::kReadOffset, Key::kSize));
     const BufferPart written = written_part(call_);
     add(written.buffer, written.range, Use::Kind::kWrite);
   }
@@ -188,22 +183,14 @@ BufferPart written_part(Call& call) {
   const state::Context& state = call.state();
   const gl::Command& command = call.command;
   const gl::Arguments& arguments = call.arguments;
+  state::Buffer* buffer = state::written_buffer(state, arguments);
+  if (buffer == nullptr) return {};
   if (command.work == Work::kWriteBuffer || command.work == Work::kClearBuffer)
-    return {state.addressed_buffer(arguments), range_of(arguments, Key::kOffset, Key::kSize)};
-  if (command.work == Work::kCopyBuffer) {
-    return {copied_buffer(state, arguments, Key::kWriteBuffer, Key::kWriteTarget),
-            range_of(arguments, Key::kWriteOffset, Key::kSize)};
-  }
-  const bool is_query = gl::gets_query_result(command);
-  if (!is_query && !command.transfers(Binding::kPack)) return {};
+    return {buffer, range_of(arguments, Key::kOffset, Key::kSize)};
+  if (command.work == Work::kCopyBuffer) return {buffer, range_of(arguments, Key::kWriteOffset, Key::kSize)};
   const gl::Word offset = call.words[command.param_count - 1];
-  if (is_query) {
-    state::Buffer* buffer = arguments.has(Key::kBuffer)
-                                ? state.buffers.find(arguments.name(Key::kBuffer))
-                                : state.buffers.find(state.bound_buffer(Binding::kQuery));
+  if (gl::gets_query_result(command))
     return {buffer, {offset, command.work == Work::kGetWideQueryResult ? sizeof(GLuint64) : sizeof(GLuint)}};
-  }
-  state::Buffer* buffer = state.buffers.find(state.bound_buffer(Binding::kPack));
   if (watch_of(buffer) == nullptr || call.askable() == nullptr) return {buffer, {offset, kToTheEnd}};
   const gl::Param& pixels = command.params().back();
   const gl::MemorySpan span = pixels.rule == gl::SizeRule::kLevel

@@ -101,6 +101,10 @@ void follow_current(Call& call) {
       context->state = std::make_shared<state::Context>(context->group->shared);
       context->gl.emplace(system.functions(), context->state).sidecar = context->sidecar.get();
       context->state->is_legacy = context->gl->has.legacy;
+      if (call.recording.options.takes_snapshots()) {
+        context->ledger.emplace(*context->gl, *context->state, context->group->ledger, nullptr);
+        context->gl->take_error();
+      }
       context->reads_window_as_bgra =
           context->gl->dialect.at_least(12, 0) || context->gl->has_extension("GL_EXT_read_format_bgra");
     }

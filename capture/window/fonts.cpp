@@ -3,6 +3,7 @@
 #include <initializer_list>
 
 #include "capture/loader/real_functions.h"
+#include "capture/snapshots.h"
 #include "capture/topics.h"
 #include "gl/api/words.h"
 #include "gl/context/buffers.h"
@@ -16,17 +17,6 @@ namespace glw::capture {
 namespace {
 
 using gl::CommandId;
-using gl::to_word;
-
-void synthesise(Call& origin, CommandId id, std::initializer_list<gl::Word> arguments,
-                format::Bytes bitmap = {}) {
-  std::vector<gl::Word> words(arguments);
-  Call call(origin.recording, origin.thread, gl::command(id), words.data());
-  call.marks = format::mark::kSynthetic;
-  if (!bitmap.empty()) call.add_memory(call.command.index_of(gl::Key::kBitmap), bitmap);
-  call.begin();
-  call.end();
-}
 
 // Null if the font has no such character.
 const XCharStruct* metrics_of(const XFontStruct& font, unsigned code) {
@@ -83,13 +73,14 @@ void record_font_lists(Call& call) {
   XFontStruct* facts = GLW_XLIB(XQueryFont)(display, font);
   if (facts == nullptr) return;
 
-  synthesise(call, CommandId::glPushClientAttrib, {GL_CLIENT_PIXEL_STORE_BIT});
+  format::Script opening;
+  opening.add(CommandId::glPushClientAttrib, {GL_CLIENT_PIXEL_STORE_BIT});
   if (gl::bound_buffer(*context, gl::Binding::kUnpack) != 0)
-    synthesise(call, CommandId::glBindBuffer, {GL_PIXEL_UNPACK_BUFFER, 0});
+    opening.add(CommandId::glBindBuffer, {GL_PIXEL_UNPACK_BUFFER, 0});
   for (const GLenum mode : {GL_UNPACK_LSB_FIRST, GL_UNPACK_ROW_LENGTH, GL_UNPACK_SKIP_ROWS,
-                            GL_UNPACK_SKIP_PIXELS, GL_UNPACK_ALIGNMENT}) {
-    synthesise(call, CommandId::glPixelStorei, {mode, mode == GL_UNPACK_ALIGNMENT ? 1U : 0U});
-  }
+                            GL_UNPACK_SKIP_PIXELS, GL_UNPACK_ALIGNMENT})
+    opening.add(CommandId::glPixelStorei, {mode, mode == GL_UNPACK_ALIGNMENT ? 1 : 0});
+  format::Script script = opening;
   for (int index = 0; index < call.arguments.integer(gl::Key::kCount); ++index) {
     const unsigned code = call.arguments.name(gl::Key::kFirst) + index;
     const XCharStruct* found = metrics_of(*facts, code);
@@ -97,14 +88,22 @@ void record_font_lists(Call& call) {
     const std::string bits = found != nullptr ? draw_glyph(display, font, code, metrics) : "";
     const int width = bits.empty() ? 0 : metrics.rbearing - metrics.lbearing;
     const int height = bits.empty() ? 0 : metrics.ascent + metrics.descent;
-    synthesise(call, CommandId::glNewList, {call.arguments.name(gl::Key::kList) + index, GL_COMPILE});
-    synthesise(call, CommandId::glBitmap,
-               {to_word(width), to_word(height), to_word<float>(-metrics.lbearing),
-                to_word<float>(metrics.descent - 1), to_word<float>(metrics.width), 0, 0},
-               bits);
-    synthesise(call, CommandId::glEndList, {});
+    const GLuint name = call.arguments.name(gl::Key::kList) + index;
+    format::Script list;
+    list.add(CommandId::glNewList, {name, GL_COMPILE});
+    list.add(CommandId::glBitmap,
+             {width, height, -metrics.lbearing, metrics.descent - 1, metrics.width, 0,
+              bits.empty() ? format::Argument(0) : format::Argument(format::Bytes(bits))});
+    list.add(CommandId::glEndList);
+    script.append(list);
+    if (!call.context->ledger) continue;
+    format::Script alone = opening;
+    alone.append(list);
+    alone.add(CommandId::glPopClientAttrib);
+    call.context->ledger->add_list(name, std::move(alone));
   }
-  synthesise(call, CommandId::glPopClientAttrib, {});
+  script.add(CommandId::glPopClientAttrib);
+  record_script(call.recording, call.thread, script.bytes());
   GLW_XLIB(XFreeFontInfo)(nullptr, facts, 1);
 }
 

@@ -70,6 +70,11 @@ void HeldFrames::end(Lease lease, FrameNumber frame, const HeldPixels& facts) {
   memory_[lease.slot].is_leased = false;
 }
 
+void HeldFrames::store(Writer& writer) {
+  const std::lock_guard lock(mutex_);
+  store_held_frames(file_, head_, writer);
+}
+
 void HeldFrames::freeze() {
   const std::lock_guard lock(mutex_);
   is_frozen_ = true;

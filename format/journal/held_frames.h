@@ -34,6 +34,9 @@ class HeldFrames {
   // Each lease ends with this. A `frame` of 0 leaves the slot empty.
   void end(Lease lease, FrameNumber frame, const HeldPixels& facts);
 
+  // Adds the frames that are there now to the trace.
+  void store(Writer& writer);
+
   // No slot is leased after this.
   void freeze();
 

@@ -25,6 +25,7 @@ constexpr std::uint64_t kSpillPerCommit = std::uint64_t{32} << 20U;
 constexpr std::uint64_t kMostSpill = std::uint64_t{96} << 20U;
 // Bounds what is missing from a trace that is sent on without its journal.
 constexpr auto kLongestUncommitted = std::chrono::seconds(10);
+constexpr auto kLookForMarks = std::chrono::milliseconds(40);
 
 // Writing past this limit would raise SIGXFSZ in one of the program's threads.
 std::uint64_t file_size_limit() {
@@ -45,16 +46,17 @@ std::uint64_t round_up(std::uint64_t size, std::uint64_t unit) { return (size + 
 
 }  // namespace
 
-Journal::Journal(File trace, File file, const pb::Header& header, Bytes table, FailureHandler on_failure)
+Journal::Journal(File trace, File file, const pb::Header& header, Bytes table, FailureHandler on_failure,
+                 Keeping keeping)
     : trace_(std::move(trace)),
       file_(std::move(file)),
       on_failure_(on_failure),
       size_limit_(file_size_limit()),
-      writer_(trace_) {
-  writer_.add_header(header);
-  reserve(table, header.id);
-  merger_.emplace(file_, mapped_, writer_);
-  held_frames_.emplace(file_, *head_, room_for_frames());
+      destination_(trace_, file_, header, keeping) {
+  reserve(table, header.id, keeping);
+  merger_.emplace(file_, mapped_, destination_);
+  held_frames_.emplace(file_, *head_, room_);
+  marker_.emplace(trace_, file_, *head_);
 
   // The program's signals must go to its own threads.
   sigset_t all;
@@ -67,11 +69,12 @@ Journal::Journal(File trace, File file, const pb::Header& header, Bytes table, F
 
 Journal::~Journal() {
   finish();
+  marker_.reset();
   ::munmap(mapped_.data(), mapped_.size());
 }
 
 // A store to a page that the disk has no room for would be a SIGBUS, so all the space is taken first.
-void Journal::reserve(Bytes table, std::uint64_t trace_id) {
+void Journal::reserve(Bytes table, std::uint64_t trace_id, Keeping keeping) {
   const std::uint64_t chunks_offset = round_up(sizeof(Head) + table.size(), kChunkBytes);
   ask_for_writes_in_place(file_);
   std::size_t count = kMaxChunks;
@@ -96,10 +99,11 @@ void Journal::reserve(Bytes table, std::uint64_t trace_id) {
 
   head_ = static_cast<Head*>(address);
   head_->trace_id = trace_id;
+  head_->keeping = keeping;
   head_->table_bytes = table.size();
   head_->chunks_offset = chunks_offset;
   head_->chunk_count = count;
-  head_->commits[0].trace_bytes = writer_.file_size();
+  head_->commits[0].trace_bytes = destination_.writer().file_size();
   std::copy(table.begin(), table.end(), mapped_.data() + sizeof(Head));
   std::atomic_signal_fence(std::memory_order_release);
   head_->magic = kMagic;
@@ -174,7 +178,7 @@ void Journal::free_spill(Extent extent) {
 }
 
 // It lies in the spill area, but no commit can free it, so it does not count as in use.
-HeldFrames::Room Journal::room_for_frames() {
+HeldFrames::Room Journal::lasting_room() {
   const auto take = [this](std::uint64_t size) -> std::uint64_t {
     const std::lock_guard lock(mutex_);
     if (stopped_ || finishing_ || spill_end_ + size > size_limit_) return 0;
@@ -188,6 +192,19 @@ HeldFrames::Room Journal::room_for_frames() {
     free_spill(extent);
   };
   return {.take = take, .give_back = give_back};
+}
+
+void Journal::hurry() {
+  const std::lock_guard lock(mutex_);
+  has_work_ = true;
+  work_.notify_one();
+}
+
+Extent Journal::keep(Bytes bytes) {
+  const Extent extent{room_.take(bytes.size()), bytes.size()};
+  if (extent.offset == 0) return {};
+  file_.write(extent.offset, bytes);
+  return extent;
 }
 
 std::uint64_t Journal::spill(std::span<const Bytes> pieces) {
@@ -255,19 +272,23 @@ bool Journal::deliver(Ticket ticket, std::span<const LateData> data, Bytes notes
 }
 
 bool Journal::wants_commit() const {
-  return waiting_ > 0 || spill_in_use_ >= kSpillPerCommit || free_mailboxes_.size() <= kMailboxes / 2 ||
+  return waiting_ > 0 || destination_.cuts() != head_->commit_cuts[head_->current_commit % 2] ||
+         spill_in_use_ >= kSpillPerCommit || free_mailboxes_.size() <= kMailboxes / 2 ||
          merger_->spent_chunks() >= chunks_.size() / 3;
 }
 
 void Journal::commit(std::unique_lock<std::mutex>& lock) {
   lock.unlock();
-  writer_.flush();
+  destination_.writer().flush();
   const std::uint64_t spare = (head_->current_commit.load() + 1) % 2;
-  head_->commits[spare].trace_bytes = writer_.file_size();
+  head_->commits[spare].trace_bytes = destination_.writer().file_size();
   merger_->describe(head_->commits[spare]);
+  head_->commit_cuts[spare] = destination_.cuts();
   // What is safe in the trace only grows.
-  GLW_ASSERT(head_->commits[spare].trace_bytes >= head_->commits[1 - spare].trace_bytes);
+  GLW_ASSERT(head_->commit_cuts[spare] > head_->commit_cuts[1 - spare] ||
+             head_->commits[spare].trace_bytes >= head_->commits[1 - spare].trace_bytes);
   head_->current_commit.store(spare);
+  if (!marker_->is_busy()) oldest_stretch_ = destination_.drop_before(head_->last_frame_milliseconds);
   const Merger::Spent spent = merger_->take_spent();
   lock.lock();
   free_chunks_.insert(free_chunks_.end(), spent.chunks.rbegin(), spent.chunks.rend());
@@ -289,13 +310,21 @@ void Journal::run() {
     auto deadline = Clock::now() + kLongestUncommitted;
     std::unique_lock lock(mutex_);
     while (!finishing_ && !stopped_) {
-      work_.wait_until(lock, deadline, [&] { return has_work_ || finishing_; });
+      const bool is_woken = work_.wait_for(lock, kLookForMarks, [&] { return has_work_ || finishing_; });
+      const bool marks = marker_->has_work();
+      if (!is_woken && !marks && Clock::now() < deadline) continue;
       has_work_ = false;
       const std::vector<ThreadNumber> ended = std::exchange(ended_threads_, {});
       const Merger::Patience patience = stuck_ ? Merger::Patience::kNotForLateParts : Merger::Patience::kFull;
       lock.unlock();
       for (const ThreadNumber thread : ended) merger_->thread_ended(thread);
       merger_->drain(sequence_, patience);
+      if (marks) {
+        marker_->advance(destination_, *held_frames_, [&] {
+          std::unique_lock committing(mutex_);
+          commit(committing);
+        });
+      }
       lock.lock();
       if (!finishing_ && (wants_commit() || Clock::now() >= deadline)) {
         commit(lock);
@@ -306,9 +335,9 @@ void Journal::run() {
     lock.unlock();
     held_frames_->freeze();
     merger_->drain_to_end();
-    store_held_frames(file_, *head_, writer_);
-    writer_.finish();
-    ::unlink(file_.path().c_str());
+    marker_->wait();
+    destination_.finish(*head_);
+    remove_journal(file_.path());
   } catch (const std::exception& error) {
     // The journal stays, and holds the calls that the trace lacks.
     fail(error.what());
@@ -330,6 +359,7 @@ void Journal::finish() {
   progress_.notify_all();
   lock.unlock();
   compressor_.join();
+  marker_->wait();
   ::flock(trace_.descriptor(), LOCK_UN);
 }
 

@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "format/journal/held_frames.h"
+#include "format/journal/marks.h"
 #include "format/journal/merger.h"
 
 namespace glw::format::journal {
@@ -30,7 +31,8 @@ class Journal {
   using FailureHandler = void (*)(const char* cause);
 
   // `trace` and `file` are empty. `table` has a line for each function number. Throws Error.
-  Journal(File trace, File file, const pb::Header& header, Bytes table, FailureHandler on_failure);
+  Journal(File trace, File file, const pb::Header& header, Bytes table, FailureHandler on_failure,
+          Keeping keeping = {});
   ~Journal();
 
   // Waits for a chunk if need be. Null once the journal has stopped.
@@ -50,6 +52,22 @@ class Journal {
 
   HeldFrames& held_frames() { return *held_frames_; }
 
+  // After each frame that the trace has.
+  void end_frame(FrameNumber frame, std::uint64_t milliseconds) {
+    head_->frames_ended = frame;
+    head_->last_frame_milliseconds = milliseconds;
+  }
+  // Has the records so far moved out of the journal soon.
+  void hurry();
+  void ask_for_mark() { ++head_->marks_asked; }
+  [[nodiscard]] bool is_marked(FrameNumber frame) const { return marker_->wants_frame(frame); }
+
+  // Keeps a part of a snapshot until it is released. The extent is empty if there is no room.
+  Extent keep(Bytes bytes);
+  void release(Extent extent) { room_.give_back(extent); }
+  // No stretch with a lower number will be part of the trace.
+  [[nodiscard]] std::uint64_t oldest_stretch() const { return oldest_stretch_; }
+
   std::uint64_t next_sequence() { return sequence_.fetch_add(1, std::memory_order_acq_rel) + 1; }
   // The last that was given out.
   [[nodiscard]] const std::atomic<std::uint64_t>& sequence() const { return sequence_; }
@@ -61,13 +79,13 @@ class Journal {
   void abandon();
 
  private:
-  void reserve(Bytes table, std::uint64_t trace_id);
+  void reserve(Bytes table, std::uint64_t trace_id, Keeping keeping);
   void run();
   void commit(std::unique_lock<std::mutex>& lock);
   [[nodiscard]] bool wants_commit() const;
   std::uint64_t allocate_spill(std::uint64_t size);
   void free_spill(Extent extent);
-  HeldFrames::Room room_for_frames();
+  HeldFrames::Room lasting_room();
   void fail(const char* cause);
 
   File trace_;
@@ -77,9 +95,12 @@ class Journal {
   std::span<char> mapped_;
   Head* head_ = nullptr;
   std::span<Chunk> chunks_;
-  Writer writer_;
+  Destination destination_;
   std::optional<Merger> merger_;
+  const HeldFrames::Room room_ = lasting_room();
   std::optional<HeldFrames> held_frames_;
+  std::optional<Marker> marker_;
+  std::atomic<std::uint64_t> oldest_stretch_{0};
 
   std::atomic<bool> crowded_{false};
   alignas(64) std::atomic<std::uint64_t> sequence_{0};

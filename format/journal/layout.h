@@ -18,7 +18,7 @@
 
 namespace glw::format::journal {
 
-inline constexpr std::uint64_t kMagic = 0x324C4E524A574C47;  // "GLWJRNL2"
+inline constexpr std::uint64_t kMagic = 0x334C4E524A574C47;  // "GLWJRNL3"
 // It has no kAfter frames, and its rows may be as late as the next numbered call of their thread.
 inline constexpr std::uint64_t kMagicOfVersion1 = 0x314C4E524A574C47;
 inline constexpr std::size_t kChunkBytes = std::size_t{32} << 10U;
@@ -56,6 +56,13 @@ struct HeldFrame {
   HeldPixels pixels;
 };
 
+// Which calls go into the trace. A *cut* is a moment from which every context begins with a snapshot, and a
+// *stretch* is the calls between two cuts.
+struct Keeping {
+  FrameNumber skipped_frames = 0;  // if not 0, the calls before the first cut are dropped
+  std::uint64_t milliseconds = 0;  // if not 0, only the stretches that cover so long a time are kept
+};
+
 struct Head {
   std::uint64_t magic;
   std::uint64_t trace_id;
@@ -71,6 +78,14 @@ struct Head {
   std::array<std::atomic<std::uint64_t>, kMailboxes> mailboxes;
   // In version 1 the table starts here.
   std::array<HeldFrame, kHeldFrames> held;
+  Keeping keeping;
+  std::array<std::uint64_t, 2> commit_cuts;  // for each of `commits`, how many cuts it comes after
+  std::atomic<FrameNumber> frames_ended;
+  std::atomic<std::uint64_t> last_frame_milliseconds;
+  // Another process asks for a mark by adding to the first, and has it once the second has caught up.
+  std::atomic<std::uint64_t> marks_asked;
+  std::atomic<std::uint64_t> marks_done;
+  std::atomic<FrameNumber> marked_frame;  // that of the last; 0 if it came before the trace began
 };
 
 struct Chunk {
@@ -102,6 +117,9 @@ struct [[gnu::packed]] BufferPlace {
 // As a Part's number: a function that the table lacks. Its name stands in place of its arguments.
 inline constexpr std::uint16_t kNamedInRow = 0xFFFF;
 
+// As the marks of a call with kNamedInRow: it is a cut, and its row is the time in milliseconds.
+inline constexpr Marks kCut = 1U << 31U;
+
 // A call that is more than a row has two records: kBegin before the driver is called, and kEnd after it.
 // The body of each is a Part, the arguments or the result, Items, and the notes. That of kAfter is a sequence
 // number.
@@ -132,6 +150,6 @@ struct Item {
 
 // The 64-bit tools read the journals of 32-bit programs, whose compiler aligns less strictly.
 static_assert(sizeof(HeldFrame) == 40 && sizeof(Part) == 24 && sizeof(Item) == 24);
-static_assert(sizeof(Head) == 48 + 2 * sizeof(Commit) + 8 * kMailboxes + kHeldFrames * sizeof(HeldFrame));
+static_assert(sizeof(Head) == 120 + 2 * sizeof(Commit) + 8 * kMailboxes + kHeldFrames * sizeof(HeldFrame));
 
 }  // namespace glw::format::journal

@@ -19,8 +19,8 @@ std::uint16_t tag_at(const char* record) {
 
 }  // namespace
 
-Merger::Merger(const File& file, std::span<char> mapped, Writer& writer)
-    : file_(file), writer_(writer), head_(*reinterpret_cast<Head*>(mapped.data())) {
+Merger::Merger(const File& file, std::span<char> mapped, Destination& destination)
+    : file_(file), destination_(destination), head_(*reinterpret_cast<Head*>(mapped.data())) {
   const Head& head = head_;
   require(head.chunk_count <= kMaxChunks && head.chunks_offset % alignof(Chunk) == 0 &&
           head.chunks_offset <= mapped.size() &&
@@ -46,7 +46,7 @@ void Merger::declare(std::uint16_t number) {
   require(space != Bytes::npos);
   function.name = line.substr(0, space);
   function.signature = line.substr(space + 1);
-  function.unmarked = &writer_.column(std::string(function.name), std::string(function.signature), 0);
+  function.unmarked = &writer_->column(std::string(function.name), std::string(function.signature), 0);
   function.row_bytes = function.unmarked->row_bytes;
 }
 
@@ -140,20 +140,20 @@ std::uint32_t Merger::take_flagged_row(const Thread& thread, const View& view, s
   Writer::Column& column =
       (tag & kRunning) == 0
           ? *function.unmarked
-          : writer_.column(std::string(function.name), std::string(function.signature), mark::kUnfinished);
+          : writer_->column(std::string(function.name), std::string(function.signature), mark::kUnfinished);
   ByteStream stream({records(view) + view.at + sizeof tag, view.end - view.at - sizeof tag});
   const char* row = stream.take(function.row_bytes).data();
   if ((tag & kWithDatum) == 0) {
-    writer_.add_call(column, thread.number, row, {});
+    writer_->add_call(column, thread.number, row, {});
   } else if (const auto datum = stream.take<Datum>(); datum.slot != Datum::kBufferWrite) {
-    writer_.add_call(column, thread.number, row, {datum.slot, stream.take(datum.size)}, {});
+    writer_->add_call(column, thread.number, row, {datum.slot, stream.take(datum.size)}, {});
   } else {
     const auto place = stream.take<BufferPlace>();
     buffer_write_.buffer_writes[0].buffer = place.buffer;
     buffer_write_.buffer_writes[0].offset = place.offset;
     notes_.clear();
     encode(buffer_write_, notes_);
-    writer_.add_call(column, thread.number, row, {kFirstNoteSlot, stream.take(datum.size)}, notes_);
+    writer_->add_call(column, thread.number, row, {kFirstNoteSlot, stream.take(datum.size)}, notes_);
   }
   return view.end - stream.rest().size();
 }
@@ -164,7 +164,7 @@ void Merger::take_rows(Thread& thread, Patience patience) {
     const char* bytes = records(view);
     std::uint32_t at = view.at;
     std::uint16_t tag = kFramed;
-    writer_.add_plain_calls(thread.number, [&, end = view.end]() -> Writer::Row {
+    writer_->add_plain_calls(thread.number, [&, end = view.end]() -> Writer::Row {
       if (at == end) return {};
       require(end - at >= sizeof tag);
       tag = tag_at(bytes + at);
@@ -206,14 +206,14 @@ Part Merger::take_part(Bytes body, std::string& row, std::string& notes) {
   for (std::uint32_t index = 0; index < part.items; ++index) {
     const auto item = stream.take<Item>();
     if (item.spill_offset == 0) {
-      writer_.add_data(item.slot, stream.take(item.size), item.shape);
+      writer_->add_data(item.slot, stream.take(item.size), item.shape);
       continue;
     }
     require(item.size <= kMaxDataBytes);
-    writer_.add_data(item.slot, item.size, item.shape,
-                     [&](std::uint64_t offset, std::size_t count, char* into) {
-                       file_.read(item.spill_offset + offset, into, count);
-                     });
+    writer_->add_data(item.slot, item.size, item.shape,
+                      [&](std::uint64_t offset, std::size_t count, char* into) {
+                        file_.read(item.spill_offset + offset, into, count);
+                      });
     spent_.spills.push_back({item.spill_offset, item.size});
   }
   notes += stream.take(part.notes_bytes);
@@ -235,13 +235,19 @@ void Merger::take_late_part(std::uint16_t mailbox) {
   spent_.spills.push_back({offset, sizeof size + size});
 }
 
+void Merger::cut() {
+  destination_.cut(ByteStream(row_).take<std::uint64_t>());
+  writer_ = &destination_.writer();
+  functions_.assign(functions_.size(), {});
+}
+
 void Merger::take_framed(Thread& thread, bool finished) {
   const Record first = *next_framed(thread, 0, 0);
   if (first.frame.kind == Frame::Kind::kAfter) return advance(thread, first);
   if (first.frame.kind == Frame::Kind::kHeader) {
     pb::Header header;
     require(decode(body_of(first, spilled_body_), header));
-    writer_.add_header(header);
+    writer_->add_header(header);
     advance(thread, first);
     return;
   }
@@ -258,14 +264,15 @@ void Merger::take_framed(Thread& thread, bool finished) {
   } else {
     marks |= mark::kUnfinished;
   }
+  if (begin.number == kNamedInRow && (marks & kCut) != 0) return cut();
   if (begin.number == kNamedInRow)
-    return writer_.add_call(writer_.column(row_, "v", marks), thread.number, "", notes_);
+    return writer_->add_call(writer_->column(row_, "v", marks), thread.number, "", notes_);
   const Declared& function = declared(begin.number);
   row_.resize(function.row_bytes);
   Writer::Column& column =
       marks == 0 ? *function.unmarked
-                 : writer_.column(std::string(function.name), std::string(function.signature), marks);
-  writer_.add_call(column, thread.number, row_.data(), notes_);
+                 : writer_->column(std::string(function.name), std::string(function.signature), marks);
+  writer_->add_call(column, thread.number, row_.data(), notes_);
 }
 
 // Calls that were numbered after `last_sequence` wait for the next round: other threads' rows that came

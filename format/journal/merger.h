@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "format/byte_stream.h"
-#include "format/journal/layout.h"
+#include "format/journal/destination.h"
 #include "format/writer.h"
 
 namespace glw::format::journal {
@@ -16,7 +16,7 @@ namespace glw::format::journal {
 class Merger {
  public:
   // Starts after the journal's current commit. Throws Error if the head is malformed.
-  Merger(const File& file, std::span<char> mapped, Writer& writer);
+  Merger(const File& file, std::span<char> mapped, Destination& destination);
 
   // What a call that is not whole yet may hold up the later ones for.
   enum class Patience : std::uint8_t { kFull, kNotForLateParts, kNone };
@@ -85,12 +85,14 @@ class Merger {
   std::optional<Record> next_framed(const Thread& thread, std::size_t view, std::uint32_t at);
   Bytes body_of(const Record& record, std::string& storage);
   Part take_part(Bytes body, std::string& row, std::string& notes);
+  void cut();
   void declare(std::uint16_t number);
   const Declared& declared(std::uint16_t number);
   [[nodiscard]] const char* records(const View& view) const { return chunks_[view.chunk].records.data(); }
 
   const File& file_;
-  Writer& writer_;
+  Destination& destination_;
+  Writer* writer_ = &destination_.writer();
   Head& head_;
   const bool is_version_1_ = head_.magic == kMagicOfVersion1;
   std::span<const Chunk> chunks_;

@@ -25,34 +25,27 @@ std::vector<std::uint64_t> load_journal(const File& file, const File& trace) {
   file.read(0, words.data(), words.size() * sizeof(std::uint64_t));
   const auto& head = *reinterpret_cast<const journal::Head*>(words.data());
   if (head.magic != journal::kMagic && head.magic != journal::kMagicOfVersion1) return {};
-  Contents contents = read_contents(trace);
-  contents.entries.resize(std::min<std::size_t>(contents.entries.size(), 1));
-  return head.trace_id == read_header(trace, contents).id ? words : std::vector<std::uint64_t>{};
+  return head.trace_id == first_header(trace).id ? words : std::vector<std::uint64_t>{};
 }
 
-// How much of the trace was safely written when the journal was last touched.
-std::uint64_t committed_bytes(const std::vector<std::uint64_t>& words) {
-  const auto& head = *reinterpret_cast<const journal::Head*>(words.data());
+const journal::Head& head_of(const std::vector<std::uint64_t>& words) {
+  return *reinterpret_cast<const journal::Head*>(words.data());
+}
+
+// How much of the trace was safely written when the journal was last touched. That of a flight recording is
+// made anew.
+std::uint64_t committed_bytes(const std::vector<std::uint64_t>& words, const File& trace) {
+  const journal::Head& head = head_of(words);
+  if (head.magic == journal::kMagic && head.keeping.milliseconds != 0) return trace.size();
   return head.commits[head.current_commit.load() % 2].trace_bytes;
 }
 
 // Starts again from the commit each time, so that an interrupted fold loses nothing.
-void fold(const File& file, std::vector<std::uint64_t>& words, std::uint64_t committed, const File& trace) {
-  trace.truncate(committed);
-  Writer writer(trace, kCaptureLevel, read_contents(trace));
-  journal::Merger(file, {reinterpret_cast<char*>(words.data()), words.size() * sizeof words[0]}, writer)
+void fold(const File& file, std::vector<std::uint64_t>& words, const File& trace) {
+  journal::Destination destination(trace, file, head_of(words));
+  journal::Merger(file, {reinterpret_cast<char*>(words.data()), words.size() * sizeof words[0]}, destination)
       .drain_to_end();
-  store_held_frames(file, *reinterpret_cast<const journal::Head*>(words.data()), writer);
-  writer.finish();
-}
-
-File copy_in_memory(const File& trace, std::uint64_t size) {
-  constexpr std::uint64_t kStep = std::uint64_t{1} << 20U;
-  File copy = File::anonymous(trace.path());
-  for (std::uint64_t done = 0; done < size; done += kStep) {
-    copy.write(done, trace.read(done, std::min(kStep, size - done)));
-  }
-  return copy;
+  destination.finish(head_of(words));
 }
 
 enum class WriterState : std::uint8_t { kRunning, kGone, kUnknown };
@@ -87,27 +80,27 @@ File open_with_journal(const std::string& path) {
 
   std::vector<std::uint64_t> words = load_journal(file, trace);
   if (words.empty()) return trace;
-  const std::uint64_t committed = committed_bytes(words);
+  const std::uint64_t committed = committed_bytes(words, trace);
   if (committed > trace.size()) return trace;
   try {
     if (may_change_files) {
-      fold(file, words, committed, File::open(path, O_RDWR));
-      ::unlink(journal_path.c_str());
+      fold(file, words, File::open(path, O_RDWR));
+      journal::remove_journal(journal_path);
       return trace;
     }
   } catch (const Error&) {
     // The disk is read-only or full, or the journal is damaged. Both files stay for another try.
   }
-  File copy = copy_in_memory(trace, committed);
+  File copy = trace.copy_in_memory(std::min(committed, trace.size()));
   fold_into_copy(file, copy);
   return copy;
 }
 
 bool fold_into_copy(const File& journal, const File& copy) {
   std::vector<std::uint64_t> words = load_journal(journal, copy);
-  if (words.empty() || committed_bytes(words) > copy.size()) return false;
+  if (words.empty() || committed_bytes(words, copy) > copy.size()) return false;
   try {
-    fold(journal, words, committed_bytes(words), copy);
+    fold(journal, words, copy);
   } catch (const Error&) {
     // What was folded reads as a trace that is cut short.
   }

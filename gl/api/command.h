@@ -98,6 +98,7 @@ inline constexpr std::uint16_t kOnTextures = 1U << 11;
 inline constexpr std::uint16_t kOnShaders = 1U << 12;
 inline constexpr std::uint16_t kHasSource = 1U << 13;  // its text is that of a shader
 inline constexpr std::uint16_t kTidies = 1U << 14;  // programs end with such calls, once their work is done
+inline constexpr std::uint16_t kImmediate = 1U << 15;  // it runs at once while a display list is compiled
 }  // namespace trait
 
 // Which hand-written code a command has, in capture, in replay or in both.
@@ -140,6 +141,9 @@ enum class Hook : std::uint8_t {
   kSelectBuffers,
   kPopAttributes,
   kAccumulate,
+  kBeginQuery,
+  kSwitchCondition,
+  kSetResidency,
   kClear,
   kExternalImage,
   kExternalMemory,

@@ -9,7 +9,8 @@ import registry
 
 LARGEST_INLINE_ARRAY = 128
 # Traits that ask nothing of capture.
-HARMLESS_TRAITS = {"attribute", "hint", "compiled", "on_textures", "on_shaders", "has_source", "tidies"}
+HARMLESS_TRAITS = {"attribute", "hint", "compiled", "on_textures", "on_shaders", "has_source", "tidies",
+                   "immediate"}
 # The registry's classes of objects that gl::ObjectKind has too.
 OBJECT_CLASSES = {"texture", "buffer", "renderbuffer", "sampler", "program", "sync", "framebuffer",
                   "vertex_array", "query", "transform_feedback", "program_pipeline"}

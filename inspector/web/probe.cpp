@@ -9,6 +9,7 @@
 #include "gl/pixels/format.h"
 #include "inspector/web/picture_json.h"
 #include "inspector/web/trace_json.h"
+#include "replay/worker/cache.h"
 
 namespace glw::inspector {
 namespace {
@@ -145,6 +146,7 @@ Probe::Answer Probe::ask(replay::Worker& worker, format::CallNumber until, const
     throw std::runtime_error(fmt::format("{} stopped at call {} ({}): {}.\n{}", short_name(driver_.name),
                                          place.call, place.function, paused.message, worker.driver_output()));
   };
+  run({.may_skip_to = until});
   for (format::CallNumber slice = worker.call() + kSliceCalls; slice < until; slice += kSliceCalls)
     run({.until = slice});
   run({.until = until, .snapshot = interest});
@@ -168,7 +170,7 @@ std::unique_lock<std::mutex> Probe::arrive(format::CallNumber call) {
   if (wanted_call_ != call) throw Superseded();
   const format::CallNumber until = replay::until_after(trace_, call);
   if (!can_go_on_to(until)) {
-    worker_.emplace(trace_, driver_, pb::Settings{.inspect = true}, timeout_);
+    worker_.emplace(trace_, driver_, pb::Settings{.inspect = true, .cache = replay::users_cache()}, timeout_);
     spent_ = {};
   }
   listed_call_.reset();

@@ -92,12 +92,15 @@ std::string shortened(std::string text, std::size_t most) {
 }
 
 Json trace_json(const format::Trace& trace) {
+  Json marks = Json::array();
+  for (const pb::Mark& mark : trace.header().marks) marks.push_back(mark.frame);
   return {{"name", short_name(trace.file().path())},
           {"program", shortened(trace.header().program, kLongestArgument)},
           {"tool", shortened(trace.header().tool, kLongestArgument)},
           {"calls", trace.calls()},
           {"frames", trace.frames()},
-          {"copies", trace.copies()}};
+          {"copies", trace.copies()},
+          {"marks", marks}};
 }
 
 const format::Call& call_at(format::Cursor& cursor, format::CallNumber number) {

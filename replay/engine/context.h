@@ -3,7 +3,7 @@
 
 #include <set>
 
-#include "gl/context/vertex_arrays.h"
+#include "evidence/snapshot/ledger.h"
 #include "replay/engine/driver.h"
 #include "replay/engine/names.h"
 #include "replay/engine/scratch.h"
@@ -22,6 +22,7 @@ struct Group {
   std::set<GLuint> external_textures;                 // by the driver's name
   std::set<std::string> bound_outputs;                // see evidence::bindings_for
   bool lists_lack_calls = false;  // so that they may raise fewer errors than the program's did
+  std::shared_ptr<evidence::GroupLedger> ledger = std::make_shared<evidence::GroupLedger>();
   std::vector<Driver::Handle> members;
   // A context that has ended, kept so that the objects live on until the group ends too.
   Driver::Handle keeper = nullptr;
@@ -42,12 +43,14 @@ struct ErrorSpan {
 };
 
 struct Context {
+  std::uint32_t id = 0;
   Driver::Handle handle = nullptr;
   std::shared_ptr<Group> group;
   pb::Context recorded;
   std::shared_ptr<state::Context> state;  // in the driver's names
   std::optional<gl::Context> gl;
   std::unique_ptr<gl::Sidecar> sidecar;
+  std::optional<evidence::Ledger> ledger;  // if snapshots may be taken
   bool same_renderer = false;
   std::vector<void*> functions = std::vector<void*>(gl::kCommandCount);  // null until first used
   std::array<NameMap, kObjectKinds> own_names;
@@ -58,6 +61,7 @@ struct Context {
 
   ErrorSpan since_get_error;
   ErrorSpan since_note;
+  ErrorSeen first_error;  // of all that matter
 
   GLuint used_program = 0;  // as a display list that is being compiled would have it
   GLuint pinned_buffer = 0;

@@ -8,10 +8,12 @@
 #include "evidence/contexts.h"
 #include "evidence/images.h"
 #include "evidence/summary.h"
+#include "gl/api/enum_names.h"
 #include "gl/api/words.h"
 #include "replay/engine/functions.h"
 #include "replay/engine/limits.h"
 #include "replay/engine/loaded_driver.h"
+#include "replay/engine/serialise.h"
 #include "replay/engine/special_calls.h"
 #include "replay/engine/window_buffers.h"
 #include "replay/worker/freedom.h"
@@ -47,7 +49,7 @@ Engine::Engine(const format::Trace& trace, pb::Settings settings, Progress& prog
       settings_(std::move(settings)),
       progress_(progress),
       emit_(std::move(emit)),
-      cursor_(trace),
+      own_cursor_(trace),
       witness_(progress.tally, emit_),
       driver_(std::move(driver)) {}
 
@@ -60,10 +62,11 @@ void Engine::start() {
                            device_wish("GLWITNESS_DEVICE", header.driver ? header.driver->renderer : ""));
   }
   // Reads and writes of our own need a clear error flag.
-  polls_errors_ =
-      settings_.check || settings_.inject || settings_.watch || settings_.filling != pb::Filling::kNone;
+  polls_errors_ = settings_.check || settings_.inject || settings_.watch || settings_.cache ||
+                  settings_.filling != pb::Filling::kNone;
   const auto context_made = [this](const gl::Context& context) {
     progress_.starting = 0;
+    if (settings_.cache || settings_.keeps_ledger) keep_ledger(*stage_->current());
     const std::string renderer = context.string(GL_RENDERER);
     if (!renderer.starts_with(settings_.renderer_word)) {
       throw CannotRun(fmt::format("Mesa gave {} when asked for {}", renderer, settings_.renderer_word));
@@ -88,24 +91,36 @@ pb::Paused Engine::run(const pb::Request& request) {
   };
   try {
     if (status_.reason != Reason::kArrived) return status_;
+    // Only the time of replay counts towards the next snapshot.
+    if (settings_.cache && !stage_)
+      seeking_.next_snapshot += std::chrono::milliseconds(settings_.cache->interval_milliseconds);
+    seeking_.next_snapshot += std::chrono::steady_clock::now() - seeking_.paused_at;
     if (!stage_) start();
+    observed_call_ = recorded_call_ = UINT64_MAX;
+    skip_towards(request.may_skip_to);
+    // What comes of other contents is no use to a later replay.
+    if (!request.replacements.empty()) settings_.cache.reset(), seeking_.unchecked.reset();
+    if (request.find_needs) needs_.emplace();
     if (!request.replacements.empty()) replace_images(*stage_, request.replacements);
     observed_call_ = request.observe_last ? request.until - 1 : UINT64_MAX;
     recorded_call_ = request.record_last ? request.until - 1 : UINT64_MAX;
-    while (cursor_.position() < request.until || must_go_on(request)) {
-      const format::Call* call = cursor_.next();
+    while (cursor_->position() < request.until || must_go_on(request)) {
+      const format::Call* call = cursor_->next();
       if (call == nullptr) break;
       progress_.call.store(call->number, std::memory_order_relaxed);
       execute(*call);
+      if (settings_.cache && call->marked(format::mark::kFrameEnd)) save_snapshot_if_due();
       execute_attributes(request.until);
-      progress_.tally.calls = cursor_.position();
+      progress_.tally.calls = cursor_->position();
     }
+    if (needs_) emit_({.needs = std::exchange(needs_, std::nullopt)->result()});
+    if (request.serialise) send_snapshot(*request.serialise);
     if (request.snapshot)
-      emit_({.snapshot = take_snapshot(*stage_, inventory_, *request.snapshot, cursor_.position())});
+      emit_({.snapshot = take_snapshot(*stage_, inventory_, *request.snapshot, cursor_->position())});
     if (request.snapshot && settings_.inspect) emit_({.inspection = inspection_.describe(stage_->current())});
     // A crash in work that the driver has put off belongs to this trace too.
     const Context* context = stage_->current();
-    if (cursor_.position() >= trace_.calls() && context != nullptr && !context->gl->lists.in_primitive()) {
+    if (cursor_->position() >= trace_.calls() && context != nullptr && !context->gl->lists.in_primitive()) {
       driver_->functions().Finish();
       if (const char* hang = driver_->is_core() ? driver_->core().hang() : nullptr) throw Hung(hang);
     }
@@ -119,6 +134,7 @@ pb::Paused Engine::run(const pb::Request& request) {
     stop(Reason::kCannotRun,
          CannotRun(fmt::format("call {} needs more memory than there is", progress_.call.load())));
   }
+  seeking_.paused_at = std::chrono::steady_clock::now();
   return status_;
 }
 
@@ -129,34 +145,35 @@ bool Engine::must_go_on(const pb::Request& request) const {
          (context->gl->lists.in_primitive() || context->gl->lists.compiling());
 }
 
-inline void Engine::execute(const format::Call& call) {
+void Engine::execute(const format::Call& call) {
   Context* context = stage_->select(call.thread);
   if (settings_.varied != pb::Freedom::kNone && is_left_out(call, settings_.varied)) return;
   if (context != nullptr && call.notes.empty() && call.function->marks == 0 && execute_plain(*context, call))
     return;
   if (call.notes.empty()) return execute_with_notes(call, no_notes_);
-  pb::Notes notes = cursor_.notes();
-  if (!evidence::observe_summary(notes)) cursor_.reject(evidence::kUnsoundSummary);
+  pb::Notes notes = cursor_->notes();
+  if (!evidence::observe_summary(notes)) cursor_->reject(evidence::kUnsoundSummary);
   if (settings_.varied != pb::Freedom::kNone) vary_surfaces(notes, settings_.varied);
   if (!is_observing(call) && !settings_.inject) notes.observations.clear();
-  evidence::load_texels(cursor_, notes);
+  evidence::load_texels(*cursor_, notes);
   execute_with_notes(call, notes);
 }
 
 // They raise no error that is looked at before a later call.
 inline void Engine::execute_attributes(format::CallNumber until) {
   const Context* context = stage_->current();
-  if (context == nullptr || cursor_.position() >= until || settings_.filling != pb::Filling::kNone) return;
+  if (context == nullptr || cursor_->position() >= until || settings_.filling != pb::Filling::kNone) return;
+  if (context->ledger && context->gl->lists.compiling()) return;
   void* const* functions = context->functions.data();
-  cursor_.take_attributes(until,
-                          [&](format::CallNumber call, const gl::Command& command, const gl::Word* words) {
-                            void* function = functions[static_cast<std::size_t>(command.id)];
-                            if (function == nullptr) return false;
-                            progress_.call.store(call, std::memory_order_relaxed);
-                            progress_.tally.calls = call;
-                            command.invoke(function, words);
-                            return true;
-                          });
+  cursor_->take_attributes(until,
+                           [&](format::CallNumber call, const gl::Command& command, const gl::Word* words) {
+                             void* function = functions[static_cast<std::size_t>(command.id)];
+                             if (function == nullptr) return false;
+                             progress_.call.store(call, std::memory_order_relaxed);
+                             progress_.tally.calls = call;
+                             command.invoke(function, words);
+                             return true;
+                           });
 }
 
 // Most calls have only values, or small arrays whose size their signature has vouched for.
@@ -182,6 +199,8 @@ inline bool Engine::execute_plain(Context& context, const format::Call& call) {
   if (settings_.filling != pb::Filling::kNone && command->has(trait::kAttribute))
     fill_nans(*command, words.data(), settings_.filling, room);
   command->invoke(function, words.data());
+  if (context.ledger && context.gl->lists.compiling())
+    note_in_ledger(context, {*command, words.data()}, 0, call);
   if (command->has(trait::kAttribute)) return true;
   const bool polls = (polls_errors_ || driver_->is_core()) && !context.gl->lists.in_primitive();
   if (polls && Witness::poll_error(context, call) != GL_NO_ERROR) {
@@ -223,7 +242,7 @@ void Engine::execute_with_notes(const format::Call& call, pb::Notes& notes) {
       call.marked(format::mark::kUnsupported)) {
     skip_unsupported(call);
   } else if (command->family == gl::Family::kGl && context != nullptr) {
-    Step step(*stage_, workspace_, cursor_, call, notes);
+    Step step(*stage_, workspace_, *cursor_, call, notes);
     execute_gl(step);
     if (observing && step.askable() != nullptr && !notes.observations.empty()) witness_.observe_after(step);
   }
@@ -231,6 +250,8 @@ void Engine::execute_with_notes(const format::Call& call, pb::Notes& notes) {
   if (observing) witness_.finish(call.number == observed_call_);
   if (askable && settings_.inject && !notes.observations.empty() && !context->gl->lists.in_primitive())
     inject(*context, notes);
+  if (needs_ && context != nullptr && !call.notes.empty()) needs_->follow(*context, cursor_->notes());
+  if (askable && notes.ends_snapshot) end_snapshot(*context, call);
   if (call.marked(format::mark::kFrameEnd)) end_frame(call, notes);
   if (context != nullptr && notes.window_buffers) select_window_buffers(*stage_, *notes.window_buffers);
   stage_->end_objects(notes);
@@ -260,6 +281,10 @@ void Engine::execute_gl(Step& step) {
     }
   }
   conclude(step);
+  const bool has_run = step.fate != Step::Fate::kDropped && step.error == GL_NO_ERROR;
+  if (context.ledger && (has_run || step.gl().lists.compiling() || command.hook == Hook::kEndList))
+    note_in_ledger(context, step.arguments, step.result, step.call);
+  if (needs_) needs_->follow(step);
   inventory_.follow(step, settings_.watch);
   if (settings_.inspect) inspection_.follow(step);
   if (step.call.number == recorded_call_) emit_({.recorded = recorder_.after(step)});
@@ -317,6 +342,27 @@ void Engine::conclude(Step& step) {
   }
 }
 
+void Engine::note_in_ledger(Context& context, const gl::Arguments& arguments, gl::Word result,
+                            const format::Call& call) {
+  if (!context.ledger->needs_line(arguments.command()))
+    return context.ledger->note(arguments, result, nullptr);
+  const format::Line line = format::line_of(*cursor_, call);
+  context.ledger->note(arguments, result, &line);
+}
+
+// The program never made those calls, so their errors are not a difference; but they may explain one.
+void Engine::end_snapshot(Context& context, const format::Call& call) {
+  Witness::poll_error(context, call);
+  const ErrorSeen seen = std::exchange(context.since_note, {}).first_that_matters;
+  context.since_get_error = {};
+  context.make_errors_uncertain();
+  if (seen.error == GL_NO_ERROR) return;
+  if (!seen.limit.empty())
+    throw CannotRun(fmt::format("call {} {}: {}", seen.place.call, seen.place.function, seen.limit));
+  warn(fmt::format("call {} {}, of the snapshot that the trace starts from, raised {} on this driver",
+                   seen.place.call, seen.place.function, gl::error_text(seen.error)));
+}
+
 void Engine::check_link(Step& step) {
   const std::optional<std::string> log = after_link(step);
   if (!log) return;
@@ -350,6 +396,7 @@ void Engine::end_frame(const format::Call& call, const pb::Notes& notes) {
   const Context* context = stage_->current();
   if (context != nullptr && !context->gl->lists.in_primitive()) driver_->functions().Flush();
   Surface* surface = stage_->find_surface(notes.presented);
+  check_snapshot(call, surface);
   if (surface == nullptr) return;
   const bool swaps = shows_back_buffer(call);
   if (settings_.pictures_from != 0 && call.frame >= settings_.pictures_from) {

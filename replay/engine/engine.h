@@ -2,7 +2,9 @@
 #pragma once
 
 #include "replay/engine/inspection.h"
+#include "replay/engine/needs.h"
 #include "replay/engine/recorder.h"
+#include "replay/engine/seek_cache.h"
 #include "replay/engine/snapshot.h"
 #include "replay/engine/witness.h"
 
@@ -35,11 +37,35 @@ class Engine {
     return (settings_.check && call.frame >= settings_.check_from) || call.number == observed_call_;
   }
 
+  void note_in_ledger(Context& context, const gl::Arguments& arguments, gl::Word result,
+                      const format::Call& call);
+  void end_snapshot(Context& context, const format::Call& call);
+
+  // seeking.cpp
+  SeekCache& seek_cache();
+  void skip_towards(format::CallNumber until);
+  void start_afresh();
+  bool restore(const format::Trace& snapshots, const pb::SeekPoint& point);
+  // The first comes before a frame is shown, and the second after.
+  void check_snapshot(const format::Call& call, Surface* surface);
+  void save_snapshot_if_due();
+  void send_snapshot(const pb::Needs& needs);
+
+  struct Seeking {
+    std::chrono::steady_clock::time_point next_snapshot;
+    std::chrono::steady_clock::time_point paused_at;
+    bool has_saved = false;
+    std::optional<pb::SeekPoint> unchecked;  // it waits for the picture of the next frame
+    bool is_checking = false;                // a restored one, against that picture
+    std::uint64_t picture_hash = 0;
+  };
+
   const format::Trace& trace_;
   pb::Settings settings_;
   Progress& progress_;
   Emit emit_;
-  format::Cursor cursor_;
+  format::Cursor own_cursor_;
+  format::Cursor* cursor_ = &own_cursor_;  // or that of a snapshot
   Workspace workspace_;
   Witness witness_;
   Inspection inspection_{settings_.watched};
@@ -47,6 +73,9 @@ class Engine {
   Recorder recorder_;
   std::unique_ptr<Driver> driver_;
   std::optional<Stage> stage_;
+  std::optional<SeekCache> cache_;
+  Seeking seeking_;
+  std::optional<NeedsFinder> needs_;
   bool polls_errors_ = false;
   bool announced_ = false;
   format::CallNumber observed_call_ = UINT64_MAX;

@@ -48,8 +48,7 @@ std::string lack_of(const Driver& driver, const Context& context, const gl::Comm
           : std::string(extensions.substr(0, extensions.find(' ')));
   if (!driver.is_core())
     return fmt::format("it needs {}, and the driver has {}", feature, context.gl->dialect.name());
-  return fmt::format(
-      "it needs {}, and the software core stops at OpenGL 3.3 and ES 3.0; try --driver llvmpipe", feature);
+  return fmt::format("it needs {}, which the software core lacks; try --driver llvmpipe", feature);
 }
 
 }  // namespace glw::replay

@@ -38,11 +38,4 @@ std::uint64_t NameMap::find_opaque(std::uint64_t recorded) const {
   return found != forward_.end() ? found->second : 0;
 }
 
-std::string element_name(const std::string& first, std::uint32_t offset) {
-  const std::size_t bracket = first.rfind('[');
-  if (offset == 0 || bracket == std::string::npos) return first;
-  return first.substr(0, bracket + 1) +
-         std::to_string(std::strtoul(&first[bracket + 1], nullptr, 10) + offset) + "]";
-}
-
 }  // namespace glw::replay

@@ -23,7 +23,10 @@ class NameMap {
 
   // For sync objects and handles, which a driver may follow like pointers: 0 unless it made them.
   [[nodiscard]] std::uint64_t find_opaque(std::uint64_t recorded) const;
-  void add_opaque(std::uint64_t recorded, std::uint64_t replayed) { forward_[recorded] = replayed; }
+  void add_opaque(std::uint64_t recorded, std::uint64_t replayed) {
+    forward_[recorded] = replayed;
+    backward_[replayed] = recorded;
+  }
 
  private:
   std::unordered_map<std::uint64_t, std::uint64_t> forward_;
@@ -33,8 +36,5 @@ class NameMap {
 
 // The locations and indices of one program, by interface; absent for an interface where all are the same.
 using Locations = std::map<GLenum, std::unordered_map<GLint, GLint>>;
-
-// "light[2]" and 3 give "light[5]".
-std::string element_name(const std::string& first, std::uint32_t offset);
 
 }  // namespace glw::replay

@@ -2,6 +2,7 @@
 // rest is mapped by name.
 #include "evidence/programs.h"
 
+#include "gl/element_name.h"
 #include "replay/engine/step.h"
 
 namespace glw::replay {
@@ -31,7 +32,7 @@ Locations map_locations(const gl::Context& context, GLuint program, const pb::Pr
     for (std::uint32_t offset = 0; offset < resource.count && budget > 0; ++offset, --budget) {
       const auto before = static_cast<GLint>(resource.location + offset);
       const GLint now =
-          evidence::locate(context, program, resource.interface, element_name(resource.name, offset));
+          evidence::locate(context, program, resource.interface, gl::element_name(resource.name, offset));
       locations[resource.interface][before] = now;
       if (now != before) differing.insert(resource.interface);
     }

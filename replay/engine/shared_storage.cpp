@@ -79,6 +79,7 @@ void define_external_texture(Stage& stage, GLuint name, GLenum internal_format, 
 void apply_buffer_writes(Step& step) {
   const auto apply = [&](const pb::BufferWrite& write) {
     const auto buffer = static_cast<GLuint>(step.context.names(gl::ObjectKind::kBuffer).find(write.buffer));
+    if (state::Buffer* written = step.context.state->buffers.find(buffer)) ++written->writes;
     return gl::write_buffer_data(step.gl(), buffer, write.offset, step.cursor.load(write.data));
   };
   for (const pb::BufferWrite& write : step.notes.buffer_writes) apply(write);
@@ -95,6 +96,9 @@ void apply_external_images(Stage& stage, const format::Call& call, pb::Notes& no
         context.names(is_renderbuffer ? gl::ObjectKind::kRenderbuffer : gl::ObjectKind::kTexture)
             .find(external.texture));
     if (!is_renderbuffer) context.group->external_textures.insert(name);
+    if (state::Image* image =
+            (is_renderbuffer ? context.state->renderbuffers : context.state->textures).find(name))
+      image->changes_unseen = true;
     if (has_texels && is_renderbuffer) {
       define_renderbuffer(*context.gl, name, external.internal_format, pixels);
     } else if (has_texels && external.target == GL_TEXTURE_EXTERNAL_OES) {

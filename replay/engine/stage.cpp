@@ -89,9 +89,12 @@ void Stage::bind(const pb::Binding& binding) {
   if (is_new) {
     if (contexts_.size() >= kMostContexts)
       throw CannotRun("the trace has more than the limit of 1024 contexts at once");
-    Context context;
-    create_context(context, binding);
-    contexts_.emplace(binding.context, std::move(context));
+    try {
+      create_context(contexts_[binding.context], binding);
+    } catch (const CannotRun&) {
+      contexts_.erase(binding.context);
+      throw;
+    }
   }
   current_ = threads_[thread_] = &contexts_.at(binding.context);
   // The old surfaces must stay until the context has left them.
@@ -102,6 +105,7 @@ void Stage::bind(const pb::Binding& binding) {
 }
 
 void Stage::create_context(Context& context, const pb::Binding& binding) {
+  context.id = binding.context;
   context.recorded = *binding.first_use;
   std::shared_ptr<Group>& group = groups_[context.recorded.group];
   if (!group) group = std::make_shared<Group>();

@@ -28,6 +28,12 @@ class Stage {
   // Visits every context, with that one current.
   void for_each_context(const std::function<void(Context&)>& visit);
 
+  // Those that have a context.
+  [[nodiscard]] const std::map<format::ThreadNumber, Context*>& threads() const { return threads_; }
+  [[nodiscard]] const std::map<std::uint32_t, std::shared_ptr<Surface>>& surfaces() const {
+    return surfaces_;
+  }
+
   void bind(const pb::Binding& binding);
   void update_surface(const pb::Surface& facts);
   void end_objects(const pb::Notes& notes);

@@ -58,6 +58,7 @@ GLenum Witness::poll_error(Context& context, const format::Call& call) {
   if (error == GL_NO_ERROR) return error;
   const bool matters = failure_matters(call);
   const std::string limit = matters ? limit_of(context, call, error) : "";
+  if (matters && context.first_error.error == GL_NO_ERROR) context.first_error = {error, place_of(call)};
   for (ErrorSpan* span : {&context.since_get_error, &context.since_note}) {
     if (span->first == GL_NO_ERROR) span->first = error;
     if (matters && span->first_that_matters.error == GL_NO_ERROR)

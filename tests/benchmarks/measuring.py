@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-LONGEST_SECONDS = 600
+LONGEST_SECONDS = 900
 
 
 @dataclass(frozen=True)

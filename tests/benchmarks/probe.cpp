@@ -1,18 +1,20 @@
 // Preloaded in front of a tracer, or of none. It caches getpid, which apitrace calls for each GL call. With
-// PROBE_SECONDS or PROBE_FRAMES it prints the frame rate over that span and ends the program; the span starts
-// after PROBE_WAIT seconds and then PROBE_SKIP frames. With PROBE_COPY it adds a copy of the whole window to
-// each frame.
+// PROBE_SECONDS or PROBE_FRAMES it prints the frame rate and the longest frame over that span and ends the
+// program; the span starts after PROBE_WAIT seconds and then PROBE_SKIP frames. With PROBE_COPY it adds a
+// copy of the whole window to each frame.
 #include <GL/gl.h>
 #include <dlfcn.h>
 #include <pthread.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <chrono>
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
+#include <utility>
 
 #define EXPORTED extern "C" __attribute__((visibility("default")))
 #define NEXT(name) reinterpret_cast<decltype(&(name))>(dlsym(RTLD_NEXT, #name))
@@ -56,8 +58,11 @@ void end_frame(Swap swap) {
   if (std::chrono::steady_clock::now() < ready) return;
   if (++frames == 0) start = std::chrono::steady_clock::now();
   const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  static double last_end = 0;
+  static double longest = 0;
+  if (frames > 0) longest = std::max(longest, seconds - std::exchange(last_end, seconds));
   if (frames <= 0 || (seconds < most_seconds && frames < most_frames)) return;
-  std::printf("FPS: %f\n", frames / seconds);
+  std::printf("FPS: %f\nLONGEST: %f\n", frames / seconds, longest);
   std::fflush(stdout);
   std::exit(0);
 }

@@ -6,6 +6,7 @@
 #include <glvnd/libeglabi.h>
 
 #include <csignal>
+#include <cstdint>
 #include <cstdio>
 #include <fstream>
 #include <map>

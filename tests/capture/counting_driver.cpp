@@ -8,6 +8,7 @@
 #include <glvnd/libeglabi.h>
 
 #include <array>
+#include <cstdint>
 #include <cstdio>
 #include <cstdlib>
 #include <string>

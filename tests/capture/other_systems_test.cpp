@@ -33,6 +33,7 @@ TEST_F(OtherSystems, EsOnGlxGetsTextureEvidenceWhateverItsFlagsAndVendor) {
 
 TEST_F(OtherSystems, AWindowIsSrgbIfItsConfigurationSaysSo) {
   open_display();
+  if (cannot_run(program("srgb_window"))) GTEST_SKIP() << "this X server has no sRGB configuration";
   const std::string trace = capture(program("srgb_window"), {}, {{"LD_PRELOAD", mock("other_glx")}});
   const Finished replayed = glwitness({"replay", trace});
   EXPECT_EQ(replayed.status, 0) << replayed;

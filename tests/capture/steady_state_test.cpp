@@ -152,6 +152,8 @@ TEST_F(SteadyState, TheFollowerAgreesWithTheDriverInEveryProgram) {
   ASSERT_GT(lines.size(), 40);
   for (const std::string& line : lines) {
     if (line.find("special") != std::string::npos && !line.starts_with("steady_frames")) continue;
+    if (line.find("optional") != std::string::npos && cannot_run(program(line.substr(0, line.find(' ')))))
+      continue;
     capture(program(line.substr(0, line.find(' '))), {"--evidence", "off"}, {{"GLWITNESS_CHECK_STATE", "1"}});
   }
 }

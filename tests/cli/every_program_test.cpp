@@ -31,6 +31,7 @@ class EveryProgram : public CommandTest, public testing::WithParamInterface<std:
 
   void SetUp() override {
     if (has("x11")) open_display();
+    if (has("optional") && cannot_run(command())) GTEST_SKIP() << "this system's drivers cannot run it";
     display_ = variables["DISPLAY"];
     variables["DISPLAY"] = "";
   }
@@ -120,6 +121,23 @@ TEST_P(EveryProgram, GoesThroughEveryCommand) {
   if (frames != "0") {
     expect_status(0, {"trim", trace, "--frames", frames, "-o", "last.glw"});
     expect_status(0, {"replay", "last.glw"});
+  }
+}
+
+// What follows a snapshot must give the evidence that was captured, unless the snapshot names what it lacks.
+TEST_P(EveryProgram, GoesOnFromASnapshot) {
+  const std::string trace = run_and_capture();
+  const long calls = glwitness({"info", trace, "--json"}).number("/calls");
+  for (const long first : {calls / 2, calls * 4 / 5}) {
+    const Finished trimmed = glwitness({"trim", trace, "--calls", std::to_string(first) + "-", "--setup",
+                                        "snapshot", "--driver", faulty("names"), "-o", "rest.glw"});
+    ASSERT_EQ(trimmed.status, 0) << trimmed;
+    if (!has("unrestorable")) {
+      EXPECT_THAT(trimmed.out, testing::HasSubstr("after a snapshot")) << first << trimmed;
+    }
+    const Finished replayed = glwitness({"replay", "rest.glw", "--json"});
+    EXPECT_EQ(replayed.status, 0) << first << replayed;
+    EXPECT_THAT(replayed.json("/warnings"), testing::Not(testing::HasSubstr("raised"))) << first;
   }
 }
 

@@ -61,8 +61,8 @@ TEST_F(Import, EachCompressionGivesTheProgramsFramesAndOtherCommandsSayToImportI
 
 TEST_F(Import, AGlxTraceNeedsNoDisplay) {
   open_display();
-  const std::string expected = frames_of(capture(program("glfw_window")));
-  trace_with_apitrace("gl", "glfw_window");
+  const std::string expected = frames_of(capture(program("glx_copy")));
+  trace_with_apitrace("gl", "glx_copy");
   EXPECT_TRUE(imported_frames("old.trace") == expected);
   EXPECT_EQ(glwitness({"info", "new.glw", "--json"}).number("/copies"), 1);
 }

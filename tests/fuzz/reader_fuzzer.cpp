@@ -61,10 +61,9 @@ File trace_of_journal(format::Bytes input) {
   const File spills = File::anonymous("journal");
   spills.write(0, input);
   File file = File::anonymous("fuzz");
-  format::Writer writer(file, 1);
-  writer.add_header({.program = "fuzz"});
-  journal::Merger(spills, {reinterpret_cast<char*>(whole.get()), sizeof(Whole)}, writer).drain_to_end();
-  writer.finish();
+  journal::Destination destination(file, spills, {.program = "fuzz"}, {});
+  journal::Merger(spills, {reinterpret_cast<char*>(whole.get()), sizeof(Whole)}, destination).drain_to_end();
+  destination.writer().finish();
   return file;
 }
 

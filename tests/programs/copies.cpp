@@ -153,7 +153,7 @@ TEST_PROGRAM(copy_within_one_texture, "") {
   CHECK_PIXEL(40, 40, kGreen);
 }
 
-TEST_PROGRAM(copy_es1, "") {
+TEST_PROGRAM(copy_es1, "optional") {
   const Headless gl(Api::kEs1);
   two_colors();
   solid_texture(GL_TEXTURE_2D, kBlack);

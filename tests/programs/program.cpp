@@ -33,6 +33,12 @@ void check(bool holds, const char* what, const char* file, int line) {
   std::exit(1);
 }
 
+void require(bool is_there, const char* what) {
+  if (is_there) return;
+  std::fprintf(stderr, "this system lacks %s\n", what);
+  std::exit(77);
+}
+
 EGLContext create_context(EGLDisplay display, EGLConfig config, Api api, EGLContext share) {
   eglBindAPI(api >= Api::kEs1 ? EGL_OPENGL_ES_API : EGL_OPENGL_API);
   const EGLint major = api == Api::kEs2 ? 2 : api == Api::kEs3 || api == Api::kCore ? 3 : 1;
@@ -73,6 +79,7 @@ Headless::Headless(Api api, EGLContext share) : display(headless_display()) {
   const EGLint size[]{EGL_WIDTH, kSide, EGL_HEIGHT, kSide, EGL_NONE};
   surface = eglCreatePbufferSurface(display, config, size);
   context = create_context(display, config, api, share);
+  require(context != EGL_NO_CONTEXT || api != Api::kEs1, "OpenGL ES 1");
   make_current();
 }
 

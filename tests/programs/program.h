@@ -14,7 +14,8 @@
 #include <vector>
 
 // `traits` is a list of words: "x11" if it needs a display; "gl4" if softpipe and the software core may be
-// unable to run it; "special" if only its own tests run it.
+// unable to run it; "optional" if some versions of Mesa or of the X server lack what it needs; "unrestorable"
+// if it has state that a snapshot lacks; "special" if only its own tests run it.
 bool register_program(const char* name, const char* traits, void (*body)());
 #define TEST_PROGRAM(name, traits)                                                       \
   static void program_##name();                                                          \
@@ -27,6 +28,9 @@ const char* argument(int index);
 // Ends the program with status 1 unless it holds.
 void check(bool holds, const char* what, const char* file, int line);
 #define CHECK(condition) check(condition, #condition, __FILE__, __LINE__)
+
+// Ends it with status 77, for a program with the trait "optional", unless the system has what it needs.
+void require(bool is_there, const char* what);
 
 #define EXTENSION(type, name) reinterpret_cast<type>(eglGetProcAddress(#name))
 

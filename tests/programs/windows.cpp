@@ -5,6 +5,8 @@
 #define GLFW_INCLUDE_NONE
 #include <GL/glx.h>
 #include <GLFW/glfw3.h>
+#include <unistd.h>
+#include <cstdio>
 
 namespace {
 
@@ -24,7 +26,7 @@ struct GlxWindow {
     wanted.insert(wanted.end(), {GLX_RED_SIZE, 8, None});
     int count = 0;
     GLXFBConfig* configs = glXChooseFBConfig(display, 0, wanted.data(), &count);
-    CHECK(count > 0);
+    require(count > 0, "such a GLX configuration");
     config = configs[0];
     window = open_window(display, *glXGetVisualFromFBConfig(display, config));
     CHECK(
@@ -124,7 +126,7 @@ TEST_PROGRAM(front_and_back_buffers, "x11") {
   gl.swap();
 }
 
-TEST_PROGRAM(multisampled_window, "x11 gl4") {
+TEST_PROGRAM(multisampled_window, "x11 gl4 optional") {
   const GlxWindow gl({GLX_DOUBLEBUFFER, True, GLX_SAMPLES, 4, GLX_ALPHA_SIZE, 8});
   clear({0, 0, 0, 0});
   // This covers some samples of column 32, but not its centre.
@@ -137,7 +139,30 @@ TEST_PROGRAM(multisampled_window, "x11 gl4") {
   gl.swap();
 }
 
-TEST_PROGRAM(srgb_window, "x11") {
+TEST_PROGRAM(glx_copy, "x11 special") {
+  const GlxWindow gl;
+  glViewport(0, 0, kSide, kSide);
+  clear(kGreen);
+  solid_texture(GL_TEXTURE_2D, kBlack);
+  glCopyTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 0, 0, kSide / 2, kSide);
+  draw_texture();
+  gl.swap();
+}
+
+// Ends once the file that its argument names exists.
+TEST_PROGRAM(waiting_window, "x11 special") {
+  const GlxWindow gl;
+  XSetInputFocus(gl.display, gl.window, RevertToPointerRoot, CurrentTime);
+  XGrabKeyboard(gl.display, gl.window, True, GrabModeAsync, GrabModeAsync, CurrentTime);
+  for (int frame = 0; ::access(argument(0), F_OK) != 0; ++frame) {
+    clear({static_cast<GLubyte>(frame), 0, 0, 255});
+    gl.swap();
+    if (frame == 3) std::fclose(std::fopen("ready", "w"));
+    ::usleep(5000);
+  }
+}
+
+TEST_PROGRAM(srgb_window, "x11 optional") {
   const GlxWindow gl({GLX_DOUBLEBUFFER, True, GLX_FRAMEBUFFER_SRGB_CAPABLE_ARB, True});
   glEnable(GL_FRAMEBUFFER_SRGB);
   glColor3f(0.5F, 0.5F, 0.5F);
@@ -146,7 +171,7 @@ TEST_PROGRAM(srgb_window, "x11") {
   gl.swap();
 }
 
-TEST_PROGRAM(accumulation_buffer, "x11") {
+TEST_PROGRAM(accumulation_buffer, "x11 optional") {
   const GlxWindow gl({GLX_DOUBLEBUFFER, True, GLX_ACCUM_RED_SIZE, 1});
   glClear(GL_ACCUM_BUFFER_BIT);
   for (const Color color : {kRed, kGreen, kBlue}) {

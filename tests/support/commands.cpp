@@ -61,7 +61,8 @@ CommandTest::CommandTest() : folder_(std::filesystem::temp_directory_path() / "g
                {"GLWITNESS_OUTPUT", ""},
                {"GALLIUM_DRIVER", "llvmpipe"},
                {"XDG_RUNTIME_DIR", folder_},
-               {"XDG_CACHE_HOME", build_path("tests/cache")}};
+               {"XDG_CACHE_HOME", build_path("tests/cache")},
+               {"GLWITNESS_CACHE_SIZE", "0"}};
   std::filesystem::create_directories(variables["XDG_CACHE_HOME"]);
 }
 

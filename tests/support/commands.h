@@ -60,6 +60,10 @@ class CommandTest : public testing::Test {
   // runtime that was built beforehand, which is much quicker than the export's own project.
   Words exported(const std::string& trace);
 
+  // Whether the system lacks what the program needs, which no package can give: Debian 13's Mesa has no ES 1,
+  // and its Xvfb has only plain GLX configurations.
+  bool cannot_run(const Words& command) { return run(command).status == 77; }
+
   // Starts an X server for this test, and names it in `variables`.
   void open_display();
 

@@ -3,6 +3,7 @@
 #include <array>
 #include <map>
 
+#include "gl/element_name.h"
 #include "live.h"
 #include "replay/engine/names.h"
 
@@ -85,7 +86,7 @@ void locate(unsigned program, unsigned interface, int recorded, const char* name
   const OwnErrors own_errors;
   for (int index = 0; index < count; ++index) {
     locations[{current().recorded.group, program}][interface][recorded + index] =
-        find_location(program, interface, glw::replay::element_name(name, index).c_str());
+        find_location(program, interface, glw::gl::element_name(name, index).c_str());
   }
 }
 

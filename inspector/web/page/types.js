@@ -86,7 +86,17 @@
  * @property {string} command
  */
 
-/** @typedef {{name: string, program: string, tool: string, calls: number, frames: number, copies: number}} Trace */
+/**
+ * @typedef {object} Trace
+ * @property {string} name
+ * @property {string} program
+ * @property {string} tool
+ * @property {number} calls
+ * @property {number} frames
+ * @property {number} copies
+ * @property {number[]} marks the frames that the user marked
+ */
+
 /** @typedef {{trace: Trace, comparisons: Comparison[], left_out: string[]}} Report */
 
 /** @typedef {{level: number, width: number, height: number, layers: number, format: string}} Level */

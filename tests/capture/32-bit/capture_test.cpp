@@ -26,7 +26,9 @@ TEST_F(ThirtyTwoBit, EachOrdinaryProgramReplaysExactly) {
   for (std::string line; std::getline(lines, line);) {
     if (line.find(" special") != std::string::npos || line.ends_with("special")) continue;
     SCOPED_TRACE(line);
-    expect_exact_replay(capture({narrow("gl-programs"), line.substr(0, line.find(' '))}));
+    const Words command{narrow("gl-programs"), line.substr(0, line.find(' '))};
+    if (line.find("optional") != std::string::npos && cannot_run(command)) continue;
+    expect_exact_replay(capture(command));
     ++programs;
   }
   EXPECT_GT(programs, 20);

@@ -22,8 +22,9 @@ int main(int /*argc*/, char** argv) {
   FROM(egl, eglChooseConfig)(display, wanted, &config, 1, &count);
   const EGLint size[]{EGL_WIDTH, 8, EGL_HEIGHT, 8, EGL_NONE};
   EGLSurface surface = FROM(egl, eglCreatePbufferSurface)(display, config, size);
+  const EGLint version[]{EGL_CONTEXT_MAJOR_VERSION, 2, EGL_NONE};
   FROM(egl, eglMakeCurrent)
-  (display, surface, surface, FROM(egl, eglCreateContext)(display, config, nullptr, nullptr));
+  (display, surface, surface, FROM(egl, eglCreateContext)(display, config, nullptr, version));
 
   const bool is_plugin = std::string_view(argv[1]).find("plugin") != std::string_view::npos;
   void* gl = dlopen(argv[1], RTLD_LAZY | RTLD_LOCAL | (is_plugin ? RTLD_DEEPBIND : 0));

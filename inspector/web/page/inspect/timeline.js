@@ -23,6 +23,7 @@ export class Timeline {
   #offset = 0;
   #call = 0;
   #select;
+  #marks;
 
   /**
    * @param {Trace} trace
@@ -30,12 +31,14 @@ export class Timeline {
    */
   constructor(trace, select) {
     this.#select = select;
+    this.#marks = trace.marks;
     const legend = element(
       "div",
       "legend",
       element("b", {}, counted(trace.frames, "frame")),
       element("span", "copy", element("span", "mark"), "copy"),
       element("span", "differs", element("span", "mark"), "difference"),
+      ...trace.marks.map((frame) => this.#makeMarkButton(frame)),
     );
     this.element = element(
       "nav",
@@ -99,6 +102,18 @@ export class Timeline {
   }
 
   /** @param {number} frame */
+  #makeMarkButton(frame) {
+    const button = element(
+      "button",
+      { type: "button", class: "marked" },
+      element("span", "mark"),
+      `marked frame ${grouped(frame)}`,
+    );
+    button.addEventListener("click", () => this.#selectFrame(frame));
+    return button;
+  }
+
+  /** @param {number} frame */
   #makeCell(frame) {
     const copies = this.#frames.copies[frame - 1];
     const title = `Frame ${grouped(frame)}: ${counted(copies, "copy", "copies")}`;
@@ -111,6 +126,7 @@ export class Timeline {
         "frame-caption",
         element("b", {}, String(frame)),
         copies > 0 && element("span", "copy", element("span", "mark"), copies > 1 && String(copies)),
+        this.#marks.includes(frame) && element("span", "marked", element("span", "mark"), "marked"),
         element("span", "differs", element("span", { class: "mark", title: "difference" })),
       ),
     );
@@ -182,6 +198,8 @@ export class Timeline {
     this.#frames.copies.forEach((copies, index) => copies > 0 && tick(index + 1, height - 5, 3));
     context.fillStyle = colorOf(".differs .mark");
     for (const frame of differing) tick(frame, 2, height - 9);
+    context.fillStyle = colorOf(".marked .mark");
+    for (const frame of this.#marks) tick(frame, 0, height);
     context.fillStyle = colorOf(".legend b");
     context.fillRect(clamp(Math.round((current - 0.5) * step) - 1, 0, width - 2), 0, 2, height);
   }
