@@ -70,6 +70,7 @@ Behaviour behaviour_of(const format::Trace& trace, const Stretch& stretch, const
     if (event.wrong_error && event.wrong_error->link_log.empty())
       seen.hashes.insert(seen.hashes.end(), {event.wrong_error->recorded, event.wrong_error->replayed});
     if (!event.observed) return;
+    seen.matches_evidence = false;
     seen.hashes.push_back(event.observed->place->call - stretch.first);
     for (const pb::Observation& observation : event.observed->replayed)
       seen.hashes.push_back(observation.image ? format::hash(observation.image->texels) : 0);

@@ -26,6 +26,7 @@ struct Behaviour {
 
   std::vector<std::uint64_t> hashes;
   pb::Paused ending;
+  bool matches_evidence = true;         // byte for byte
   bool setup_has_wrong_errors = false;  // before the stretch
   format::CallNumber calls_left = 0;
   pb::Needs needs;  // if the settings keep a ledger

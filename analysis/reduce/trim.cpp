@@ -4,6 +4,7 @@
 #include "analysis/reduce/rewriter.h"
 #include "analysis/reduce/stretch.h"
 #include "format/mentions.h"
+#include "replay/replay.h"
 #include "replay/worker/cache.h"
 
 namespace glw::replay {
@@ -131,6 +132,15 @@ class Trimmer {
     return parts;
   }
 
+  // A snapshot gives a value to texels that were undefined, and the evidence may have another for them.
+  [[nodiscard]] bool gains_a_difference(const format::Trace& candidate) const {
+    if (expected_.matches_evidence) return false;
+    ReplayOptions options{.driver = options_.driver, .timeout = options_.timeout};
+    if (replay(candidate, options).result != Result::kDifferent) return false;
+    options.frames = {stretch_.first_frame, stretch_.last_frame};
+    return replay(trace_, options).result == Result::kSame;
+  }
+
   [[nodiscard]] std::optional<Trimmed> from_parts(const std::vector<pb::Part>& parts, bool with_dead) const {
     const auto is_kept = [&](const pb::Part& part) { return with_dead || !part.may_be_dead; };
     pb::Header described = header(stretch_.first_frame);
@@ -144,7 +154,7 @@ class Trimmer {
     // What is left out then holds garbage, so that it cannot be right by chance.
     std::optional<Trimmed> trimmed =
         try_out(rewriter, {.filling = with_dead ? pb::Filling::kNone : pb::Filling::kHigh});
-    if (!trimmed) return std::nullopt;
+    if (!trimmed || gains_a_difference(trimmed->trace)) return std::nullopt;
     trimmed->is_from_snapshot = true;
     trimmed->has_rendered_setup =
         std::ranges::any_of(parts, [&](const pb::Part& part) { return is_kept(part) && part.is_rendered; });

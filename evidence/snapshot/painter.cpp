@@ -11,6 +11,8 @@ using gl::CommandId;
 constexpr GLuint kOwn = kFirstOwnName;
 constexpr int kStencilBits = 8;
 
+std::atomic<std::uint16_t> painters{0};
+
 // Each of eight triangles covers the viewport, and stands for a bit of the stencil buffer.
 constexpr std::string_view kVertexShader = R"(
 in vec2 corner;
@@ -62,14 +64,14 @@ gl::ClientFormat plane_format(const gl::Format& format) {
 }
 
 Painter::Painter(const Subject& subject, const pb::Surface* surface)
-    : subject_(subject), facts_(*subject.binding.first_use) {
+    : subject_(subject), id_(kFirstOwnName + painters++), facts_(*subject.binding.first_use) {
   // Drivers whose contexts are older than this can mostly make a newer one too.
   facts_.version = std::max(facts_.version, facts_.api == pb::Context::Api::kEs ? 30U : 32U);
   facts_.flags = 0;
   dialect_ = dialect_of(facts_);
-  pb::Binding binding{.context = kOwn};
+  pb::Binding binding{.context = id_};
   if (surface != nullptr) {
-    facts_.group = kOwn;
+    facts_.group = id_;
     binding.draw = binding.read = *surface;
   } else {
     script_.add(CommandId::glFinish);
@@ -199,9 +201,9 @@ format::Script Painter::finish() {
   script_.add(CommandId::glDeleteBuffers, {1, own});
   script_.add(CommandId::glFinish);
   script_.note({.ends_snapshot = true});
-  pb::Notes notes{.binding = subject_.binding, .ended_contexts = {kOwn}};
+  pb::Notes notes{.binding = subject_.binding, .ended_contexts = {id_}};
   notes.binding->first_use.reset();
-  if (facts_.group == kOwn) notes.ended_groups = {kOwn};
+  if (facts_.group == id_) notes.ended_groups = {id_};
   script_.note(notes);
   return std::move(script_);
 }

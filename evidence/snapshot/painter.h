@@ -49,6 +49,7 @@ class Painter {
   void use_program(const std::string& fragment_shader);
 
   const Subject& subject_;
+  std::uint32_t id_;  // of its context
   pb::Context facts_;
   gl::Dialect dialect_;
   format::Script script_;

@@ -63,7 +63,8 @@ struct Parameters {
     if (!has(context, parameter) || !has(own, parameter)) return;
     GLfloat value = parameter.initial;
     get(actual, parameter.pname, &value);
-    if (value == parameter.initial && !all) return;
+    // Another driver may lack one that only an extension has.
+    if (value == parameter.initial && (!all || parameter.desktop_version == 0)) return;
     const bool is_whole = std::abs(value) < 1e9F && value == std::trunc(value);
     script.add(is_whole ? commands.integer : commands.real, {named, parameter.pname, value});
   }

@@ -110,7 +110,7 @@ class UniformWriter {
   [[nodiscard]] std::pair<GLint, GLint> locate_named(const std::string& name) const {
     const auto found = recorded_.find(name);
     const GLint actual = own_.gl.GetUniformLocation(program_, name.c_str());
-    return {actual, found != recorded_.end() ? found->second : recorded_.empty() ? actual : -1};
+    return {actual, found != recorded_.end() ? found->second : -1};
   }
   // SPIR-V has no names, and gives its locations itself.
   [[nodiscard]] std::pair<GLint, GLint> locate_unnamed(GLuint index, GLint element) const {

@@ -40,8 +40,8 @@ bool may_steer_driver(std::string_view name) {
                              [&](const char* word) { return name.find(word) != std::string_view::npos; });
 }
 
-std::string name_of_driver() {
-  std::set<std::string> facts;
+std::string name_of_driver(const std::string& choice) {
+  std::set<std::string> facts{choice};
   std::istringstream paths(driver_libraries() + "/proc/self/exe\n");
   for (std::string path; std::getline(paths, path);) {
     std::error_code ignored;
@@ -78,7 +78,7 @@ bool SeekCache::may_have(const pb::Cache& cache, const format::Trace& trace) {
 
 SeekCache::SeekCache(pb::Cache cache, const format::Trace& trace)
     : cache_(std::move(cache)),
-      path_(fmt::format("{}/{}-{}.snapshots", cache_.folder, name_of(trace), name_of_driver())) {
+      path_(fmt::format("{}/{}-{}.snapshots", cache_.folder, name_of(trace), name_of_driver(cache_.driver))) {
   is_off_ = ::access((path_ + ".unusable").c_str(), F_OK) == 0;
 }
 

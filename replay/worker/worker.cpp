@@ -70,6 +70,7 @@ Worker::Worker(const format::Trace& trace, const DriverChoice& driver, pb::Setti
   settings.trace_path = trace.file().path();
   settings.core_library = driver.core_library;
   settings.renderer_word = driver.renderer_word;
+  if (settings.cache) settings.cache->driver = driver.vendor_json;
   send(channel_.descriptor(), settings);
 }
 

@@ -46,11 +46,11 @@ TEST_F(Seeking, TheStateIsTheSameFromASnapshotAsFromTheStart) {
 }
 
 TEST_F(Seeking, AVerdictSaysThatItTookTheShortcutAndKeepsTheDifference) {
-  const Finished first = diff(faulty("offset"));
+  const Finished first = diff(faulty("inverted-reads"));
   EXPECT_THAT(first.out, Not(HasSubstr(kShortcut)));
-  const Finished second = diff(faulty("offset"));
+  const Finished second = diff(faulty("inverted-reads"));
   EXPECT_THAT(second.out, HasSubstr(kShortcut));
-  EXPECT_EQ(second.status, first.status) << second;
+  EXPECT_EQ(second.status, 1) << second;
   EXPECT_EQ(cached().size(), 2);
 }
 

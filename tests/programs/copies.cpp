@@ -37,7 +37,7 @@ T first_component(GLenum format, GLenum type) {
 
 }  // namespace
 
-TEST_PROGRAM(copy_formats, "") {
+TEST_PROGRAM(copy_formats, "unrestorable") {
   const Headless gl(Api::kCore);
   glClearDepth(0.25);
   glClearStencil(7);

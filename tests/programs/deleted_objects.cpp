@@ -4,7 +4,7 @@
 #include "tests/programs/program.h"
 
 // Checkpoints must not unbind the texture, which would be its end.
-TEST_PROGRAM(texture_deleted_by_another_context, "") {
+TEST_PROGRAM(texture_deleted_by_another_context, "unrestorable") {
   const Headless gl;
   const GLuint framebuffer = framebuffer_on(solid_texture(GL_TEXTURE_2D, kBlack));
   const GLuint doomed = solid_texture(GL_TEXTURE_2D, kGreen);
@@ -22,7 +22,7 @@ TEST_PROGRAM(texture_deleted_by_another_context, "") {
   }
 }
 
-TEST_PROGRAM(copy_from_deleted_attachment, "") {
+TEST_PROGRAM(copy_from_deleted_attachment, "unrestorable") {
   const Headless gl;
   const GLuint source = solid_texture(GL_TEXTURE_2D, kBlack);
   const GLuint framebuffer = framebuffer_on(source);
@@ -42,7 +42,7 @@ TEST_PROGRAM(copy_from_deleted_attachment, "") {
 }
 
 // The bind takes no number among the threads' calls, and must still come before the deletion.
-TEST_PROGRAM(texture_deleted_by_another_thread, "") {
+TEST_PROGRAM(texture_deleted_by_another_thread, "unrestorable") {
   const Headless gl;
   for (const Color color : {kRed, kGreen, kBlue}) {
     const GLuint doomed = solid_texture(GL_TEXTURE_2D, color);

@@ -126,7 +126,7 @@ TEST_PROGRAM(front_and_back_buffers, "x11") {
   gl.swap();
 }
 
-TEST_PROGRAM(multisampled_window, "x11 gl4 optional") {
+TEST_PROGRAM(multisampled_window, "x11 gl4 optional unrestorable") {
   const GlxWindow gl({GLX_DOUBLEBUFFER, True, GLX_SAMPLES, 4, GLX_ALPHA_SIZE, 8});
   clear({0, 0, 0, 0});
   // This covers some samples of column 32, but not its centre.
@@ -171,7 +171,7 @@ TEST_PROGRAM(srgb_window, "x11 optional") {
   gl.swap();
 }
 
-TEST_PROGRAM(accumulation_buffer, "x11 optional") {
+TEST_PROGRAM(accumulation_buffer, "x11 optional unrestorable") {
   const GlxWindow gl({GLX_DOUBLEBUFFER, True, GLX_ACCUM_RED_SIZE, 1});
   glClear(GL_ACCUM_BUFFER_BIT);
   for (const Color color : {kRed, kGreen, kBlue}) {
