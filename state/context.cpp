@@ -7,7 +7,9 @@ namespace glw::state {
 using gl::Change;
 
 Context::Context(std::shared_ptr<Group> shared)
-    : group(std::move(shared)), vertex_array(&default_vertex_array_), feedback(&default_feedback_) {}
+    : group(std::move(shared)), vertex_array(&default_vertex_array_), feedback(&default_feedback_) {
+  ++group->contexts_made;
+}
 
 Context::Outcome Context::try_follow(const gl::Arguments& call) {
   Step step(*this, call, Step::Verdict::kPending);

@@ -28,6 +28,8 @@ struct Group final : gl::History {
   // Those of EXT_framebuffer_object, which unlike later ones are shared.
   Table<Framebuffer> framebuffers;
 
+  std::atomic<int> contexts_made{0};
+
   // Whether any list has held such commands.
   std::atomic<bool> lists_copy{false};
   std::atomic<bool> lists_write_textures{false};

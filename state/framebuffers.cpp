@@ -29,6 +29,12 @@ void set_attachment(Framebuffer& framebuffer, Attachment attachment) {
   }
 }
 
+// Draws are not counted one by one, but whenever an image may stop being their target.
+void count_draws(const Framebuffer* framebuffer) {
+  if (framebuffer == nullptr) return;
+  for (const Attachment& attachment : framebuffer->attachments) ++attachment.image->writes;
+}
+
 bool is_attachment_point(GLenum point) {
   return (point >= GL_COLOR_ATTACHMENT0 && point <= GL_COLOR_ATTACHMENT31) || point == GL_DEPTH_ATTACHMENT ||
          point == GL_STENCIL_ATTACHMENT || point == GL_DEPTH_STENCIL_ATTACHMENT;
@@ -64,6 +70,7 @@ bool Step::allocate_renderbuffer() {
                                                       : context_.renderbuffers.find(context_.renderbuffer);
   if (renderbuffer == nullptr || call_.integer(Key::kWidth) < 0 || call_.integer(Key::kHeight) < 0)
     return true;
+  ++renderbuffer->writes;
   renderbuffer->target = GL_RENDERBUFFER;
   renderbuffer->levels[0] = {.width = call_.integer(Key::kWidth),
                              .height = call_.integer(Key::kHeight),
@@ -90,7 +97,7 @@ bool Step::bind_framebuffer() {
   }
   framebuffer = shared ? shared.get() : context_.framebuffers_.find_or_make(name);
   if (target != GL_READ_FRAMEBUFFER) {
-    context_.draw_framebuffer = framebuffer;
+    count_draws(std::exchange(context_.draw_framebuffer, framebuffer));
     context_.held_draw_framebuffer_ = shared;
   }
   if (target != GL_DRAW_FRAMEBUFFER) {
@@ -126,7 +133,8 @@ bool Step::attach() {
     return false;
   }
   if (framebuffer == nullptr) framebuffer = context_.framebuffers_.find_or_make(framebuffer_name);
-  if (attachment.image) attachment.image->changes_unseen = attachment.image->is_rendered = true;
+  if (attachment.image) attachment.image->has_been_attached = attachment.image->is_rendered = true;
+  count_draws(framebuffer);
   attachment.samples = call_.integer(Key::kSamples);
   attachment.views = call_.integer(Key::kNumViews);
   attachment.first_view = call_.integer(Key::kBaseViewIndex);
@@ -164,6 +172,7 @@ void Step::remove_framebuffer(GLuint name) {
   std::shared_ptr<Framebuffer> removed = context_.own_framebuffers_.remove(name);
   if (!removed) removed = context_.group->framebuffers.remove(name);
   if (!removed) return;
+  count_draws(removed.get());
   if (context_.draw_framebuffer == removed.get()) context_.draw_framebuffer = nullptr;
   if (context_.read_framebuffer == removed.get()) context_.read_framebuffer = nullptr;
 }

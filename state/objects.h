@@ -12,7 +12,7 @@ struct Buffer;
 
 // An object with contents, which a snapshot need not read twice if they are known not to have changed.
 struct Container : Object {
-  std::uint64_t writes = 0;     // whoever takes snapshots counts the calls that write it
+  std::uint64_t writes = 0;     // grows when it may have been written; whoever takes snapshots counts uploads
   bool changes_unseen = false;  // it may be written by calls that are not counted
   bool is_rendered = false;     // the driver has made some of its contents
   // It has been bound where shaders or transform feedback can write it.
@@ -28,6 +28,7 @@ struct Image : Container {
   // It was given storage without contents. Whoever knows of a write clears this.
   std::atomic<bool> is_blank{false};
   std::array<gl::RenderbufferInfo, 16> levels{};
+  bool has_been_attached = false;
   gl::ClientFormat given_as;  // by the last call that gave it storage
   Ref<Buffer> store;          // of a buffer texture
   Ref<Image> original;        // of a view

@@ -30,6 +30,11 @@ bool is_kept(const gl::Command& command) {
          command.result().object == ObjectKind::kHandle;
 }
 
+bool draws_by_name(const gl::Command& command) {
+  return command.has(trait::kDraws) && command.param_count > 0 &&
+         command.params()[0].object == ObjectKind::kFramebuffer;
+}
+
 bool draws_feedback(const gl::Command& command) {
   return command.hook == Hook::kDrawArrays && command.params()[1].object == ObjectKind::kTransformFeedback;
 }
@@ -88,7 +93,7 @@ bool Ledger::concerns(const gl::Command& command) {
       command.work >= gl::Work::kWriteBuffer && command.work <= gl::Work::kGetWideQueryResult;
   return command.has(trait::kCreates | trait::kDeletes | trait::kHasSource) || is_kept(command) ||
          gl::writes_texture(command) || writes_buffer || command.transfers(gl::Binding::kPack) ||
-         draws_feedback(command) || command.is(CommandId::glShaderBinary) ||
+         draws_feedback(command) || draws_by_name(command) || command.is(CommandId::glShaderBinary) ||
          command.is(CommandId::glSpecializeShader) || command.is(CommandId::glDeleteNamedStringARB);
 }
 
@@ -142,7 +147,7 @@ void Ledger::note_writes(const gl::Arguments& call) {
     written->is_rendered |= command.transfers(gl::Binding::kPack);
   };
   count(state::written_buffer(state, call));
-  if (gl::writes_texture(command))
+  if (gl::writes_texture(command) || draws_by_name(command))
     state::visit_writes(state, call, [&](const state::WrittenImage& written) { count(written.image); });
 }
 

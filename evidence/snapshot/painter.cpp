@@ -200,12 +200,18 @@ format::Script Painter::finish() {
   script_.add(CommandId::glDeleteTextures, {1, own});
   script_.add(CommandId::glDeleteBuffers, {1, own});
   script_.add(CommandId::glFinish);
-  script_.note({.ends_snapshot = true});
-  pb::Notes notes{.binding = subject_.binding, .ended_contexts = {id_}};
-  notes.binding->first_use.reset();
+  pb::Notes notes{.ended_contexts = {id_}, .ends_snapshot = true};
   if (facts_.group == id_) notes.ended_groups = {id_};
   script_.note(notes);
   return std::move(script_);
+}
+
+format::Script after_painting(const Subject& subject) {
+  pb::Notes notes{.binding = subject.binding};
+  notes.binding->first_use.reset();
+  format::Script script;
+  script.note(notes);
+  return script;
 }
 
 }  // namespace glw::evidence

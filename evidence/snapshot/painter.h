@@ -43,6 +43,7 @@ class Painter {
   void attach(const Canvas& canvas);
   void select_front(bool front);
   void paint(const Plane& plane);
+  // No context is current after these calls.
   format::Script finish();
 
  private:
@@ -55,5 +56,14 @@ class Painter {
   format::Script script_;
   std::string fragment_shader_;  // that is in use
 };
+
+// Paints a renderbuffer or a multisampled texture. `canvas` has the driver's name for it.
+void write_painting(const Output& out, const gl::Context& own, Canvas canvas, GLint layers,
+                    const state::Image& image);
+// Null for a format that the table lacks.
+const gl::Format* sized_format(GLenum internal_format);
+
+// Makes the subject current again.
+format::Script after_painting(const Subject& subject);
 
 }  // namespace glw::evidence

@@ -105,7 +105,13 @@ bool save_contents(const Subject& subject, Sink& sink, std::chrono::steady_clock
   };
   return save_all(ledger.state.group->textures.all(), Object::kTexture, gl::ObjectKind::kTexture,
                   [&](gl::Context& own, const state::Image& texture) {
-                    write_texture_contents(out, own, texture);
+                    if (version_of(ledger.state, texture) != 0) write_texture_contents(out, own, texture);
+                  }) &&
+         save_all(ledger.state.group->renderbuffers.all(), Object::kRenderbuffer,
+                  gl::ObjectKind::kRenderbuffer,
+                  [&](const gl::Context& own, const state::Image& renderbuffer) {
+                    if (version_of(ledger.state, renderbuffer) != 0)
+                      write_renderbuffer_contents(out, own, renderbuffer);
                   }) &&
          save_all(ledger.state.group->buffers.all(), Object::kBuffer, gl::ObjectKind::kBuffer,
                   [&](const gl::Context& own, state::Buffer& buffer) { write_buffer(out, own, buffer); });
@@ -165,6 +171,7 @@ void snapshot_surface(const Subject& subject, const pb::Surface& surface, bool w
   part.is_rendered = true;
   part.may_be_dead = need.is_written_first;
   sink.write(part, painter.finish(), 0);
+  out.write(after_painting(subject));
 }
 
 bool is_untouched_by_snapshot(const Ledger& ledger) {

@@ -40,6 +40,7 @@ struct Output {
 
 // 0 if the contents may have changed without that being counted.
 std::uint64_t version_of(const state::Container& container);
+std::uint64_t version_of(const state::Context& state, const state::Image& image);
 
 // Those that take `own` read through that context, which is a sidecar.
 
@@ -47,10 +48,21 @@ std::uint64_t version_of(const state::Container& container);
 void write_buffer(const Output& out, const gl::Context& own, state::Buffer& buffer);
 void write_mappings(const Output& out);
 
+inline bool is_multisampled(GLenum target) {
+  return target == GL_TEXTURE_2D_MULTISAMPLE || target == GL_TEXTURE_2D_MULTISAMPLE_ARRAY;
+}
+
+// texels.cpp: for the texture that is bound in `own`. `followed` is null for a default texture.
+void write_texels(const Output& out, gl::Context& own, gl::Texture texture, const state::Image* followed,
+                  std::uint64_t version);
+
 // textures.cpp
 void write_texture_contents(const Output& out, gl::Context& own, const state::Image& texture);
 void write_textures(const Output& out, gl::Context& own);
 void write_default_textures(const Output& out);
+
+// renderbuffers.cpp
+void write_renderbuffer_contents(const Output& out, const gl::Context& own, const state::Image& renderbuffer);
 void write_renderbuffers(const Output& out, gl::Context& own);
 
 // parameters.cpp. For the bound texture, those that are not the initial ones, or `all`.
