@@ -28,6 +28,11 @@ std::int64_t round_to_integer(double value) {
 constexpr int kSmallBias = 15;
 constexpr int mantissa_bits(int bits) { return bits == 16 ? 10 : bits - 5; }
 
+// Of an exponent that a normal double has. It is many times as fast as std::ldexp.
+double power_of_two(int exponent) {
+  return std::bit_cast<double>(static_cast<std::uint64_t>(exponent + 1023) << 52);
+}
+
 double decode_small_float(std::uint32_t raw, int bits) {
   const int width = mantissa_bits(bits);
   const std::uint32_t mantissa = raw & mask_of(width);
@@ -37,9 +42,9 @@ double decode_small_float(std::uint32_t raw, int bits) {
     magnitude =
         mantissa == 0 ? std::numeric_limits<double>::infinity() : std::numeric_limits<double>::quiet_NaN();
   } else if (exponent == 0) {
-    magnitude = std::ldexp(mantissa, 1 - kSmallBias - width);
+    magnitude = mantissa * power_of_two(1 - kSmallBias - width);
   } else {
-    magnitude = std::ldexp(mantissa | 1U << width, exponent - kSmallBias - width);
+    magnitude = (mantissa | 1U << width) * power_of_two(exponent - kSmallBias - width);
   }
   return (raw & 0x8000) != 0 ? -magnitude : magnitude;
 }
@@ -52,8 +57,9 @@ std::uint32_t encode_small_float(double value, int bits) {
   if (sign != 0 && bits != 16) return 0;
   if (std::isinf(value)) return sign | infinity;
   if (value == 0) return sign;
-  const int exponent = std::clamp(std::ilogb(value), 1 - kSmallBias, 16);
-  const double scaled = std::min(std::ldexp(std::abs(value), width - exponent), 4096.0);
+  const int own_exponent = static_cast<int>(std::bit_cast<std::uint64_t>(value) >> 52 & 0x7ff) - 1023;
+  const int exponent = std::clamp(own_exponent, 1 - kSmallBias, 16);
+  const double scaled = std::min(std::abs(value) * power_of_two(width - exponent), 4096.0);
   // The mantissa's leading one adds the 1 that the exponent lacks, and a carry out of it is right too.
   const auto raw =
       static_cast<std::uint32_t>(((exponent + kSmallBias - 1) << width) + round_to_integer(scaled));

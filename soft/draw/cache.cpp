@@ -95,7 +95,7 @@ void check_color_buffers(const Context& ctx, const pipeline::RenderState& state)
 
 void describe_fragment_shader(const glsl::Executable& executable, pipeline::FragmentState& fragment) {
   fragment.broadcast_color = executable.broadcasts_color;
-  fragment.shades_samples |= executable.shades_samples;
+  if (executable.shades_samples) fragment.sample_shading = 1;
   fragment.early_tests = executable.modes(Stage::kFragment).early_tests;
   fragment.post_depth_coverage = executable.modes(Stage::kFragment).post_depth_coverage;
 }
@@ -136,7 +136,7 @@ void DrawCache::note_target(const pipeline::RenderState& state) {
   uniforms_.sample_offsets = {};
   for (int sample = 0; sample < state.target.samples && state.target.samples > 1 && state.raster.multisample;
        ++sample) {
-    const auto [x, y] = pipeline::kSamplePositions[sample];
+    const auto [x, y] = pipeline::sample_position(state.target.samples, sample);
     uniforms_.sample_offsets[sample] = {x - 0.5F, state.target.window ? 0.5F - y : y - 0.5F};
   }
 }

@@ -7,10 +7,10 @@ namespace glw::soft::egl {
 namespace {
 
 constexpr auto kConfigs = [] {
-  std::array<Config, 50> configs{};
+  std::array<Config, 75> configs{};
   EGLint count = 0;
   for (const GLenum color : {GL_RGBA8, GL_RGB8, GL_RGB565, GL_RGB10_A2, GL_RGBA16F}) {
-    for (const int samples : {0, pipeline::kSampleCount}) {
+    for (const int samples : {0, 4, pipeline::kMaxSamples}) {
       for (const GLenum depth_stencil :
            {GL_NONE, GL_DEPTH_COMPONENT16, GL_DEPTH_COMPONENT24, GL_DEPTH24_STENCIL8, GL_DEPTH_COMPONENT32}) {
         configs[count] = {count + 1, color, depth_stencil, samples};

@@ -79,6 +79,15 @@ void copy_bytes(const Blit& blit) {
   }
 }
 
+template <int kSamples>
+void average(const std::uint8_t* samples, std::size_t stride, std::span<std::uint8_t> means) {
+  for (std::size_t i = 0; i < means.size(); ++i) {
+    int sum = kSamples / 2;
+    for (int sample = 0; sample < kSamples; ++sample) sum += samples[i + sample * stride];
+    means[i] = static_cast<std::uint8_t>(sum / kSamples);
+  }
+}
+
 // Unscaled 8-bit colours, resolved if they have samples.
 void convert_bytes(const Blit& blit) {
   const gl::Layout& layout = blit.source.format().storage;
@@ -89,8 +98,7 @@ void convert_bytes(const Blit& blit) {
         blit.source.pixel(blit.columns.taps.front().low, blit.rows.taps[row].low));
     const std::uint8_t* resolved = in;
     if (blit.source.view.samples > 1) {
-      for (std::size_t i = 0; i < mean.size(); ++i)
-        mean[i] = (in[i] + in[i + stride] + in[i + 2 * stride] + in[i + 3 * stride] + 2) / 4;
+      (blit.source.view.samples == 4 ? average<4> : average<pipeline::kMaxSamples>)(in, stride, mean);
       resolved = mean.data();
     }
     gl::convert_row(layout, resolved, blit.destination.format().storage,
@@ -180,6 +188,7 @@ void check_samples(const Context& ctx, int source_samples, int samples, const Sp
     };
     return require_operation(samples == 0 && (source_samples == 0 || (is_same(x) && is_same(y))));
   }
+  require_operation(source_samples == 0 || samples == 0 || source_samples == samples);
   require_operation((source_samples == 0 && samples == 0) || (!x.scales() && !y.scales()));
 }
 

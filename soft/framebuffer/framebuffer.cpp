@@ -117,7 +117,7 @@ FramebufferShape shape_of(const Context& ctx, const Framebuffer& framebuffer) {
   if (shape.status == GL_FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT && defaults.width > 0 &&
       defaults.height > 0)
     return {.size = {defaults.width, defaults.height, std::max(defaults.layers, 1)},
-            .samples = defaults.samples > 0 ? pipeline::kSampleCount : 0};
+            .samples = pipeline::samples_for(defaults.samples)};
   // ES 3.0, section 4.4.4.2.
   const bool split = framebuffer.depth && framebuffer.stencil && framebuffer.depth != framebuffer.stencil;
   if (shape.status == GL_FRAMEBUFFER_COMPLETE && split && ctx.dialect.at_least(0, 30))

@@ -102,7 +102,7 @@ int samples(const Context& ctx) { return shape_of(ctx, *ctx.framebuffer.draw).sa
 void get_multisample(Context& ctx, GLenum name, GLuint index, GLfloat* out) {
   require_enum(name, {GL_SAMPLE_POSITION});
   require_value(index < static_cast<GLuint>(samples(ctx)));
-  std::array<float, 2> position = pipeline::kSamplePositions[index];
+  std::array<float, 2> position = pipeline::sample_position(samples(ctx), static_cast<int>(index));
   if (ctx.framebuffer.draw->name == 0) position[1] = 1 - position[1];
   Values(position).store(out);
 }
@@ -117,7 +117,7 @@ DefaultParameter default_parameter(const Framebuffer& framebuffer, GLenum name) 
   constexpr DefaultParameter kParameters[] = {{&FramebufferDefaults::width, pipeline::kMaxImageSize},
                                               {&FramebufferDefaults::height, pipeline::kMaxImageSize},
                                               {&FramebufferDefaults::layers, kTextureLimits.max_layers},
-                                              {&FramebufferDefaults::samples, pipeline::kSampleCount},
+                                              {&FramebufferDefaults::samples, pipeline::kMaxSamples},
                                               {&FramebufferDefaults::fixed_sample_locations, GL_TRUE}};
   if (name - GL_FRAMEBUFFER_DEFAULT_WIDTH >= std::size(kParameters)) reject_enum(name);
   require_operation(framebuffer.name != 0);
@@ -203,11 +203,11 @@ void register_values(Registry& registry) {
   registry.state(GL_RGBA_SIGNED_COMPONENTS_EXT, kDesktop, signed_components);
   registry.limits({GL_MAX_FRAMEBUFFER_WIDTH, GL_MAX_FRAMEBUFFER_HEIGHT}, pipeline::kMaxImageSize);
   registry.limits({GL_MAX_FRAMEBUFFER_LAYERS}, kTextureLimits.max_layers);
-  registry.limits({GL_MAX_FRAMEBUFFER_SAMPLES}, pipeline::kSampleCount);
+  registry.limits({GL_MAX_FRAMEBUFFER_SAMPLES}, pipeline::kMaxSamples);
   GLW_STATE(GL_MAX_COLOR_ATTACHMENTS, kProgrammable, kMaxColorBuffers);
   for (const GLenum name :
        {GL_MAX_SAMPLES, GL_MAX_COLOR_TEXTURE_SAMPLES, GL_MAX_DEPTH_TEXTURE_SAMPLES, GL_MAX_INTEGER_SAMPLES}) {
-    GLW_STATE(name, kProgrammable, pipeline::kSampleCount);
+    GLW_STATE(name, kProgrammable, pipeline::kMaxSamples);
   }
 }
 

@@ -55,9 +55,9 @@ void storage_multisample(Context& ctx, Renderbuffer& renderbuffer, GLsizei sampl
   const gl::Format& format = renderbuffer_format(ctx, internal_format);
   require_value(samples >= 0 && width >= 0 && height >= 0 && width <= pipeline::kMaxImageSize &&
                 height <= pipeline::kMaxImageSize);
-  require_operation(samples <= pipeline::kSampleCount);
+  require_operation(samples <= pipeline::kMaxSamples);
   ImageShape shape = image_shape(ctx, GL_RENDERBUFFER, format, {width, height});
-  shape.samples = samples > 0 ? pipeline::kSampleCount : 0;
+  shape.samples = pipeline::samples_for(samples);
   // Programs that allocate again every frame expect it to be cheap.
   if (shape != static_cast<const ImageShape&>(renderbuffer.image))
     renderbuffer.image = Image(shape, ctx.renderer());

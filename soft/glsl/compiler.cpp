@@ -39,7 +39,7 @@ void set_memory_limits(TBuiltInResource& limits) {
       kMaxStageImages;
   limits.maxCombinedImageUniforms = kStageCount * kMaxStageImages;
   limits.maxImageUnits = kMaxImageUnits;
-  limits.maxImageSamples = limits.maxSamples = pipeline::kSampleCount;
+  limits.maxImageSamples = limits.maxSamples = pipeline::kMaxSamples;
   limits.maxCombinedImageUnitsAndFragmentOutputs = limits.maxCombinedShaderOutputResources =
       kMaxImageUnits + kMaxIndexedBindings + kMaxDrawBuffers;
   limits.maxVertexAtomicCounters = limits.maxTessControlAtomicCounters =

@@ -53,7 +53,7 @@ FragmentJob make_fragment_job(const PreparedState& state, const Shader& shader,
       (state.multisample && program.output_register(ir::result::kSampleMask) != ir::kNoRegister);
   job.tests_early = fragment.early_tests || (!writes_depth && !removes_samples && !program.has_effects);
   job.masks_late = fragment.early_tests && removes_samples;
-  job.shades_samples = state.multisample && fragment.shades_samples;
+  job.shades_samples = state.multisample && fragment.sample_shading * static_cast<float>(state.samples) > 1;
   // Fragments that wait in a batch can only make such a test harder to pass.
   const Comparison& comparison = state.depth.comparison;
   job.rejects_early = !job.tests_early && !writes_depth && !program.has_effects && state.depth.enabled &&

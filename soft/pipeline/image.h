@@ -10,7 +10,7 @@
 namespace glw::soft::pipeline {
 
 inline constexpr int kMaxImageSize = 16384;
-inline constexpr int kSampleCount = 4;  // of every multisampled image
+inline constexpr int kMaxSamples = 8;
 inline constexpr int kMaxColorBuffers = 8;
 // So many readable bytes must follow the last texel, because narrow texels are fetched as whole words.
 inline constexpr std::size_t kImageSlack = 16;
@@ -21,7 +21,7 @@ struct Image {
   int width = 0;
   int height = 1;
   int depth = 1;
-  int samples = 1;  // 1 or kSampleCount; each sample has a plane of its own
+  int samples = 1;  // 1, 4 or 8; each sample has a plane of its own
   std::size_t row_stride = 0;
   std::size_t layer_stride = 0;
   std::size_t sample_stride = 0;
@@ -29,9 +29,18 @@ struct Image {
   bool operator==(const Image&) const = default;
 };
 
-// Where the samples lie in a pixel of a framebuffer object. A window has them upside down.
-inline constexpr std::array<std::array<float, 2>, kSampleCount> kSamplePositions = {
-    {{0.375F, 0.125F}, {0.875F, 0.375F}, {0.125F, 0.625F}, {0.625F, 0.875F}}};
+// How many samples an image gets when so many are asked for.
+constexpr int samples_for(int asked) { return asked <= 0 ? 0 : asked <= 4 ? 4 : kMaxSamples; }
+
+// Where a sample lies in a pixel of a framebuffer object: Vulkan's standard locations. A window has them
+// upside down.
+constexpr std::array<float, 2> sample_position(int samples, int sample) {
+  constexpr std::array<std::array<float, 2>, 4> kFour = {{{6, 2}, {14, 6}, {2, 10}, {10, 14}}};
+  constexpr std::array<std::array<float, 2>, kMaxSamples> kEight = {
+      {{9, 5}, {7, 11}, {13, 9}, {5, 3}, {3, 13}, {1, 7}, {11, 15}, {15, 1}}};
+  const auto [x, y] = samples == 4 ? kFour.at(sample) : kEight.at(sample);
+  return {x / 16, y / 16};
+}
 
 struct Sampler {
   GLenum min_filter = GL_NEAREST;

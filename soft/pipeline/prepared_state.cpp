@@ -76,15 +76,15 @@ std::span<const ColorOutput> color_outputs(const RenderState& state, Arena& aren
 
 void set_samples(PreparedState& prepared, const RenderState& state) {
   const FragmentState& fragment = state.fragment;
-  prepared.samples = state.target.samples > 1 ? kSampleCount : 1;
+  prepared.samples = std::max(state.target.samples, 1);
   prepared.multisample = prepared.samples > 1 && state.raster.multisample;
   prepared.sample_positions.fill({0.5F, 0.5F});
   if (prepared.samples > 1) prepared.sample_mask = ~Coverage{0};
   if (!prepared.multisample) return;
 
-  const long covered = std::lrint(fragment.sample_coverage * kSampleCount);
-  for (int sample = 0; sample < kSampleCount; ++sample) {
-    const auto [x, y] = kSamplePositions[sample];
+  const long covered = std::lrint(fragment.sample_coverage * static_cast<float>(prepared.samples));
+  for (int sample = 0; sample < prepared.samples; ++sample) {
+    const auto [x, y] = sample_position(prepared.samples, sample);
     prepared.sample_positions[sample] = {x, state.target.window ? 1 - y : y};
     if ((sample < covered) == fragment.sample_coverage_invert || !(fragment.sample_mask >> sample & 1)) {
       prepared.sample_mask &= ~(kWholeBlock << (sample * kBlockLanes));

@@ -1,6 +1,8 @@
 // A RenderState with every decision made that does not depend on the primitive or the pixel.
 #pragma once
 
+#include <bit>
+
 #include "soft/pipeline/arena.h"
 #include "soft/pipeline/render_state.h"
 #include "soft/pipeline/surface.h"
@@ -10,13 +12,19 @@
 namespace glw::soft::pipeline {
 
 // Bit 16 * sample + lane is set for each sample of a block that is alive.
-using Coverage = std::uint64_t;
+__extension__ using Coverage = unsigned __int128;
 inline constexpr Coverage kWholeBlock = 0xffff;
-inline constexpr Coverage kEachSample = 0x0001000100010001;
+inline constexpr Coverage kEachSample = ~Coverage{0} / kWholeBlock;
 
 constexpr unsigned pixels_of(Coverage coverage) {
-  coverage |= coverage >> 32;
-  return (coverage | coverage >> 16) & kWholeBlock;
+  auto folded = static_cast<std::uint64_t>(coverage | coverage >> 64);
+  folded |= folded >> 32;
+  return (folded | folded >> 16) & kWholeBlock;
+}
+
+constexpr int samples_in(Coverage coverage) {
+  return std::popcount(static_cast<std::uint64_t>(coverage)) +
+         std::popcount(static_cast<std::uint64_t>(coverage >> 64));
 }
 
 enum class Blending : std::uint8_t { kNone, kInBytes, kGeneral };
@@ -57,7 +65,7 @@ struct PreparedState {
 
   int samples = 1;
   bool multisample = false;  // whether samples are rasterised each at its own position
-  std::array<std::array<float, 2>, kSampleCount> sample_positions{};
+  std::array<std::array<float, 2>, kMaxSamples> sample_positions{};
   Coverage sample_mask = kWholeBlock;
   bool alpha_to_coverage = false;
   bool alpha_to_one = false;

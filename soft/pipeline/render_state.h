@@ -103,7 +103,7 @@ struct FragmentState {
   float sample_coverage = 1;  // 1, not inverted, while GL_SAMPLE_COVERAGE is off
   bool sample_coverage_invert = false;
   std::uint32_t sample_mask = ~0U;
-  bool shades_samples = false;       // the program runs for each sample
+  float sample_shading = 0;          // the share of samples that need a run of the program of their own
   bool early_tests = false;          // depth and stencil come first, whatever the program does
   bool post_depth_coverage = false;  // System::kSampleMask leaves out what fails those
 

@@ -54,21 +54,55 @@ std::span<std::byte> buffer_of(const Invocation& invocation, std::uint32_t numbe
 RoutineResults access_buffer(const Invocation& invocation, const ir::RoutineCall& call,
                              const RoutineOperands& in) {
   const std::span<std::byte> buffer = buffer_of(invocation, in[0]);
-  const auto word = [&](std::size_t index) {
-    const std::size_t offset = in[1] + index * kWordBytes;
-    return offset + kWordBytes <= buffer.size() ? &buffer[offset] : nullptr;
-  };
   if (call.routine == Routine::kMemorySize) return {static_cast<std::uint32_t>(buffer.size())};
-  if (call.routine == Routine::kAtomic) return {update(word(0), call.detail, in[2], in[3])};
-  RoutineResults loaded{};
-  for (std::size_t i = 0; i < std::min<std::size_t>(call.detail, loaded.size()) && word(i) != nullptr; ++i) {
-    if (call.routine == Routine::kLoad) {
-      std::memcpy(&loaded[i], word(i), kWordBytes);
-    } else {
-      std::memcpy(word(i), &in[2 + i], kWordBytes);
+  std::byte* word = std::size_t{in[1]} + kWordBytes <= buffer.size() ? &buffer[in[1]] : nullptr;
+  return {update(word, call.detail, in[2], in[3])};
+}
+
+// Loads or stores kCount words for each lane. What lies beyond the buffer is read as 0, and not written.
+template <bool kLoads, std::size_t kCount>
+void move_words(const Invocation& invocation, const ir::RoutineCall& call) {
+  static constexpr std::array<std::uint32_t, kLanes> kZeros{};
+  std::array<std::uint32_t, kLanes> unwanted;
+  auto* const registers = reinterpret_cast<std::uint32_t*>(invocation.registers);
+  const auto operand = [&](std::size_t index) -> const std::uint32_t* {
+    return call.operands[index] != ir::kNoRegister ? registers + call.operands[index] : kZeros.data();
+  };
+  const std::uint32_t* const mask = registers + call.mask;
+  const std::uint32_t* const numbers = operand(0);
+  const std::uint32_t* const offsets = operand(1);
+  std::array<const std::uint32_t*, kCount> values;
+  std::array<std::uint32_t*, kCount> results;
+  for (std::size_t i = 0; i < kCount; ++i) {
+    values[i] = operand(2 + i);
+    results[i] = call.results[i] != ir::kNoRegister ? registers + call.results[i] : unwanted.data();
+  }
+  std::uint32_t number = numbers[0];
+  std::span<std::byte> buffer = buffer_of(invocation, number);
+  for (int lane = 0, end = invocation.lanes; lane < end; ++lane) {
+    if (numbers[lane] != number) buffer = buffer_of(invocation, number = numbers[lane]);
+    const std::size_t size = mask[lane] != 0 ? buffer.size() : 0;
+    std::size_t offset = offsets[lane];
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < kCount; ++i, offset += kWordBytes) {
+      std::uint32_t loaded = 0;
+      if (offset + kWordBytes <= size) {
+        kLoads ? std::memcpy(&loaded, &buffer[offset], kWordBytes)
+               : std::memcpy(&buffer[offset], &values[i][lane], kWordBytes);
+      }
+      if (kLoads) results[i][lane] = loaded;
     }
   }
-  return loaded;
+}
+
+template <bool kLoads>
+void move_words(const Invocation& invocation, const ir::RoutineCall& call) {
+  switch (call.detail) {
+    case 1: return move_words<kLoads, 1>(invocation, call);
+    case 2: return move_words<kLoads, 2>(invocation, call);
+    case 3: return move_words<kLoads, 3>(invocation, call);
+    default: return move_words<kLoads, 4>(invocation, call);
+  }
 }
 
 // Null if the texel is outside the image.
@@ -173,9 +207,9 @@ void run_routine(const Invocation& invocation, const ir::RoutineCall& call) {
                     [&](const RoutineOperands& in) { return RoutineResults{any |= in[0]}; });
       return for_each_lane(invocation, call, [any](const RoutineOperands&) { return RoutineResults{any}; });
     }
-    case Routine::kLoad:
+    case Routine::kLoad: return move_words<true>(invocation, call);
+    case Routine::kStore: return move_words<false>(invocation, call);
     case Routine::kMemorySize:
-    case Routine::kStore:
     case Routine::kAtomic:
       return for_each_lane(invocation, call,
                            [&](const RoutineOperands& in) { return access_buffer(invocation, call, in); });

@@ -39,8 +39,7 @@ struct TextureUnit {
   MipFilter mip_filter = MipFilter::kNone;
   bool compares = false;
   bool packed = false;  // can be filtered in 8-bit fixed point
-
-  bool flat = false;  // cannot, but is a plain two-dimensional image without a border
+  bool flat = false;    // is made of two-dimensional images with one sample, and has a common wrap mode
 
   float anisotropy = 1;
 

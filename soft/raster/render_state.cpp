@@ -71,8 +71,7 @@ void describe_fragments(const Context& ctx, pipeline::FragmentState& fragment) {
     fragment.sample_coverage = ctx.raster.multisample.coverage;
     fragment.sample_coverage_invert = ctx.raster.multisample.coverage_invert;
   }
-  fragment.shades_samples = ctx.enabled(GL_SAMPLE_SHADING) &&
-                            ctx.raster.multisample.min_sample_shading * pipeline::kSampleCount > 1;
+  fragment.sample_shading = ctx.enabled(GL_SAMPLE_SHADING) ? ctx.raster.multisample.min_sample_shading : 0;
   if (ctx.enabled(GL_SAMPLE_MASK)) fragment.sample_mask = ctx.raster.multisample.mask;
   if (ctx.enabled(GL_ALPHA_TEST)) {
     fragment.alpha_function = color.alpha_function;

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "soft/fixed/state.h"
+#include "soft/pipeline/image.h"
 
 namespace glw::soft {
 struct Context;
@@ -59,7 +60,7 @@ struct StateUniforms {
   Vec3 depth_range;
   float framebuffer_height;
   std::int32_t sample_count;
-  std::array<std::array<float, 2>, 4> sample_offsets;  // from the centre of the pixel
+  std::array<std::array<float, 2>, pipeline::kMaxSamples> sample_offsets;  // from the centre of the pixel
 };
 
 // A set of the parts that are computed together. Each draw computes those that its shaders read.

@@ -96,7 +96,7 @@ class FormatFacts {
     if (name != GL_MAX_COMBINED_DIMENSIONS)
       return name == GL_MAX_LAYERS ? layers() : sizes[name - GL_MAX_WIDTH];
     std::int64_t product = target_ == GL_TEXTURE_CUBE_MAP ? 6
-                           : takes_samples(target_)       ? pipeline::kSampleCount
+                           : takes_samples(target_)       ? pipeline::kMaxSamples
                                                           : 1;
     for (const std::int64_t size : sizes) product *= std::max<std::int64_t>(size, 1);
     return product;
@@ -151,8 +151,8 @@ class FormatFacts {
       case GL_INTERNALFORMAT_SUPPORTED: return GL_TRUE;
       case GL_INTERNALFORMAT_PREFERRED: return asked_.name;
       case GL_INTERNALFORMAT_SHARED_SIZE: return format_.storage.shared_exponent ? 5 : 0;
-      case GL_NUM_SAMPLE_COUNTS: return takes_samples(target_) && renders() ? 1 : 0;
-      case GL_SAMPLES: return takes_samples(target_) && renders() ? pipeline::kSampleCount : 0;
+      case GL_NUM_SAMPLE_COUNTS: return takes_samples(target_) && renders() ? 2 : 0;
+      case GL_SAMPLES: return takes_samples(target_) && renders() ? pipeline::kMaxSamples : 0;
       case GL_COLOR_COMPONENTS: return truth(format_.is_color());
       case GL_DEPTH_COMPONENTS: return truth(format_.has_depth());
       case GL_STENCIL_COMPONENTS: return truth(format_.has_stencil());
@@ -196,7 +196,8 @@ void get_internal_format(Context& ctx, GLenum target, GLenum internal_format, GL
             GL_INVALID_ENUM);
   require_value(count >= 0);
   const std::int64_t value = format != nullptr ? FormatFacts(ctx, target, *format).answer(name) : 0;
-  // GL_SAMPLES is a list, which may be empty.
+  if (name == GL_SAMPLES && value != 0 && count > 1) Values(std::int64_t{4}).store(out + 1);
+  // GL_SAMPLES is a list, from the most down, which may be empty.
   if (count > 0 && (name != GL_SAMPLES || value != 0)) Values(value).store(out);
 }
 

@@ -96,7 +96,7 @@ void register_image_units(Registry& registry) {
   GLW_UNIT_STATE(ACCESS, ctx.texture.images[index].access);
   GLW_UNIT_STATE(FORMAT, ctx.texture.images[index].format);
   registry.limits({GL_MAX_IMAGE_UNITS}, kMaxImageUnits);
-  registry.limits({GL_MAX_IMAGE_SAMPLES}, pipeline::kSampleCount);
+  registry.limits({GL_MAX_IMAGE_SAMPLES}, pipeline::kMaxSamples);
 }
 
 }  // namespace glw::soft

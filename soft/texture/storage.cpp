@@ -78,12 +78,12 @@ void multisample(Context& ctx, TextureRef ref, GLenum target, bool immutable, GL
   const gl::Format* format = find_texture_format(ctx, internal_format);
   require(format != nullptr && is_storable_for_rendering(ctx, *format) && (format->sized || !immutable),
           GL_INVALID_ENUM);
-  if (samples > pipeline::kSampleCount) {
+  if (samples > pipeline::kMaxSamples) {
     require_operation(selected.proxy);
     return selected.texture.images.clear();
   }
   ImageShape shape = image_shape(ctx, target, *format, size);
-  shape.samples = pipeline::kSampleCount;
+  shape.samples = pipeline::samples_for(samples);
   shape.fixed_sample_locations = fixed_locations != 0;
   if (immutable) return make_storage(ctx, selected, 1, shape);
   define_level(ctx, selected, 0, shape);

@@ -91,6 +91,25 @@ TEST_F(Framebuffers, SamplesAreReadOnlyByResolvingThem) {
   EXPECT_THAT(read_pixel(0, 0), Each(128));
 }
 
+TEST_F(Framebuffers, EightSamplesTellEighthsOfAPixelApart) {
+  const GLuint framebuffer = make_framebuffer();
+  attach_renderbuffer(GL_COLOR_ATTACHMENT0, GL_RGBA8, 1, 1, 5);
+  GL(Viewport)(0, 0, 1, 1);
+  for (int eighths = 1; eighths <= 8; ++eighths) {
+    GL(BindFramebuffer)(GL_FRAMEBUFFER, framebuffer);
+    GL(Rectf)(-1, -1, static_cast<float>(eighths) / 4 - 1, 1);
+    GL(BindFramebuffer)(GL_DRAW_FRAMEBUFFER, 0);
+    GL(BlitFramebuffer)(0, 0, 1, 1, 0, 0, 1, 1, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+    GL(BindFramebuffer)(GL_FRAMEBUFFER, 0);
+    EXPECT_THAT(read_pixel(0, 0), Each((255 * eighths + 4) / 8));
+  }
+  make_framebuffer();
+  attach_renderbuffer(GL_COLOR_ATTACHMENT0, GL_RGBA8, 1, 1, 4);
+  GL(BindFramebuffer)(GL_READ_FRAMEBUFFER, framebuffer);
+  EXPECT_GL_ERROR(GL(BlitFramebuffer)(0, 0, 1, 1, 0, 0, 1, 1, GL_COLOR_BUFFER_BIT, GL_NEAREST),
+                  GL_INVALID_OPERATION);
+}
+
 TEST_F(PixelRectangles, ReadLuminanceIsTheSumOfTheColours) {
   clear_to({10, 20, 30, 40});
   GLubyte luminance = 0;

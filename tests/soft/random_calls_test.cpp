@@ -186,8 +186,8 @@ TEST(RandomCalls, LeaveTheCoreWorking) {
   const char* asked = std::getenv("GLWITNESS_TEST_ROUNDS");
   const int rounds = asked != nullptr ? std::atoi(asked) : 40;
   for (int round = 0; round < rounds; ++round) {
-    const TestContext context(
-        {.dialect = round % 4 == 3 ? kEs30 : kCompatibility, .samples = round % 3 == 0 ? 4 : 0});
+    const TestContext context({.dialect = round % 4 == 3 ? kEs30 : kCompatibility,
+                               .samples = round % 3 == 0 ? 4 + round % 2 * 4 : 0});
     std::mt19937 random(round);
     std::vector<std::uint8_t> noise(65536);
     std::generate(noise.begin(), noise.end(), std::ref(random));

@@ -67,9 +67,10 @@ class BlockAccess {
       : surface_(surface),
         place_(place),
         sample_(sample),
-        direct_(surface.codec.bytes == 4 && place.x + kBlockSize <= surface.image.width &&
-                place.y + kBlockSize <= surface.image.height) {
-    if (HWY_UNLIKELY(!direct_)) staged_.read(surface, place, sample);
+        inside_(place.x + kBlockSize <= surface.image.width && place.y + kBlockSize <= surface.image.height),
+        direct_(surface.codec.bytes == 4 && inside_) {
+    if (HWY_LIKELY(direct_)) return;
+    surface.codec.bytes == 8 && inside_ ? move_pairs<true>() : staged_.read(surface, place, sample);
   }
 
   [[nodiscard]] HWY_INLINE BlockWords word(int index) {
@@ -77,14 +78,38 @@ class BlockAccess {
     return {reinterpret_cast<std::byte*>(staged_.words[index]), kBlockSize * sizeof(std::uint32_t)};
   }
 
-  HWY_INLINE void commit() const {
-    if (HWY_UNLIKELY(!direct_)) staged_.write(surface_, place_, sample_);
+  HWY_INLINE void commit() {
+    if (HWY_LIKELY(direct_)) return;
+    surface_.codec.bytes == 8 && inside_ ? move_pairs<false>() : staged_.write(surface_, place_, sample_);
   }
 
  private:
+  // Stages a whole block of texels of two words, such as GL_RGBA16F's, or puts it back.
+  template <bool kReads>
+  HWY_NOINLINE void move_pairs() {
+    const hn::CappedTag<std::uint32_t, kBlockSize> tag;
+    std::byte* const first = surface_.address(place_, sample_);
+    const std::size_t stride = surface_.image.row_stride;
+    for (std::size_t lane = 0; lane < kBlockLanes; lane += hn::Lanes(tag)) {
+      auto* memory =
+          reinterpret_cast<std::uint32_t*>(first + lane / kBlockSize * stride) + lane % kBlockSize * 2;
+      if constexpr (kReads) {
+        auto low = hn::Zero(tag);
+        auto high = hn::Zero(tag);
+        hn::LoadInterleaved2(tag, memory, low, high);
+        hn::Store(low, tag, staged_.words[0] + lane);
+        hn::Store(high, tag, staged_.words[1] + lane);
+      } else {
+        hn::StoreInterleaved2(hn::Load(tag, staged_.words[0] + lane), hn::Load(tag, staged_.words[1] + lane),
+                              tag, memory);
+      }
+    }
+  }
+
   const Surface& surface_;
   const BlockPlace& place_;
   const int sample_;
+  const bool inside_;
   const bool direct_;
   StagedBlock staged_;
 };

@@ -31,7 +31,7 @@ struct Batch {
   std::uint64_t samples_passed = 0;
   unsigned smooth_blocks = 0;  // a bit for each block whose alpha is to be scaled by `smoothing`
   alignas(64) float smoothing[kLanes];
-  alignas(64) float depths[kBatchBlocks][kSampleCount * kBlockLanes];  // if the tests are still to come
+  alignas(64) float depths[kBatchBlocks][kMaxSamples * kBlockLanes];  // if the tests are still to come
 };
 
 bool execute(const Invocation& invocation, const ir::Instruction* code);
@@ -41,13 +41,15 @@ void project(const Projection& projection, const ir::Program& program, const flo
 void draw_tile(std::span<const Primitive* const> primitives, const Box& tile, RegisterFile& registers);
 
 void run_texture_call(const Invocation& invocation, const ir::TextureCall& call);
+// For any unit and call, but slow. It does the vector that starts at `lane`.
+void sample_vector(const TextureUnit& unit, const ir::TextureCall& call, float* registers, int lane);
 // For a unit that is TextureUnit::packed, and a call with two coordinates or more and no offset.
 void sample_packed(const TextureUnit& unit, const ir::TextureCall& call, float* registers, int lanes);
 
 // The same, if the unit is anisotropic and the call has derivatives.
 void sample_anisotropic(const TextureUnit& unit, const ir::TextureCall& call, float* registers, int lanes);
 
-// For a unit that is TextureUnit::flat, and such a call.
+// For a unit that is TextureUnit::flat, and a call that filters or fetches.
 void sample_flat(const TextureUnit& unit, const ir::TextureCall& call, float* registers, int lanes);
 
 // Returns the samples that pass, after updating both buffers. `depths` has 16 for each sample.

@@ -157,12 +157,28 @@ HWY_INLINE Footprint find_footprint(const TextureUnit& unit, const CallLanes& la
   return footprint;
 }
 
-// Calls `visit(key, mask)` for each different key. Neighbouring pixels seldom have more than one.
+// 1 where the call's reference passes the sampler's comparison with `depth`, and 0 elsewhere.
+HWY_INLINE Floats compare_depth(const TextureUnit& unit, const CallLanes& lanes, Floats depth) {
+  Floats reference = lanes.operand(lanes.call.reference);
+  if (unit.codec.encoding != gl::Encoding::kFloat) reference = saturate(reference);
+  const Comparison comparison(unit.sampler->compare);
+  const Mask passes = (every_lane(comparison.less) & less(reference, depth)) |
+                      (every_lane(comparison.equal) & equal(reference, depth)) |
+                      (every_lane(comparison.greater) & less(depth, reference));
+  return select(passes, floats(1), floats(0));
+}
+
+HWY_INLINE Ints layer_at(Floats coordinate, int count) {
+  return round_small(floor(clamp(coordinate + 0.5F, 0, static_cast<float>(count - 1))));
+}
+
+// Calls `visit(key, mask)` for each different key among some lanes. Neighbouring pixels seldom have more than
+// one.
 template <typename Visit>
-HWY_INLINE void for_each_key(Ints keys, Visit visit) {
+HWY_INLINE void for_each_key(Ints keys, Visit visit, unsigned among = kAllLanes) {
   HWY_ALIGN std::int32_t lanes[kWidth];
   store(keys, lanes);
-  for (unsigned remaining = kAllLanes; remaining != 0;) {
+  for (unsigned remaining = among; remaining != 0;) {
     const int key = lanes[std::countr_zero(remaining)];
     const Mask same = keys == ints(key);
     visit(key, same);

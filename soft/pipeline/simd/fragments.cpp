@@ -242,7 +242,8 @@ class BatchWriter {
       if (!state_.alpha_test.always()) pixels &= test_alpha(state_.alpha_to_one ? floats(1) : alpha);
       for (int sample = 0; sample < state_.samples; ++sample) {
         if (state_.alpha_to_coverage)
-          pixels &= bits_of(less((static_cast<float>(sample) + 0.5F) / kSampleCount, alpha));
+          pixels &=
+              bits_of(less((static_cast<float>(sample) + 0.5F) / static_cast<float>(state_.samples), alpha));
         const unsigned allowed = masks == nullptr
                                      ? kAllLanes
                                      : bits_of(negative(load_ints(masks + first + lane) << (31 - sample)));
@@ -263,7 +264,7 @@ class BatchWriter {
         store(clamp(depth, state_.lowest_depth, state_.highest_depth), batch_.depths[i] + lane);
       }
       block.coverage = test_depth_and_stencil(state_, block, batch_.depths[i]);
-      batch_.samples_passed += std::popcount(block.coverage);
+      batch_.samples_passed += samples_in(block.coverage);
     }
   }
 

@@ -82,9 +82,10 @@ HWY_INLINE Offset centroid_of(const Fragments& fragments, Coverage covered) {
   const auto at = [&](const std::array<float, 2>& within) HWY_ATTR {
     return offset_of(fragments.planes, fragments.block.place, fragments.lane, within);
   };
-  const Coverage whole = covered & covered >> 16 & covered >> 32 & covered >> 48;
+  Coverage whole = covered;
+  for (int sample = 1; sample < state.samples; ++sample) whole &= covered >> (sample * kBlockLanes);
   Offset centroid = at(kPixelCentre);
-  for (int sample = kSampleCount - 1; sample >= 0; --sample) {
+  for (int sample = state.samples - 1; sample >= 0; --sample) {
     const Mask moved =
         mask_of(static_cast<unsigned>((covered >> (sample * kBlockLanes) & ~whole) >> fragments.lane));
     const Offset position = at(state.sample_positions[sample]);
@@ -110,7 +111,7 @@ HWY_INLINE Ints sample_masks(const Fragments& fragments, Coverage covered) {
   const PreparedState& state = *fragments.primitive.job->state;
   if (state.source->fragment.post_depth_coverage) covered = fragments.block.coverage;
   Ints masks = ints(0);
-  for (int sample = 0; sample < (state.multisample ? kSampleCount : 1); ++sample) {
+  for (int sample = 0; sample < (state.multisample ? state.samples : 1); ++sample) {
     if (fragments.block.sample >= 0 && fragments.block.sample != sample) continue;
     const Mask has_sample =
         mask_of(static_cast<unsigned>(covered >> (sample * kBlockLanes + fragments.lane)));

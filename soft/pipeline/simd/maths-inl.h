@@ -91,6 +91,10 @@ HWY_INLINE Floats uint_to_float(Ints x) { return to_floats(x >> 16) * 65536 + to
 HWY_INLINE int small_mantissa_bits(int bits) { return bits == 16 ? 10 : bits - 5; }
 
 HWY_INLINE Floats from_small_float(Ints raw, int bits) {
+#if HWY_TARGET == HWY_AVX3
+  if (bits == 16)
+    return Floats{_mm512_maskz_cvtph_ps(kAllLanes, _mm512_maskz_cvtepi32_epi16(kAllLanes, raw.raw))};
+#endif
   const int mantissa_bits = small_mantissa_bits(bits);
   const Ints size = (raw & ((32 << mantissa_bits) - 1)) << (kMantissaBits - mantissa_bits);
   const Ints exponent = size >> kMantissaBits;
@@ -103,6 +107,13 @@ HWY_INLINE Floats from_small_float(Ints raw, int bits) {
 
 // Rounds to even. What is too large becomes infinity with 16 bits, and the largest number with fewer.
 HWY_INLINE Ints to_small_float(Floats x, int bits) {
+#if HWY_TARGET == HWY_AVX3
+  if (bits == 16) {
+    const __m256i halves = _mm512_maskz_cvtps_ph(kAllLanes, x.raw, _MM_FROUND_TO_NEAREST_INT);
+    const Ints result = {_mm512_maskz_cvtepu16_epi32(kAllLanes, halves)};
+    return select(equal(x, x), result, result & 0xfe00);
+  }
+#endif
   const int mantissa_bits = small_mantissa_bits(bits);
   const int dropped = kMantissaBits - mantissa_bits;
   const int infinity = 31 << mantissa_bits;

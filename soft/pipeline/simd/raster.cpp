@@ -15,10 +15,11 @@ namespace {
 
 // A sample is inside if per_column * x + per_row * y + at_corner[sample] is not negative, with x and y
 // counted in pixels from the corner of the blocks that are being walked.
+template <int kSamples>
 struct Edge {
   std::int32_t per_column = 0;
   std::int32_t per_row = 0;
-  std::array<std::int32_t, kSampleCount> at_corner{};
+  std::array<std::int32_t, kSamples> at_corner{};
 };
 
 // Across a tile an edge's value changes by less than 2^30, so one that is larger keeps its sign when cut.
@@ -26,10 +27,10 @@ constexpr std::int64_t kFarFromEdge = std::int64_t{1} << 30;
 
 // Samples on a left or a bottom edge are inside.
 template <int kSamples>
-HWY_INLINE Edge edge_of(const Primitive& primitive, int index, int left, int bottom) {
+HWY_INLINE Edge<kSamples> edge_of(const Primitive& primitive, int index, int left, int bottom) {
   const int from = index * primitive.corner_step;
   const int to = from + 1 == primitive.edge_count * primitive.corner_step ? 0 : from + 1;
-  Edge edge = {primitive.y[from] - primitive.y[to], primitive.x[to] - primitive.x[from]};
+  Edge<kSamples> edge = {primitive.y[from] - primitive.y[to], primitive.x[to] - primitive.x[from]};
   const bool inclusive = (edge.per_column > 0) | ((edge.per_column == 0) & (edge.per_row > 0));
   for (int sample = 0; sample < kSamples; ++sample) {
     const std::array<float, 2>& within =
@@ -56,7 +57,7 @@ constexpr unsigned lanes_of_rows(std::uint64_t rows) {
 struct CoveredBlock {
   int x;
   int y;
-  Coverage coverage;
+  unsigned pixels;
 };
 
 // The depth test that nearly all programs use: 24 bits above a stencil byte, and GL_LESS or GL_LEQUAL.
@@ -85,8 +86,8 @@ HWY_INLINE int test_usual_depth(const PreparedState& state, const Planes& planes
           clamp(depth_at(planes, offset_of(planes, {block.x, block.y}, lane, kPixelCentre)), lowest, highest);
       const Ints incoming = round_large(depth * 0xffffff) << 8;
       const Ints stored = memory.load(lane);
-      const Mask passes = mask_of(static_cast<unsigned>(block.coverage) >> lane) &
-                          less_unsigned(incoming, merge_bits(ints(0xff), or_equal, stored));
+      const Mask passes =
+          mask_of(block.pixels >> lane) & less_unsigned(incoming, merge_bits(ints(0xff), or_equal, stored));
       if (kWrites) memory.store(select(passes, incoming | (stored & 0xff), stored), lane);
       passed |= bits_of(passes) << lane;
     }
@@ -124,7 +125,7 @@ class TileRenderer {
         run_clear(*primitive->clear, box);
         continue;
       }
-      const int count = batch_.job->state->samples > 1 ? walk<kSampleCount, 4>(*primitive, box)
+      const int count = batch_.job->state->samples > 1 ? walk_samples(*primitive, box)
                         : primitive->edge_count == 3   ? walk<1, 3>(*primitive, box)
                                                        : walk<1, 4>(*primitive, box);
       if (count == 0) continue;
@@ -140,11 +141,20 @@ class TileRenderer {
   }
 
  private:
+  [[nodiscard]] Coverage coverage_of(int block) const {
+    return batch_.job->state->samples > 1 ? covered_samples_[block] : covered_[block].pixels;
+  }
+
+  HWY_NOINLINE int walk_samples(const Primitive& primitive, const Box& box) {
+    return batch_.job->state->samples == 4 ? walk<4, 4>(primitive, box)
+                                           : walk<kMaxSamples, 4>(primitive, box);
+  }
+
   HWY_NOINLINE void count_fragments(int count) const {
     const FragmentJob& job = *batch_.job;
     std::uint64_t fragments = 0;
-    for (const CoveredBlock& block : std::span(covered_).first(count))
-      fragments += std::popcount(job.shades_samples ? block.coverage : pixels_of(block.coverage));
+    for (int i = 0; i < count; ++i)
+      fragments += samples_in(job.shades_samples ? coverage_of(i) : covered_[i].pixels);
     *job.fragments_shaded += fragments;
   }
 
@@ -181,7 +191,7 @@ class TileRenderer {
   HWY_INLINE int walk(const Primitive& primitive, const Box& box) {
     const int left = box.left & ~(kBlockSize - 1);
     const int bottom = box.bottom & ~(kBlockSize - 1);
-    Edge edges[kEdges];
+    Edge<kSamples> edges[kEdges];
     Ints in_block[kEdges][kBlockLanes / kWidth];
 #pragma GCC unroll 4
     for (int i = 0; i < kEdges; ++i) {
@@ -217,7 +227,9 @@ class TileRenderer {
         Coverage covered = 0;
         for (int sample = 0; sample < kSamples; ++sample)
           covered |= Coverage{pixels & inside(sample, x, y)} << (sample * kBlockLanes);
-        covered_[count] = {left + x, bottom + y, covered};
+        if (kSamples > 1) covered_samples_[count] = covered;
+        covered_[count] = {left + x, bottom + y,
+                           kSamples > 1 ? pixels_of(covered) : static_cast<unsigned>(covered)};
         count += covered != 0;
       }
     }
@@ -235,14 +247,14 @@ class TileRenderer {
       count = test_usual_depth<false>(state, planes, covered_.data(), count);
     }
     if (job.samples_passed != nullptr && job.tests_early) {
-      for (int i = 0; i < count; ++i) batch_.samples_passed += std::popcount(covered_[i].coverage);
+      for (int i = 0; i < count; ++i) batch_.samples_passed += std::popcount(covered_[i].pixels);
     }
     if (count == 0 || batch_.invocation.program == nullptr) return;
     find_slopes(primitive, slopes_.data());
     for (int i = 0; i < count; ++i) {
       const CoveredBlock& covered = covered_[i];
       const Block& block =
-          batch_.blocks[batch_.count] = {{covered.x, covered.y}, primitive.front, covered.coverage};
+          batch_.blocks[batch_.count] = {{covered.x, covered.y}, primitive.front, covered.pixels};
       if (!job.tests_early) find_depths(planes, block.place);
       fill_block(primitive, planes, block, block.coverage);
       if (++batch_.count == kBatchBlocks) shade();
@@ -324,13 +336,15 @@ class TileRenderer {
     find_slopes(primitive, slopes_.data());
     const auto& stipple = state.source->raster.polygon_stipple;
     const bool smooths = primitive.shape == Shape::kSmoothPoint || primitive.shape == Shape::kSmoothLine;
-    const int passes = job.shades_samples ? kSampleCount : 1;
+    const int passes = job.shades_samples ? state.samples : 1;
     for (int i = 0; i < count * passes; ++i) {
-      const CoveredBlock& covered = covered_[job.shades_samples ? i / kSampleCount : i];
+      const int index = job.shades_samples ? i / passes : i;
+      const CoveredBlock& covered = covered_[index];
+      const Coverage coverage = coverage_of(index);
       Block& block = batch_.blocks[batch_.count] = {
-          {covered.x, covered.y, primitive.layer}, primitive.front, covered.coverage & state.sample_mask};
+          {covered.x, covered.y, primitive.layer}, primitive.front, coverage & state.sample_mask};
       if (job.shades_samples) {
-        block.sample = i % kSampleCount;
+        block.sample = i % passes;
         block.coverage &= kWholeBlock << (block.sample * kBlockLanes);
       }
       float* const depths = batch_.depths[batch_.count];
@@ -340,11 +354,11 @@ class TileRenderer {
         block.coverage &= stipple_of(*stipple, block.place) * kEachSample;
       if (job.tests_early) {
         block.coverage = test_depth_and_stencil(state, block, depths);
-        batch_.samples_passed += std::popcount(block.coverage);
+        batch_.samples_passed += samples_in(block.coverage);
       }
       if (block.coverage == 0 || batch_.invocation.program == nullptr) continue;
 
-      fill_block(primitive, planes, block, covered.coverage);
+      fill_block(primitive, planes, block, coverage);
       if (primitive.shape == Shape::kPixels) fill_pixel_inputs(*primitive.pixels, next_registers());
       if (smooths) batch_.smooth_blocks |= 1U << batch_.count;
       batch_.all_direct = false;
@@ -357,7 +371,9 @@ class TileRenderer {
   std::array<Slope, ir::kMaxFragmentInputs> slopes_;
   int usual_right_ = 0;  // how far a primitive may reach and still take the short way
   int usual_top_ = 0;
-  std::array<CoveredBlock, kTileSize * kTileSize / kBlockLanes + 1> covered_;
+  static constexpr int kTileBlocks = kTileSize * kTileSize / kBlockLanes;
+  std::array<CoveredBlock, kTileBlocks + 1> covered_;
+  std::array<Coverage, kTileBlocks + 1> covered_samples_;  // of the same blocks, if the target has samples
   std::array<std::size_t, kBlockLanes> entries_;  // of the block of a pixel rectangle that is being added
 };
 

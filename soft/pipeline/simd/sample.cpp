@@ -104,10 +104,6 @@ class Filter {
     return color;
   }
 
-  [[nodiscard]] Ints layer(int axis, int count) const {
-    return round_small(floor(clamp(footprint_.coordinates[axis] + 0.5F, 0, static_cast<float>(count - 1))));
-  }
-
   [[nodiscard]] Span span_of(int axis, int size, bool linear) const {
     Floats position = footprint_.coordinates[axis];
     if (unit_.normalized) position = position * static_cast<float>(size);
@@ -153,16 +149,6 @@ class Filter {
     return read(level, face.number(), texel(0), texel(1), spans[2].texels[0]);
   }
 
-  [[nodiscard]] Floats compare(Floats depth) const {
-    Floats reference = lanes_.operand(lanes_.call.reference);
-    if (unit_.codec.encoding != gl::Encoding::kFloat) reference = saturate(reference);
-    const Comparison comparison(unit_.sampler->compare);
-    const Mask passes = (every_lane(comparison.less) & less(reference, depth)) |
-                        (every_lane(comparison.equal) & equal(reference, depth)) |
-                        (every_lane(comparison.greater) & less(depth, reference));
-    return select(passes, floats(1), floats(0));
-  }
-
   // Bit i of `corner` chooses the side along axis i.
   [[nodiscard]] Color tap(int level, int size, const Span (&spans)[3], int corner) const {
     const int i = corner & 1;
@@ -178,7 +164,7 @@ class Filter {
                 : Color{{floats(border[0]), floats(border[1]), floats(border[2]), floats(border[3])}});
     }
     if (unit_.compares && lanes_.call.reference != ir::kNoRegister)
-      color[gl::kDepth] = compare(color[gl::kDepth]);
+      color[gl::kDepth] = compare_depth(unit_, lanes_, color[gl::kDepth]);
     return color;
   }
 
@@ -201,7 +187,9 @@ class Filter {
       if (axis < unit_.axes) {
         spans[axis] = span_of(axis, sizes[axis], linear);
       } else {
-        spans[axis].texels[0] = unit_.layered && axis == unit_.axes ? layer(axis, sizes[axis]) : ints(0);
+        spans[axis].texels[0] = unit_.layered && axis == unit_.axes
+                                    ? layer_at(footprint_.coordinates[axis], sizes[axis])
+                                    : ints(0);
         spans[axis].outside[0] = every_lane(false);
       }
     }
@@ -314,20 +302,17 @@ Color evaluate(const TextureUnit& unit, const CallLanes& lanes) {
       unit, lanes.call.op == ir::TextureOp::kFetch ? fetch_texels(unit, lanes) : Filter(unit, lanes).run());
 }
 
+}  // namespace
+
 // Idle lanes get zeros, whether or not others in their vector run.
-HWY_NOINLINE void sample_any(const TextureUnit& unit, const ir::TextureCall& call, float* registers,
-                             int lanes) {
-  for (int lane = 0; lane < lanes; lane += kWidth) {
-    const Mask running = negative(load_ints(registers + call.mask + lane));
-    const Color color = any(running) ? evaluate(unit, {call, registers, lane}) : black();
-    for (int i = 0; i < 4; ++i) {
-      if (call.results[i] != ir::kNoRegister)
-        store(select(running, color[i], floats(0)), registers + call.results[i] + lane);
-    }
+void sample_vector(const TextureUnit& unit, const ir::TextureCall& call, float* registers, int lane) {
+  const Mask running = negative(load_ints(registers + call.mask + lane));
+  const Color color = any(running) ? evaluate(unit, {call, registers, lane}) : black();
+  for (int i = 0; i < 4; ++i) {
+    if (call.results[i] != ir::kNoRegister)
+      store(select(running, color[i], floats(0)), registers + call.results[i] + lane);
   }
 }
-
-}  // namespace
 
 void run_texture_call(const Invocation& invocation, const ir::TextureCall& call) {
   static constexpr TextureUnit kIncomplete;
@@ -336,12 +321,14 @@ void run_texture_call(const Invocation& invocation, const ir::TextureCall& call)
   const bool is_plain = call.op < ir::TextureOp::kFetch && call.offset[0] == ir::kNoRegister &&
                         call.coordinates[0] != ir::kNoRegister &&
                         call.coordinates[unit.axes - 1] != ir::kNoRegister;
-  const bool is_anisotropic = unit.anisotropy > 1 && call.op != ir::TextureOp::kLod;
-  const auto sample = unit.flat && is_plain       ? sample_flat
-                      : !unit.packed || !is_plain ? sample_any
-                      : is_anisotropic            ? sample_anisotropic
-                                                  : sample_packed;
-  sample(unit, call, invocation.registers, invocation.lanes);
+  float* const registers = invocation.registers;
+  if (unit.packed && is_plain) {
+    const bool is_anisotropic = unit.anisotropy > 1 && call.op != ir::TextureOp::kLod;
+    return (is_anisotropic ? sample_anisotropic : sample_packed)(unit, call, registers, invocation.lanes);
+  }
+  if (unit.flat && call.op <= ir::TextureOp::kFetch)
+    return sample_flat(unit, call, registers, invocation.lanes);
+  for (int lane = 0; lane < invocation.lanes; lane += kWidth) sample_vector(unit, call, registers, lane);
 }
 
 }  // namespace glw::soft::pipeline::HWY_NAMESPACE

@@ -28,6 +28,23 @@ HWY_INLINE Ints float_to_byte(Floats value, int shift) {
   return (as_ints(value * 255 + kRounder) & 0xff) << shift;
 }
 
+// `table` is srgb_table(), and the code is the lowest byte.
+HWY_INLINE Floats srgb_to_linear(const float* table, Ints code) {
+#if HWY_TARGET == HWY_AVX3
+  // Shuffling the whole table is faster than gathering from it.
+  const auto from = [&](int first) HWY_ATTR {
+    return Floats{_mm512_permutex2var_ps(_mm512_loadu_ps(table + first), code.raw,
+                                         _mm512_loadu_ps(table + first + 16))};
+  };
+  const auto by = [&](int bit, Floats clear, Floats set)
+                      HWY_ATTR { return select(hn::TestBit(code, ints(bit)), set, clear); };
+  return by(128, by(64, by(32, from(0), from(32)), by(32, from(64), from(96))),
+            by(64, by(32, from(128), from(160)), by(32, from(192), from(224))));
+#else
+  return as_floats(gather(table, (code & 0xff) << 2));
+#endif
+}
+
 HWY_INLINE Floats decode_field(const FieldCodec& field, Ints word) {
   const Ints topmost = word << (32 - field.shift - field.bits);
   const int spare = 32 - field.bits;
@@ -51,7 +68,7 @@ inline Color decode(const TexelCodec& codec, const Words& words) {
     if (field.bits == 0) {
       color[i] = floats(0);
     } else if (codec.srgb && i != gl::kAlpha) {
-      color[i] = as_floats(gather(srgb_table(), ((words[0] >> field.shift) & 0xff) << 2));
+      color[i] = srgb_to_linear(srgb_table(), words[0] >> field.shift);
     } else if (codec.shared_exponent) {
       const Floats scale = as_floats(((words[0] >> 27) + (kExponentBias - 15 - field.bits)) << kMantissaBits);
       color[i] = to_floats((words[0] >> field.shift) & field.largest()) * scale;

@@ -1,4 +1,4 @@
-// Reads texels of up to four bytes from a two-dimensional image. The texels that a block of pixels needs
+// Reads words of texels from a two-dimensional image. The texels that a block of pixels needs
 // mostly lie close together, and with 16 lanes it is faster to load a window of them and shuffle it than to
 // gather.
 #if defined(GLW_SIMD_TEXEL_WINDOW) == defined(HWY_TARGET_TOGGLE)
@@ -18,13 +18,15 @@ namespace glw::soft::pipeline::HWY_NAMESPACE {
 // Positions must be inside the image. Bytes beyond a texel's own are arbitrary.
 class TexelSource {
  public:
-  HWY_INLINE TexelSource(const Image& image, const TexelCodec& codec)
-      : data_(image.data),
+  HWY_INLINE TexelSource(const Image& image, const TexelCodec& codec, std::size_t layer = 0)
+      : data_(image.data + layer * image.layer_stride),
         stride_(static_cast<std::int64_t>(image.row_stride)),
+        bytes_(codec.bytes),
         size_shift_(std::countr_zero(codec.bytes)),
         width_(image.width),
         height_(image.height) {}
 
+  // For texels of up to four bytes.
   [[nodiscard]] HWY_INLINE Ints read(Ints x, Ints y) const {
 #if HWY_TARGET == HWY_AVX3
     if (has_windows()) {
@@ -48,15 +50,55 @@ class TexelSource {
       const Ints columns[2] = {x0 - left, x1 - left};
       const Ints rows[2] = {y0 - bottom, y1 - bottom};
       if (all(less_unsigned(columns[0] | columns[1] | rows[0] | rows[1], ints(kWindow)))) {
-        return read_window(window_start(left, bottom), columns, rows);
+        return pick_corners(load_window(window_start(left, bottom)), columns, rows);
       }
     }
 #endif
     return {{gather_texels(x0, y0), gather_texels(x1, y0), gather_texels(x0, y1), gather_texels(x1, y1)}};
   }
 
+  // The same two, for one word of texels of any size.
+  [[nodiscard]] HWY_INLINE Ints read(Ints x, Ints y, int word) const {
+    if (bytes_ <= 4) return read(x, y);
+#if HWY_TARGET == HWY_AVX3
+    if (has_wide_windows()) {
+      const auto [left, bottom] = window_for(x, y, kBlockSize);
+      const Ints column = x - left;
+      const Ints row = y - bottom;
+      if (all(less_unsigned(column | row, ints(kBlockSize)))) {
+        const std::byte* first = window_start(left, bottom);
+        return pick(two_rows(first), two_rows(first + 2 * stride_), (column << 1) | (row << 3) | word);
+      }
+    }
+#endif
+    return gather_words(x, y, word);
+  }
+
+  [[nodiscard]] HWY_INLINE Words read_corners(Ints x0, Ints x1, Ints y0, Ints y1, int word) const {
+    if (bytes_ <= 4) return read_corners(x0, x1, y0, y1);
+#if HWY_TARGET == HWY_AVX3
+    if (has_wide_windows()) {
+      const auto [left, bottom] = window_for(x0, y0, kWindow);
+      const Ints columns[2] = {x0 - left, x1 - left};
+      const Ints rows[2] = {y0 - bottom, y1 - bottom};
+      if (all(less_unsigned(columns[0] | columns[1] | rows[0] | rows[1], ints(kWindow))))
+        return pick_corners(load_wide_window(window_start(left, bottom), word), columns, rows);
+    }
+#endif
+    return {{gather_words(x0, y0, word), gather_words(x1, y0, word), gather_words(x0, y1, word),
+             gather_words(x1, y1, word)}};
+  }
+
  private:
   static constexpr int kWindow = 8;
+
+  [[nodiscard]] bool has_wide_windows() const {
+    return bytes_ == 8 && width_ >= kWindow && height_ >= kWindow;
+  }
+
+  [[nodiscard]] HWY_INLINE Ints gather_words(Ints x, Ints y, int word) const {
+    return gather(data_ + std::ptrdiff_t{4} * word, add(x * bytes_, y * stride_));
+  }
 
   [[nodiscard]] bool has_windows() const {
     return size_shift_ == 2 && width_ >= kWindow && height_ >= kWindow;
@@ -76,27 +118,42 @@ class TexelSource {
   }
 
   [[nodiscard]] HWY_INLINE std::byte* window_start(int left, int bottom) const {
-    return data_ + bottom * stride_ + std::ptrdiff_t{left} * 4;
+    return data_ + bottom * stride_ + std::ptrdiff_t{left} * bytes_;
   }
 
-  [[nodiscard]] HWY_INLINE Words read_window(const std::byte* first, const Ints (&columns)[2],
-                                             const Ints (&rows)[2]) const {
+  // Of the 32 words in two vectors.
+  static HWY_INLINE Ints pick(Ints first, Ints second, Ints index) {
+    return Ints{_mm512_permutex2var_epi32(first.raw, index.raw, second.raw)};
+  }
+
+  [[nodiscard]] HWY_INLINE Ints two_rows(const std::byte* lower) const {
     const hn::Half<IntTag> half;
-    Ints row_pairs[4];
-#pragma GCC unroll 4
-    for (int i = 0; i < 4; ++i) {
-      const std::byte* lower = first + stride_ * 2 * i;
-      row_pairs[i] =
-          hn::Combine(IntTag(), hn::LoadU(half, reinterpret_cast<const std::int32_t*>(lower + stride_)),
-                      hn::LoadU(half, reinterpret_cast<const std::int32_t*>(lower)));
-    }
+    return hn::Combine(IntTag(), hn::LoadU(half, reinterpret_cast<const std::int32_t*>(lower + stride_)),
+                       hn::LoadU(half, reinterpret_cast<const std::int32_t*>(lower)));
+  }
+
+  // A window is four vectors of two rows each.
+  [[nodiscard]] HWY_INLINE Words load_window(const std::byte* first) const {
+    return {{two_rows(first), two_rows(first + 2 * stride_), two_rows(first + 4 * stride_),
+             two_rows(first + 6 * stride_)}};
+  }
+
+  [[nodiscard]] HWY_INLINE Words load_wide_window(const std::byte* first, int word) const {
+    const auto row = [&](int index) HWY_ATTR {
+      return hn::LoadU(IntTag(), reinterpret_cast<const std::int32_t*>(first + index * stride_));
+    };
+    const Ints wanted = (lane_numbers(0) << 1) | word;
+    return {{pick(row(0), row(1), wanted), pick(row(2), row(3), wanted), pick(row(4), row(5), wanted),
+             pick(row(6), row(7), wanted)}};
+  }
+
+  static HWY_INLINE Words pick_corners(const Words& window, const Ints (&columns)[2], const Ints (&rows)[2]) {
     Words corners;
 #pragma GCC unroll 4
     for (int i = 0; i < 4; ++i) {
       const Ints index = columns[i % 2] | (rows[i / 2] << 3);
-      corners[i] = select(rows[i / 2] < ints(kWindow / 2),
-                          Ints{_mm512_permutex2var_epi32(row_pairs[0].raw, index.raw, row_pairs[1].raw)},
-                          Ints{_mm512_permutex2var_epi32(row_pairs[2].raw, index.raw, row_pairs[3].raw)});
+      corners[i] = select(rows[i / 2] < ints(kWindow / 2), pick(window[0], window[1], index),
+                          pick(window[2], window[3], index));
     }
     return corners;
   }
@@ -104,6 +161,7 @@ class TexelSource {
 
   std::byte* data_;
   std::int64_t stride_;
+  int bytes_;
   int size_shift_;
   int width_;
   int height_;

@@ -26,7 +26,7 @@ TEST(Triangles, OwnTheirLeftAndBottomEdges) {
 TEST(Triangles, OfAFanCoverEachSampleOnceHoweverFarTheyReach) {
   std::mt19937 random(1);
   for (const float reach : {300.0F, 1e4F, 1e7F}) {
-    for (const int samples : {1, kSampleCount}) {
+    for (const int samples : {1, 4, kMaxSamples}) {
       Canvas canvas(131, 67, GL_RGBA32F, samples);
       add_up_fragments(canvas);
       std::vector fan = {canvas.at(60.5, 30.5)};

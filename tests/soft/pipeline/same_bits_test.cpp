@@ -18,7 +18,7 @@ class RandomScene {
   // The bytes of the colour buffer, and then those of depth and stencil.
   std::vector<std::byte> render(const RendererOptions& options) {
     Canvas canvas(150, 133, pick({GL_RGBA8, GL_RGBA8, GL_RGB565, GL_RGBA16F, GL_RGBA32F}),
-                  chance(4) ? kSampleCount : 1, options);
+                  chance(4) ? pick({4, kMaxSamples}) : 1, options);
     for (int i = 0; i < 12; ++i) {
       canvas.state.textures = {texture()};
       canvas.call.fragment.program =
