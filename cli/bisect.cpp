@@ -15,11 +15,8 @@ struct Arguments : PairArguments {
 replay::BisectOptions wanted_by(const Arguments& given) {
   replay::BisectOptions wanted = given.wanted;
   if (given.pixel.empty()) return wanted;
-  const std::vector<GLint> numbers = numbers_in(given.pixel, ":,");
-  if (numbers.empty())
-    throw replay::UsageError("--pixel takes FRAME:X,Y, counted from the bottom left, not '" + given.pixel +
-                             "'");
-  wanted.pixel = {static_cast<format::FrameNumber>(numbers[0]), numbers[1], numbers[2]};
+  const auto [frame, x, y] = pixel_in(given.pixel);
+  wanted.pixel = {frame, x, y};
   if (!wanted.frames.contains(wanted.pixel->frame) && wanted.pixel->frame != 0)
     throw replay::UsageError("the frame of --pixel is not one of --frames");
   return wanted;

@@ -33,6 +33,13 @@ std::vector<GLint> numbers_in(std::string_view text, std::string_view separators
   return numbers;
 }
 
+PixelArgument pixel_in(const std::string& text) {
+  const std::vector<GLint> numbers = numbers_in(text, ":,");
+  if (numbers.empty())
+    throw replay::UsageError("--pixel takes FRAME:X,Y, counted from the bottom left, not '" + text + "'");
+  return {static_cast<format::FrameNumber>(numbers[0]), numbers[1], numbers[2]};
+}
+
 void PairArguments::declare(Options& options) {
   options.list("--driver", "D", drivers, fmt::format("Give two, the trusted one first: {}", kDriverHelp));
   declare_tolerance(options, tolerance);

@@ -15,6 +15,14 @@ void declare_tolerance(Options& options, std::optional<double>& tolerance);
 // else.
 std::vector<GLint> numbers_in(std::string_view text, std::string_view separators);
 
+struct PixelArgument {
+  format::FrameNumber frame = 0;
+  GLint x = 0;
+  GLint y = 0;
+};
+// Throws UsageError unless the text is FRAME:X,Y.
+PixelArgument pixel_in(const std::string& text);
+
 // Those of diff and bisect.
 struct PairArguments {
   std::vector<std::string> drivers;

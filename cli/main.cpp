@@ -16,6 +16,9 @@ int main(int argc, char** argv) {
       kReduce,    //
       kExport,    //
       kTextures,  //
+      kHistory,   //
+      kShaders,   //
+      kProfile,   //
       kReport,    //
       kInspect,   //
       kAudit,     //

@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "analysis/shaders.h"
 #include "cli/driver_options.h"
 #include "cli/subcommands.h"
 #include "inspector/png.h"
@@ -31,6 +32,7 @@ struct Arguments {
   std::string junit;
   replay::FrameRange frames;
   std::string symptom;
+  std::string shaders;
 };
 
 replay::ReplayOptions options_of(const Arguments& given) {
@@ -65,15 +67,20 @@ replay::Verdict replay_with_pictures(const Arguments& given, const format::Trace
 }
 
 int replay_one(const Arguments& given) {
-  const replay::ReplayOptions options = options_of(given);
+  replay::ReplayOptions options = options_of(given);
   const format::Trace trace = format::Trace::open(given.traces.front());
+  if (!given.shaders.empty()) {
+    options.shader_edits = replay::read_shader_edits(trace, given.shaders);
+    if (options.shader_edits.empty()) warn("no shader in " + given.shaders + " has been changed");
+  }
   return print_verdict(replay_with_pictures(given, trace, options), trace, given.json);
 }
 
 int replay_suite(const Arguments& given) {
   constexpr std::uint64_t kMostJobs = 256;
-  if (given.window || !given.frames_folder.empty())
-    throw replay::UsageError("--window and --save-frames go with one trace, and without --junit or --shard");
+  if (given.window || !given.frames_folder.empty() || !given.shaders.empty())
+    throw replay::UsageError(
+        "--window, --save-frames and --shaders go with one trace, and without --junit or --shard");
   const replay::ReplayOptions options = options_of(given);
   std::vector<std::string> traces = replay::find_traces(given.traces);
   if (!given.shard.empty()) traces = replay::take_shard(traces, given.shard);
@@ -99,7 +106,7 @@ bool is_suite(const Arguments& given) {
 
 int replay_symptom(const Arguments& given) {
   if (is_suite(given) || given.window || given.inject || given.no_check || given.tolerance ||
-      !given.frames_folder.empty() || given.frames != replay::FrameRange{}) {
+      !given.shaders.empty() || !given.frames_folder.empty() || given.frames != replay::FrameRange{}) {
     throw replay::UsageError(
         "--symptom goes with one trace, and only with options that choose the driver, --timeout and --json");
   }
@@ -136,6 +143,8 @@ Action declare(Options& options) {
                 "Judge only these frames, and stop after them");
   options.text("--symptom", "FILE", given->symptom,
                "Judge only by this symptom: exit 1 if it shows, 0 if not, else 125");
+  options.text("--shaders", "DIR", given->shaders,
+               "Use the edited shaders in this folder, which glwitness shaders wrote");
   options.flag("--window", given->window, "Show the frames in a window");
   options.flag("--inject", given->inject, "Put the recorded texels in after each copy and checkpoint");
   declare_tolerance(options, given->tolerance);

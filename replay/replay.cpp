@@ -31,13 +31,17 @@ class Comparison {
                  .inject = options.inject,
                  .pictures_from = options.pictures_from,
                  .check_from = options.frames.first,
-                 .cache = options.check && !options.inject ? users_cache() : std::nullopt},
+                 .cache = options.check && !options.inject && options.shader_edits.empty() ? users_cache()
+                                                                                           : std::nullopt,
+                 .shader_edits = options.shader_edits},
                 options.timeout),
         undefined_(trace, options.driver, options.inject, options.timeout),
         freedoms_(trace, undefined_) {
     verdict_.actual.name = options.driver.name;
     verdict_.checked = options.check;
     verdict_.frames = options.frames;
+    for (const pb::ShaderEdit& edit : options.shader_edits)
+      verdict_.remarks.push_back(edit.file + " took the place of the recorded shader.");
   }
 
   Verdict run() {

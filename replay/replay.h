@@ -18,6 +18,7 @@ struct ReplayOptions {
   std::function<void(const pb::Picture&)> on_picture;
   std::function<void(format::CallNumber)> on_progress;
   FrameRange frames;  // to judge; the replay ends with them
+  std::vector<pb::ShaderEdit> shader_edits;
 };
 
 // Throws UsageError if the trace has none of the frames.

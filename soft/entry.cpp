@@ -36,3 +36,7 @@ const char* glw_soft_hang() {
   const bool hung = glw::soft::egl::this_thread().hung || (ctx != nullptr && ctx->renderer().hung());
   return hung ? "A shader ran for so long that the software core stopped it as an endless loop." : nullptr;
 }
+
+void glw_soft_watch(glw::gl::WatchedPixel* pixel) {
+  if (glw::soft::current_context != nullptr) glw::soft::current_context->draw.watched_pixel = pixel;
+}

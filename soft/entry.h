@@ -1,6 +1,10 @@
 // The way into the software core for a program that loads it directly, without libEGL.
 #pragma once
 
+namespace glw::gl {
+struct WatchedPixel;
+}
+
 #define GLW_SOFT_EXPORT extern "C" __attribute__((visibility("default")))
 
 // Any EGL or GL function of the core, aliases included; null for one that it lacks.
@@ -12,3 +16,7 @@ GLW_SOFT_EXPORT const char* glw_soft_missing_feature();
 
 // Null, or a sentence once a shader of this thread's contexts has been stopped as an endless loop.
 GLW_SOFT_EXPORT const char* glw_soft_hang();
+
+// From now on, the current context's draws add their fragments to `pixel`. Null ends that. Call glFinish
+// first.
+GLW_SOFT_EXPORT void glw_soft_watch(glw::gl::WatchedPixel* pixel);

@@ -81,7 +81,6 @@ class Joiner {
     for (const pb::Part& part : parts_) {
       if (!part.gap.empty()) header.unrestored.push_back(part.gap);
     }
-    header.stacks = traces_.back().header().stacks;
     writer_->add_header(header);
   }
 

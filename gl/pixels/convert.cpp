@@ -33,7 +33,7 @@ double power_of_two(int exponent) {
   return std::bit_cast<double>(static_cast<std::uint64_t>(exponent + 1023) << 52);
 }
 
-double decode_small_float(std::uint32_t raw, int bits) {
+[[gnu::always_inline]] inline double decode_small_float(std::uint32_t raw, int bits) {
   const int width = mantissa_bits(bits);
   const std::uint32_t mantissa = raw & mask_of(width);
   const int exponent = static_cast<int>((raw >> width) & 31);

@@ -52,6 +52,11 @@ Kinship kinship_of(const pb::Driver& one, const pb::Driver& other) {
   return same_build ? Kinship::kSameBuild : Kinship::kSameDriver;
 }
 
+bool is_software(std::string_view renderer) {
+  return renderer.starts_with("llvmpipe") || renderer.starts_with("softpipe") ||
+         renderer.starts_with("swrast") || renderer.starts_with("glwitness");
+}
+
 const char* name_of(Kinship kinship) {
   constexpr std::array kNames{"same-build", "same-driver", "other-renderer"};
   return kNames[static_cast<std::size_t>(kinship)];

@@ -16,6 +16,9 @@ enum class Kinship : std::uint8_t {
 
 Kinship kinship_of(const pb::Driver& one, const pb::Driver& other);
 
+// zink on lavapipe is "zink (llvmpipe ...)", and counts as a GPU's driver.
+bool is_software(std::string_view renderer);
+
 // "same-build", "same-driver" or "other-renderer".
 const char* name_of(Kinship kinship);
 

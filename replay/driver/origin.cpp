@@ -4,6 +4,7 @@
 
 #include <cstdlib>
 #include <filesystem>
+#include "replay/compare/kinship.h"
 
 namespace glw::replay {
 namespace {
@@ -18,12 +19,6 @@ bool lies_in(const fs::path& file, const fs::path& folder) {
 fs::path resolved(const fs::path& path) {
   std::error_code ignored;
   return fs::weakly_canonical(path, ignored);
-}
-
-// zink on lavapipe is "zink (llvmpipe ...)", and counts as a GPU's driver.
-bool is_software(std::string_view renderer) {
-  return renderer.starts_with("llvmpipe") || renderer.starts_with("softpipe") ||
-         renderer.starts_with("swrast") || renderer.starts_with("glwitness");
 }
 
 }  // namespace

@@ -25,7 +25,8 @@ std::unique_ptr<Driver> Driver::load(const std::string& core_library, const Devi
                                     wish);
   const CoreEntries core{symbol<GetProcAddress>(library, "glw_soft_get_proc_address"),
                          symbol<const char* (*)()>(library, "glw_soft_missing_feature"),
-                         symbol<const char* (*)()>(library, "glw_soft_hang")};
+                         symbol<const char* (*)()>(library, "glw_soft_hang"),
+                         symbol<void (*)(gl::WatchedPixel*)>(library, "glw_soft_watch")};
   return std::make_unique<Driver>(core.get_proc_address, core);
 }
 

@@ -7,6 +7,10 @@
 #include "gl/context/context.h"
 #include "replay/engine/egl_display.h"
 
+namespace glw::gl {
+struct WatchedPixel;
+}
+
 namespace glw::replay {
 
 // The entry points of soft/entry.h.
@@ -14,6 +18,7 @@ struct CoreEntries {
   void* (*get_proc_address)(const char*) = nullptr;
   const char* (*missing_feature)() = nullptr;
   const char* (*hang)() = nullptr;
+  void (*watch)(gl::WatchedPixel*) = nullptr;
 };
 
 class Driver : public EglDisplay {

@@ -101,6 +101,10 @@ pb::Paused Engine::run(const pb::Request& request) {
     // What comes of other contents is no use to a later replay.
     if (!request.replacements.empty()) settings_.cache.reset(), seeking_.unchecked.reset();
     if (request.find_needs) needs_.emplace();
+    history_.reset();
+    profiler_.reset();
+    if (request.history && driver_->is_core()) history_.emplace(*request.history, emit_);
+    if (request.profile) profiler_.emplace(emit_);
     if (!request.replacements.empty()) replace_images(*stage_, request.replacements);
     observed_call_ = request.observe_last ? request.until - 1 : UINT64_MAX;
     recorded_call_ = request.record_last ? request.until - 1 : UINT64_MAX;
@@ -267,7 +271,11 @@ void Engine::execute_gl(Step& step) {
       witness_.compare_get_error(context, step.call);
     return;
   }
+  if (history_) history_->before(step);
+  if (profiler_) profiler_->before(step);
+  if (!shader_edits_.empty()) shader_edits_.edit_recipe(step.notes);
   prepare(step);
+  if (!shader_edits_.empty()) shader_edits_.before(step);
   if (step.call.number == recorded_call_) recorder_.before(step);
   if (step.fate == Step::Fate::kRun) {
     void*& function = context.functions[static_cast<std::size_t>(command.id)];
@@ -281,6 +289,9 @@ void Engine::execute_gl(Step& step) {
     }
   }
   conclude(step);
+  if (profiler_) profiler_->after(step);
+  if (history_) history_->after(step);
+  if (!shader_edits_.empty()) shader_edits_.after(step);
   const bool has_run = step.fate != Step::Fate::kDropped && step.error == GL_NO_ERROR;
   if (context.ledger && (has_run || step.gl().lists.compiling() || command.hook == Hook::kEndList))
     note_in_ledger(context, step.arguments, step.result, step.call);
@@ -392,6 +403,7 @@ void Engine::check_core(const format::Call& call, bool failed) {
 
 void Engine::end_frame(const format::Call& call, const pb::Notes& notes) {
   ++progress_.tally.frames;
+  if (profiler_) profiler_->end_frame(call);
   if (settings_.check && is_observing(call)) witness_.end_frame(call);
   const Context* context = stage_->current();
   if (context != nullptr && !context->gl->lists.in_primitive()) driver_->functions().Flush();

@@ -1,10 +1,13 @@
 // Replays a trace on a driver in this process, on the calling thread.
 #pragma once
 
+#include "replay/engine/history.h"
 #include "replay/engine/inspection.h"
 #include "replay/engine/needs.h"
+#include "replay/engine/profiler.h"
 #include "replay/engine/recorder.h"
 #include "replay/engine/seek_cache.h"
+#include "replay/engine/shader_edits.h"
 #include "replay/engine/snapshot.h"
 #include "replay/engine/witness.h"
 
@@ -76,6 +79,9 @@ class Engine {
   std::optional<SeekCache> cache_;
   Seeking seeking_;
   std::optional<NeedsFinder> needs_;
+  std::optional<History> history_;
+  std::optional<Profiler> profiler_;
+  ShaderEdits shader_edits_{settings_.shader_edits};
   bool polls_errors_ = false;
   bool announced_ = false;
   format::CallNumber observed_call_ = UINT64_MAX;

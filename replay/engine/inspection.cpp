@@ -8,14 +8,13 @@
 #include "evidence/copies.h"
 #include "evidence/programs.h"
 #include "gl/api/effects.h"
+#include "replay/engine/targets.h"
 #include "replay/engine/witness.h"
 #include "state/writes.h"
 
 namespace glw::replay {
 namespace {
 
-using Buffer = pb::ImageName::Buffer;
-using Kind = pb::ImageName::Kind;
 using gl::Hook;
 using gl::Key;
 using gl::ObjectKind;
@@ -30,45 +29,17 @@ bool gives_texels(Step& step) {
          (step.call.find(pixels) != nullptr || step.context.state->bound_buffer(gl::Binding::kUnpack));
 }
 
-pb::ImageName name_of(Context& context, const gl::Attachment& attachment) {
-  const auto recorded = [&](ObjectKind kind, GLuint name) {
-    return static_cast<GLuint>(context.names(kind).recorded_name(name));
-  };
-  if (attachment.renderbuffer != 0)
-    return {Kind::kRenderbuffer, context.recorded.group,
-            recorded(ObjectKind::kRenderbuffer, attachment.renderbuffer)};
-  const auto& [texture, level, layer] = attachment.image;
-  return {Kind::kTexture,
-          context.recorded.group,
-          recorded(ObjectKind::kTexture, texture.name),
-          texture.target,
-          static_cast<std::uint32_t>(level),
-          static_cast<std::uint32_t>(std::max(layer, 0))};
-}
-
-void add_bound_images(std::vector<pb::BoundImage>& bound, Context& context, GLenum target) {
-  const bool reading = target == GL_READ_FRAMEBUFFER;
-  const auto add = [&](const std::string& part, const pb::ImageName& name) {
-    bound.push_back({(reading ? "read " : "draw ") + part, name});
-  };
-  const Surface* window = reading ? context.read.get() : context.draw.get();
-  if (gl::bound_framebuffer(*context.gl, target) == 0 && window != nullptr) {
-    const pb::WindowBuffers& chosen = context.window_buffers;
-    const bool front = window->other != nullptr && (reading ? chosen.read_front : !chosen.draw_back);
-    for (const auto& [part, buffer] : {std::pair{"colour", front ? Buffer::kFront : Buffer::kMain},
-                                       {"depth", Buffer::kDepth},
-                                       {"stencil", Buffer::kStencil}}) {
-      add(part, {.kind = Kind::kWindow, .owner = window->recorded.id, .buffer = buffer});
+void add_bound_images(std::vector<pb::BoundImage>& bound, Context& context, GLenum binding) {
+  const bool reading = binding == GL_READ_FRAMEBUFFER;
+  for (const auto& [point, image, is_layered] : bound_targets(context, binding)) {
+    std::string part = point == GL_DEPTH_ATTACHMENT     ? "depth"
+                       : point == GL_STENCIL_ATTACHMENT ? "stencil"
+                                                        : "colour";
+    if (part == "colour" && image.kind != pb::ImageName::Kind::kWindow) {
+      if (reading && point != gl::read_buffer(*context.gl)) continue;
+      if (!reading && point != GL_COLOR_ATTACHMENT0) part += fmt::format(" {}", point - GL_COLOR_ATTACHMENT0);
     }
-  }
-  for (const gl::Attachment& attachment : gl::attachments(*context.gl, target)) {
-    const GLenum point = attachment.point;
-    if (point == GL_DEPTH_ATTACHMENT || point == GL_STENCIL_ATTACHMENT) {
-      add(point == GL_DEPTH_ATTACHMENT ? "depth" : "stencil", name_of(context, attachment));
-    } else if (!reading || point == gl::read_buffer(*context.gl)) {
-      const GLenum index = reading ? 0 : point - GL_COLOR_ATTACHMENT0;
-      add(index == 0 ? "colour" : fmt::format("colour {}", index), name_of(context, attachment));
-    }
+    bound.push_back({(reading ? "read " : "draw ") + part, image});
   }
 }
 

@@ -6,6 +6,10 @@
 #include <memory>
 #include <vector>
 
+namespace glw::gl {
+struct WatchedPixel;
+}
+
 namespace glw::soft {
 
 class DrawCache;
@@ -35,6 +39,7 @@ struct RenderModeState {
 struct DrawState {
   bool stale = true;  // Something changed that the cache depends on.
   RenderModeState render;
+  gl::WatchedPixel* watched_pixel = nullptr;
   // Behind pointers so that this header, which every file of the core includes, stays small.
   std::shared_ptr<DrawCache> cache;
   std::shared_ptr<QueryState> queries;

@@ -6,6 +6,7 @@
 #include "soft/draw/queries.h"
 #include "soft/draw/render_modes.h"
 #include "soft/draw/transform_feedback.h"
+#include "soft/pipeline/pixel_watch.h"
 #include "soft/pipeline/renderer.h"
 #include "soft/program/objects.h"
 #include "soft/vertex/arrays.h"
@@ -136,6 +137,15 @@ AttributeSet prepare(Context& ctx, AttributeSet carried, pipeline::Draw& draw) {
   return cache.bind_stages(ctx, kind_of_draw(ctx, draw.mode, carried), draw);
 }
 
+pipeline::DrawResult draw_watched(Context& ctx, pipeline::Draw draw) {
+  pipeline::PixelWatch watch(*ctx.draw.watched_pixel, draw.state->target);
+  if (watch.is_possible()) draw.watch = &watch;
+  const pipeline::DrawResult result = ctx.renderer().draw(draw);
+  ctx.renderer().finish();
+  watch.end_fragment();
+  return result;
+}
+
 void run(Context& ctx, pipeline::Draw& draw) {
   RenderModeSink sink(ctx);
   draw.sink = ctx.draw.render.mode == GL_RENDER ? nullptr : &sink;
@@ -148,7 +158,8 @@ void run(Context& ctx, pipeline::Draw& draw) {
   const std::vector<pipeline::FeedbackBuffer> buffers =
       feedback.is_recording() ? feedback_space(ctx) : std::vector<pipeline::FeedbackBuffer>();
   draw.feedback = buffers;
-  const pipeline::DrawResult result = ctx.renderer().draw(draw);
+  const pipeline::DrawResult result =
+      ctx.draw.watched_pixel == nullptr ? ctx.renderer().draw(draw) : draw_watched(ctx, draw);
   for (int stream = 0; stream < pipeline::kMaxStreams; ++stream)
     feedback.vertices_written[stream] += result.streams[stream].vertices_written;
   queries.count(draw, result);

@@ -130,9 +130,14 @@ void convert_texels(const Blit& blit, int sample) {
   };
   for (int row = 0; row < blit.rows.count(); ++row) {
     const Tap tap = blit.rows.taps[row];
-    std::fill(result.begin(), result.end(), gl::Texel{});
-    add_row(tap.low, 1 - tap.weight);
-    add_row(tap.high, tap.weight);
+    if (!blit.linear && blit.columns.is_run()) {
+      read_resolved(source, source.format().storage, left, tap.low,
+                    blit.converts_srgb && source.format().srgb, result);
+    } else {
+      std::fill(result.begin(), result.end(), gl::Texel{});
+      add_row(tap.low, 1 - tap.weight);
+      add_row(tap.high, tap.weight);
+    }
     if (blit.converts_srgb && destination.format().srgb) encode_srgb(result);
     write_samples(destination, blit.columns.first, blit.rows.first + row, result, blit.components);
   }

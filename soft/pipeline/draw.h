@@ -15,6 +15,8 @@ struct Program;
 
 namespace glw::soft::pipeline {
 
+class PixelWatch;
+
 using Bytes = std::span<const std::byte>;
 using SampleCounter = std::atomic<std::uint64_t>;
 
@@ -122,6 +124,7 @@ struct Draw {
   std::shared_ptr<SampleCounter> samples_passed;    // optional; added to by the time that finish() returns
   std::shared_ptr<SampleCounter> fragments_shaded;  // likewise
   PrimitiveSink* sink = nullptr;                    // if set, it gets the primitives and nothing is drawn
+  PixelWatch* watch = nullptr;                      // optional; it must last until finish() returns
 };
 
 struct StreamResult {

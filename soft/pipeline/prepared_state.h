@@ -56,6 +56,8 @@ struct StencilTest {
   Surface surface;
 };
 
+class PixelWatch;
+
 struct PreparedState {
   const RenderState* source = nullptr;
   std::span<const TextureUnit> textures;
@@ -77,6 +79,7 @@ struct PreparedState {
   DepthTest depth;
   StencilTest stencil;
   std::span<const ColorOutput> colors;  // those that can change
+  PixelWatch* watch = nullptr;
 };
 
 // The result lives in `arena`, and points into `state`.

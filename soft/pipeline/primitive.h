@@ -6,6 +6,8 @@
 
 namespace glw::soft::pipeline {
 
+struct Probe;
+
 struct Interpolant {
   ir::Register target = 0;
   int row = 0;  // -1: the vertices do not have it
@@ -29,6 +31,7 @@ struct FragmentJob {
   bool shades_samples = false;
   SampleCounter* samples_passed = nullptr;
   SampleCounter* fragments_shaded = nullptr;
+  const Probe* probe = nullptr;  // if set, its primitives are those of pixel_watch.h
 };
 
 // Up to kPoint, the edges and the box say all there is about coverage.

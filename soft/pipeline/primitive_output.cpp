@@ -1,4 +1,5 @@
 #include "soft/pipeline/primitive_output.h"
+#include "soft/pipeline/pixel_watch.h"
 
 namespace glw::soft::pipeline {
 
@@ -27,8 +28,43 @@ void PrimitiveOutput::rasterise(const PreparedState& state, const ShadedPrimitiv
   const bool rasterises = draw.sink == nullptr && !draw.state->raster.discard && !state.bounds.empty();
   const FragmentJob* job =
       rasterises ? &queue_.job(fragment_, *last_, draw.samples_passed, draw.fragments_shaded) : nullptr;
+  if (draw.watch != nullptr && draw.sink == nullptr && !draw.state->raster.discard)
+    return rasterise_with_probes(state, shaded, job);
   PrimitiveStage(draw, state, **last_, queue_.scene(), job, progress)
       .run(shaded.vertices, shaded.primitives, shaded.corner_count, shaded.stream);
+}
+
+void PrimitiveOutput::rasterise_with_probes(const PreparedState& state, const ShadedPrimitives& shaded,
+                                            const FragmentJob* job) {
+  Scene& scene = queue_.scene();
+  Arena& arena = scene.arena();
+  PixelWatch& watch = *draw_->watch;
+  const auto watched = [&](PreparedState copy) {
+    copy.watch = &watch;
+    return arena.make(copy);
+  };
+  if (job != nullptr) {
+    FragmentJob copy = *job;
+    copy.state = watched(state);
+    job = arena.make(copy);
+  }
+  const auto lenient = std::make_shared<RenderState>(RenderState{state.source->target, state.source->raster});
+  lenient->raster.cull = GL_NONE;
+  lenient->raster.scissor = watch.rectangle();
+  scene.retain(lenient);
+  const FragmentJob* probe_job =
+      arena.make(FragmentJob{.state = watched(*prepare(*lenient, arena)),
+                             .probe = arena.make(watch.probe_for(state, shaded.corner_count == 3))});
+  Draw without_feedback = *draw_;
+  without_feedback.feedback = {};
+  DrawProgress probe_progress = progress;
+  PrimitiveStage probes(without_feedback, *probe_job->state, **last_, scene, probe_job, probe_progress);
+  PrimitiveStage real(*draw_, state, **last_, scene, job, progress);
+  for (const Assembled& primitive : shaded.primitives) {
+    probe_progress.stipple_position = progress.stipple_position;
+    for (PrimitiveStage* stage : {&probes, &real})
+      stage->run(shaded.vertices, {&primitive, 1}, shaded.corner_count, shaded.stream);
+  }
 }
 
 void PrimitiveOutput::deliver_to_viewports(const ShadedPrimitives& shaded) {

@@ -32,6 +32,8 @@ class PrimitiveOutput {
 
  private:
   void rasterise(const PreparedState& state, const ShadedPrimitives& shaded);
+  void rasterise_with_probes(const PreparedState& state, const ShadedPrimitives& shaded,
+                             const FragmentJob* job);
   void deliver_to_viewports(const ShadedPrimitives& shaded);
   void deliver_to_viewport(std::size_t index, const ShadedPrimitives& shaded);
 

@@ -42,15 +42,6 @@ std::uint32_t update(std::byte* word, std::uint8_t atomic, std::uint32_t value, 
   return old;
 }
 
-std::span<std::byte> buffer_of(const Invocation& invocation, std::uint32_t number) {
-  if (number < ir::memory::kFirstBound)
-    return invocation.own_memory != nullptr ? (*invocation.own_memory)[number] : std::span<std::byte>();
-  number -= ir::memory::kFirstBound;
-  const ShaderMemory* memory = invocation.memory;
-  return memory != nullptr && number < memory->buffers.size() ? memory->buffers[number]
-                                                              : std::span<std::byte>();
-}
-
 RoutineResults access_buffer(const Invocation& invocation, const ir::RoutineCall& call,
                              const RoutineOperands& in) {
   const std::span<std::byte> buffer = buffer_of(invocation, in[0]);
@@ -59,49 +50,26 @@ RoutineResults access_buffer(const Invocation& invocation, const ir::RoutineCall
   return {update(word, call.detail, in[2], in[3])};
 }
 
-// Loads or stores kCount words for each lane. What lies beyond the buffer is read as 0, and not written.
-template <bool kLoads, std::size_t kCount>
-void move_words(const Invocation& invocation, const ir::RoutineCall& call) {
-  static constexpr std::array<std::uint32_t, kLanes> kZeros{};
-  std::array<std::uint32_t, kLanes> unwanted;
-  auto* const registers = reinterpret_cast<std::uint32_t*>(invocation.registers);
-  const auto operand = [&](std::size_t index) -> const std::uint32_t* {
-    return call.operands[index] != ir::kNoRegister ? registers + call.operands[index] : kZeros.data();
+// What lies beyond the buffer is not written.
+void store_words(const Invocation& invocation, const ir::RoutineCall& call) {
+  const auto* const registers = reinterpret_cast<const std::uint32_t*>(invocation.registers);
+  const auto operand = [&](std::size_t index, int lane) {
+    return call.operands[index] != ir::kNoRegister ? registers[call.operands[index] + lane] : 0;
   };
-  const std::uint32_t* const mask = registers + call.mask;
-  const std::uint32_t* const numbers = operand(0);
-  const std::uint32_t* const offsets = operand(1);
-  std::array<const std::uint32_t*, kCount> values;
-  std::array<std::uint32_t*, kCount> results;
-  for (std::size_t i = 0; i < kCount; ++i) {
-    values[i] = operand(2 + i);
-    results[i] = call.results[i] != ir::kNoRegister ? registers + call.results[i] : unwanted.data();
-  }
-  std::uint32_t number = numbers[0];
+  std::uint32_t number = operand(0, 0);
   std::span<std::byte> buffer = buffer_of(invocation, number);
+  const std::size_t count = std::min<std::size_t>(call.detail, 4);
   for (int lane = 0, end = invocation.lanes; lane < end; ++lane) {
-    if (numbers[lane] != number) buffer = buffer_of(invocation, number = numbers[lane]);
-    const std::size_t size = mask[lane] != 0 ? buffer.size() : 0;
-    std::size_t offset = offsets[lane];
-#pragma GCC unroll 4
-    for (std::size_t i = 0; i < kCount; ++i, offset += kWordBytes) {
-      std::uint32_t loaded = 0;
-      if (offset + kWordBytes <= size) {
-        kLoads ? std::memcpy(&loaded, &buffer[offset], kWordBytes)
-               : std::memcpy(&buffer[offset], &values[i][lane], kWordBytes);
-      }
-      if (kLoads) results[i][lane] = loaded;
+    if (registers[call.mask + lane] == 0) continue;
+    if (operand(0, lane) != number) {
+      number = operand(0, lane);
+      buffer = buffer_of(invocation, number);
     }
-  }
-}
-
-template <bool kLoads>
-void move_words(const Invocation& invocation, const ir::RoutineCall& call) {
-  switch (call.detail) {
-    case 1: return move_words<kLoads, 1>(invocation, call);
-    case 2: return move_words<kLoads, 2>(invocation, call);
-    case 3: return move_words<kLoads, 3>(invocation, call);
-    default: return move_words<kLoads, 4>(invocation, call);
+    std::size_t offset = operand(1, lane);
+    for (std::size_t i = 0; i < count && offset + kWordBytes <= buffer.size(); ++i, offset += kWordBytes) {
+      const std::uint32_t word = operand(2 + i, lane);
+      std::memcpy(&buffer[offset], &word, kWordBytes);
+    }
   }
 }
 
@@ -199,6 +167,15 @@ void for_each_lane(const Invocation& invocation, const ir::RoutineCall& call, Ru
 
 }  // namespace
 
+std::span<std::byte> buffer_of(const Invocation& invocation, std::uint32_t number) {
+  if (number < ir::memory::kFirstBound)
+    return invocation.own_memory != nullptr ? (*invocation.own_memory)[number] : std::span<std::byte>();
+  number -= ir::memory::kFirstBound;
+  const ShaderMemory* memory = invocation.memory;
+  return memory != nullptr && number < memory->buffers.size() ? memory->buffers[number]
+                                                              : std::span<std::byte>();
+}
+
 void run_routine(const Invocation& invocation, const ir::RoutineCall& call) {
   switch (call.routine) {
     case Routine::kAny: {
@@ -207,8 +184,7 @@ void run_routine(const Invocation& invocation, const ir::RoutineCall& call) {
                     [&](const RoutineOperands& in) { return RoutineResults{any |= in[0]}; });
       return for_each_lane(invocation, call, [any](const RoutineOperands&) { return RoutineResults{any}; });
     }
-    case Routine::kLoad: return move_words<true>(invocation, call);
-    case Routine::kStore: return move_words<false>(invocation, call);
+    case Routine::kStore: return store_words(invocation, call);
     case Routine::kMemorySize:
     case Routine::kAtomic:
       return for_each_lane(invocation, call,

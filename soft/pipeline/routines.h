@@ -9,7 +9,10 @@ namespace glw::soft::pipeline {
 using RoutineOperands = std::array<std::uint32_t, ir::kMaxRoutineOperands>;
 using RoutineResults = std::array<std::uint32_t, 4>;
 
-// The lanes that do not run get zeros.
+// Empty if nothing is bound.
+std::span<std::byte> buffer_of(const Invocation& invocation, std::uint32_t number);
+
+// The lanes that do not run get zeros. Routine::kLoad has no order to keep, and is left to the vector code.
 void run_routine(const Invocation& invocation, const ir::RoutineCall& call);
 
 // One lane of a routine that uses no memory.

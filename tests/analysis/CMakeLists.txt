@@ -1,1 +1,1 @@
-glw_add_tests(analysis_tests test_support glw_analysis)
+glw_add_tests(analysis_tests test_support glw_analysis nlohmann_json::nlohmann_json)

@@ -1,46 +1,52 @@
 #!/usr/bin/env python3
-"""Replay the same 800x600 traces on the software core, llvmpipe and softpipe, and compare time and memory.
+"""Replay the same traces on the software core and on llvmpipe, and compare time and memory.
 
-Each scene is captured twice, with few frames and with many. The difference between the two replays gives the
-time of a frame without start-up and shader compilation. softpipe replays only the short trace.
+Each trace is replayed up to an early frame, and whole. The difference between the two gives the time of a
+frame without loading and shader compilation.
 """
 
 import argparse
 import statistics
 import sys
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+import games
 from measuring import ROOT, Cost, glmark2, run, screensaver, x_server
-
-SHORT_FRAMES = 20
-LONG_FRAMES = 220
-
-SCENES = {
-    "build": glmark2("build"),
-    "texture": glmark2("texture:texture-filter=linear"),
-    "shading": glmark2("shading:shading=phong"),
-    "bump": glmark2("bump:bump-render=normals"),
-    "effect2d": glmark2("effect2d:kernel=0,1,0;1,-4,1;0,1,0;"),
-    "jellyfish": glmark2("jellyfish"),
-    "desktop": glmark2("desktop:effect=blur:blur-radius=5:passes=1:separable=true:windows=4"),
-    "glxgears": ["glxgears", "-geometry", "800x600"],
-    "atunnel": screensaver("atunnel"),
-    "morph3d": screensaver("morph3d"),
-}
 
 
 @dataclass(frozen=True)
-class Result:
-    short: Cost
-    long: Cost
+class Scene:
+    start: Callable[[Path], games.Game]  # takes a folder to work in
+    loading_frames: int
+    frames: int
 
-    def frame_ms(self) -> float:
-        return (self.long.seconds - self.short.seconds) * 1000 / (LONG_FRAMES - SHORT_FRAMES)
 
-    def frame_cpu_ms(self) -> float:
-        return (self.long.cpu_seconds - self.short.cpu_seconds) * 1000 / (LONG_FRAMES - SHORT_FRAMES)
+def plain(command: list[str], frames: int = 220) -> Scene:
+    return Scene(lambda _home: games.Game(command, {}), frames // 11, frames)
+
+
+SCENES = {
+    "build": plain(glmark2("build")),
+    "texture": plain(glmark2("texture:texture-filter=linear")),
+    "shading": plain(glmark2("shading:shading=phong")),
+    "bump": plain(glmark2("bump:bump-render=normals")),
+    "effect2d": plain(glmark2("effect2d:kernel=0,1,0;1,-4,1;0,1,0;")),
+    "jellyfish": plain(glmark2("jellyfish")),
+    "desktop": plain(glmark2("desktop:effect=blur:blur-radius=5:passes=1:separable=true:windows=4"), 110),
+    "glxgears": plain(["glxgears", "-geometry", "800x600"]),
+    "atunnel": plain(screensaver("atunnel")),
+    "morph3d": plain(screensaver("morph3d")),
+    "terrain": plain(glmark2("terrain"), 11),
+    "n-body": plain([str(ROOT / "build/tests/n-body")], 44),
+    "OpenArena": Scene(games.openarena, 100, 200),
+    "SuperTuxKart": Scene(games.supertuxkart, 40, 70),
+    "Godot": Scene(games.godot, 5, 35),
+    "Blender": Scene(games.blender, 6, 26),
+    "Wine": Scene(games.direct3d, 20, 400),
+}
 
 
 class Benchmark:
@@ -49,45 +55,45 @@ class Benchmark:
         self.traces = traces
         self.repeats = repeats
 
-    def trace(self, scene: str, frames: int) -> Path:
-        return self.traces / f"{scene}-{frames}.glw"
+    def trace(self, name: str) -> Path:
+        return self.traces / f"{name}.glw"
 
-    def capture(self, scene: str, display: str) -> None:
-        for frames in (SHORT_FRAMES, LONG_FRAMES):
-            trace = self.trace(scene, frames)
-            if not trace.exists():
-                options = ["-o", str(trace), "--frames", str(frames), "--quit", "--evidence", "off"]
-                run([self.glwitness, "capture", *options, "--", *SCENES[scene]], {"DISPLAY": display})
+    def capture(self, name: str, display: str) -> None:
+        if self.trace(name).exists():
+            return
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:
+            game = SCENES[name].start(Path(home))
+            options = ["--frames", str(SCENES[name].frames), "--quit", "--evidence", "off"]
+            run([self.glwitness, "capture", "-o", str(self.trace(name)), *options, "--", *game.command],
+                {"DISPLAY": display, "HOME": home, **game.environment})
 
-    def replay(self, scene: str, frames: int, driver: str) -> Cost:
-        trace = str(self.trace(scene, frames))
-        return run([self.glwitness, "replay", trace, "--no-check", "--driver", driver], {})
+    def replay(self, name: str, frames: int, driver: str) -> Cost:
+        command = [self.glwitness, "replay", str(self.trace(name)), "--no-check", "--frames", f"1-{frames}"]
+        environment = {"GLWITNESS_CACHE_SIZE": "0", "GALLIUM_DRIVER": "llvmpipe"}
+        costs = [run([*command, "--driver", driver], environment) for _ in range(self.repeats)]
+        return Cost(min(cost.seconds for cost in costs), min(cost.cpu_seconds for cost in costs),
+                    min(cost.megabytes for cost in costs))
 
-    def measure(self, scene: str, driver: str) -> Result:
-        def fastest(frames: int) -> Cost:
-            costs = [self.replay(scene, frames, driver) for _ in range(self.repeats)]
-            return Cost(min(cost.seconds for cost in costs), min(cost.cpu_seconds for cost in costs),
-                        max(cost.megabytes for cost in costs))
+    def measure(self, name: str, driver: str) -> list[float]:
+        """The table's columns."""
+        scene = SCENES[name]
+        loading = self.replay(name, scene.loading_frames, driver)
+        whole = self.replay(name, scene.frames, driver)
+        milliseconds = 1000 / (scene.frames - scene.loading_frames)
+        return [whole.seconds, (whole.seconds - loading.seconds) * milliseconds,
+                (whole.cpu_seconds - loading.cpu_seconds) * milliseconds, whole.megabytes]
 
-        return Result(fastest(SHORT_FRAMES), fastest(LONG_FRAMES))
 
-
-def report(benchmark: Benchmark, scenes: list[str], with_softpipe: bool) -> None:
-    print(f"Each pair is the core / llvmpipe. The whole replay has {LONG_FRAMES} frames.\n")
-    print("| Scene | Whole replay, s | Frame, ms | Frame, CPU ms | Peak, MB | Times as fast as softpipe |")
+def report(benchmark: Benchmark, names: list[str], peers: list[str]) -> None:
+    print(f"Each cell is {' / '.join(['the core', *peers])}. Ratios are to the best of the others.\n")
+    print("| Scene | Whole replay, s | Frame, ms | Frame, CPU ms | Peak, MB | Ratio for a frame |")
     print("| --- | --- | --- | --- | --- | --- |")
     ratios = []
-    for scene in scenes:
-        core, llvmpipe = benchmark.measure(scene, "soft"), benchmark.measure(scene, "llvmpipe")
-        pairs = [(core.long.seconds, llvmpipe.long.seconds), (core.frame_ms(), llvmpipe.frame_ms()),
-                 (core.frame_cpu_ms(), llvmpipe.frame_cpu_ms()),
-                 (core.long.megabytes, llvmpipe.long.megabytes)]
-        ratios.append([ours / theirs for ours, theirs in pairs])
-        cells = [f"{ours:.3g} / {theirs:.3g}" for ours, theirs in pairs]
-        if with_softpipe:
-            softpipe = benchmark.replay(scene, SHORT_FRAMES, "softpipe")
-            cells.append(f"{softpipe.seconds / core.short.seconds:.1f}")
-        print(f"| {scene} | {' | '.join(cells)} |", flush=True)
+    for name in names:
+        columns = list(zip(*(benchmark.measure(name, driver) for driver in ["soft", *peers])))
+        ratios.append([column[0] / min(column[1:]) for column in columns])
+        cells = [" / ".join(f"{value:.3g}" for value in column) for column in columns]
+        print(f"| {name} | {' | '.join(cells)} | {ratios[-1][1]:.2f} |", flush=True)
     if min(map(min, ratios)) <= 0:
         sys.exit("A long replay was faster than a short one: the machine is too busy.")
     means = [f"{statistics.geometric_mean(column):.2f}" for column in zip(*ratios)]
@@ -100,18 +106,18 @@ def main() -> None:
     parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build folder")
     parser.add_argument("--traces", type=Path, help="keep the traces in this folder, and reuse them")
     parser.add_argument("--repeats", type=int, default=3, help="take the fastest of so many replays")
-    parser.add_argument("--no-softpipe", action="store_true", help="leave out softpipe, which is slow")
+    parser.add_argument("--mesa", action="append", default=[], help="also the llvmpipe under this prefix")
     args = parser.parse_args()
     if unknown := set(args.scenes) - set(SCENES):
         parser.error(f"no such scene: {', '.join(sorted(unknown))}")
-    scenes = args.scenes or list(SCENES)
+    names = args.scenes or list(SCENES)
     with tempfile.TemporaryDirectory() as scratch:
         benchmark = Benchmark(args.build / "bin/glwitness", args.traces or Path(scratch), args.repeats)
         benchmark.traces.mkdir(parents=True, exist_ok=True)
         with x_server() as display:
-            for scene in scenes:
-                benchmark.capture(scene, display)
-        report(benchmark, scenes, not args.no_softpipe)
+            for name in names:
+                benchmark.capture(name, display)
+        report(benchmark, names, ["llvmpipe", *args.mesa])
 
 
 if __name__ == "__main__":

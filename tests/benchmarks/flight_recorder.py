@@ -67,7 +67,8 @@ def measure_recording(home: Path, display: str, times: list[float]) -> None:
         cost = play(home, display, seconds, {"GLWITNESS_OUTPUT": str(trace), "GLWITNESS_LAST": "5"})
         done.set()
         watcher.join()
-        verdict = json.loads(run([TOOL, "replay", str(trace), "--json"], {"GLWITNESS_CACHE_SIZE": "0"}).output)
+        replayed = run([TOOL, "replay", str(trace), "--json"], {"GLWITNESS_CACHE_SIZE": "0"})
+        verdict = json.loads(replayed.output)
         report(f"{seconds:.0f} s", cost, f", {max(disk):.0f} MB of disk; the trace has "
                f"{trace.stat().st_size / 1e6:.1f} MB and {verdict['frames']} frames: {verdict['result']}")
         trace.unlink()
@@ -80,8 +81,8 @@ def measure_seeking(home: Path, display: str, seconds: float) -> None:
     cache = {"XDG_CACHE_HOME": str(home / "cache")}
     facts = json.loads(run([TOOL, "info", trace, "--json"], {}).output)
     first = run([TOOL, "replay", trace], cache)
-    print(f"{facts['frames']} frames, {facts['bytes'] / 1e6:.0f} MB; the first replay took {first.seconds:.1f} s "
-          f"and cached {disk_megabytes(home / 'cache/glwitness'):.0f} MB", flush=True)
+    print(f"{facts['frames']} frames, {facts['bytes'] / 1e6:.0f} MB; the first replay took "
+          f"{first.seconds:.1f} s and cached {disk_megabytes(home / 'cache/glwitness'):.0f} MB", flush=True)
     chosen = random.Random(1)
     calls = [chosen.randrange(facts["calls"]) for _ in range(9)] + [facts["calls"] - 1]
     times = [run([TOOL, "textures", trace, "--at", str(call)], cache).seconds for call in calls]
@@ -94,7 +95,7 @@ def measure_seeking(home: Path, display: str, seconds: float) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("what", choices=["record", "seek"])
     parser.add_argument("seconds", type=float, nargs="+")
     args = parser.parse_args()

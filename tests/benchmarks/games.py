@@ -1,4 +1,4 @@
-"""Games and a Direct3D program, each set up to draw at 640x480 as fast as it can, without sound."""
+"""Games, engines and a Direct3D program, each set up to draw at 640x480 as fast as it can, without sound."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -52,6 +52,55 @@ def direct3d(home: Path) -> Game:
     run(["wineboot"], environment)
     run(["wineserver", "--wait"], environment)  # or it would go on without a display
     return Game(["wine", program, "500"], environment)
+
+
+GODOT_PROJECT = """config_version=4
+[application]
+run/main_scene="res://scene.tscn"
+[display]
+window/size/width=640
+window/size/height=480
+"""
+GODOT_SCENE = """[gd_scene format=2]
+[sub_resource type="Environment" id=1]
+glow_enabled = true
+[sub_resource type="SphereMesh" id=2]
+[sub_resource type="PlaneMesh" id=3]
+size = Vector2(12, 12)
+[node name="Scene" type="Spatial"]
+[node name="Eye" type="Camera" parent="."]
+translation = Vector3(0, 2, 5)
+rotation_degrees = Vector3(-20, 0, 0)
+environment = SubResource(1)
+[node name="Sun" type="DirectionalLight" parent="."]
+rotation_degrees = Vector3(-45, 40, 0)
+shadow_enabled = true
+[node name="Ball" type="MeshInstance" parent="."]
+translation = Vector3(0, 1, 0)
+mesh = SubResource(2)
+[node name="Floor" type="MeshInstance" parent="."]
+mesh = SubResource(3)
+"""
+BLENDER_SCRIPT = """import bpy
+bpy.context.preferences.view.show_splash = False
+def turn():
+    bpy.data.objects["Cube"].rotation_euler.x += 0.05
+    return 0.001
+bpy.app.timers.register(turn)
+"""
+
+
+def godot(home: Path) -> Game:
+    """A ball on a floor, with a shadow and glow."""
+    (home / "project.godot").write_text(GODOT_PROJECT)
+    (home / "scene.tscn").write_text(GODOT_SCENE)
+    return Game(["godot3", "--audio-driver", "Dummy", "--path", str(home)], {})
+
+
+def blender(_home: Path) -> Game:
+    """The editor, with its cube turning."""
+    options = "--factory-startup -noaudio --window-geometry 0 0 640 480 --python-expr"
+    return Game(["blender", *options.split(), BLENDER_SCRIPT], {})
 
 
 GAMES = {"Direct3D 9 on Wine": direct3d, "OpenArena": openarena, "SuperTuxKart": supertuxkart,

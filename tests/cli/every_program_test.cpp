@@ -63,7 +63,7 @@ class EveryProgram : public CommandTest, public testing::WithParamInterface<std:
     } else if (const Finished audited = glwitness({"audit", "there.glw", "--json"}); audited.status == 1) {
       EXPECT_EQ(audited.json("/first_difference/call"), replayed.json("/first_difference/call"));
     } else {
-      EXPECT_EQ(status, 1) << driver << ": " << replayed;
+      EXPECT_THAT(status, testing::AnyOf(1, 77)) << driver << ": " << replayed;
     }
   }
 

@@ -211,6 +211,55 @@ HWY_NOINLINE void load_uniform(const Invocation& invocation, const Instruction& 
   }
 }
 
+// The word `skipped` bytes after each offset, or 0 if it is not in the buffer or not wanted.
+HWY_INLINE Ints load_words(Bytes buffer, Ints offsets, std::size_t skipped, Mask wanted) {
+  if (buffer.size() < skipped + sizeof(float)) return ints(0);
+  const auto end =
+      static_cast<std::int64_t>(std::min<std::size_t>(buffer.size(), 1U << 31) - skipped - sizeof(float) + 1);
+  const Ints inside = as_booleans(wanted & less_unsigned(offsets, ints(end)));
+  return gather(&buffer[skipped], offsets & inside) & inside;
+}
+
+// Routine::kLoad.
+HWY_NOINLINE void load_memory(const Invocation& invocation, const ir::RoutineCall& call) {
+  alignas(64) static constexpr std::array<float, kLanes> kZeros{};
+  float* const registers = invocation.registers;
+  const auto operand = [&](int index) {
+    return call.operands[index] != ir::kNoRegister ? registers + call.operands[index] : kZeros.data();
+  };
+  const float* const mask = registers + call.mask;
+  const auto number = common_index(operand(0), mask, invocation.lanes);
+  const auto offset = common_index(operand(1), mask, invocation.lanes);
+  const Bytes common = number ? buffer_of(invocation, *number) : Bytes();
+  for (std::size_t word = 0; word < call.results.size(); ++word) {
+    if (call.results[word] == ir::kNoRegister) continue;
+    float* const result = registers + call.results[word];
+    const std::size_t skipped = word * sizeof(float);
+    if ((number && offset) || word >= call.detail) {
+      std::int32_t value = 0;
+      if (word < call.detail && offset.value_or(0) + skipped + sizeof value <= common.size())
+        std::memcpy(&value, &common[offset.value_or(0) + skipped], sizeof value);
+      for (int lane = 0; lane < invocation.lanes; lane += kWidth)
+        store(load_ints(mask + lane) & value, result + lane);
+      continue;
+    }
+    for (int lane = 0; lane < invocation.lanes; lane += kWidth) {
+      const Mask running = negative(load_ints(mask + lane));
+      Ints words = ints(0);
+      const auto from = [&](int key, Mask same) HWY_ATTR {
+        words = words | load_words(number ? common : buffer_of(invocation, key), load_ints(operand(1) + lane),
+                                   skipped, same & running);
+      };
+      for_each_key(load_ints(operand(0) + lane), from, bits_of(running));
+      store(words, result + lane);
+    }
+  }
+}
+
+HWY_INLINE void call_routine(const Invocation& invocation, const ir::RoutineCall& call) {
+  call.routine == ir::Routine::kLoad ? load_memory(invocation, call) : run_routine(invocation, call);
+}
+
 HWY_NOINLINE void access_element(float* registers, int lanes, const Instruction& instruction) {
   const bool loads = instruction.code == ir::kLoadElement;
   float* value = registers + instruction.to;
@@ -308,7 +357,7 @@ bool execute(const Invocation& invocation, const Instruction* code) {
       case ir::kTexture:
         run_texture_call(invocation, invocation.program->texture_calls[instruction.a]);
         break;
-      case ir::kCall: run_routine(invocation, invocation.program->routine_calls[instruction.a]); break;
+      case ir::kCall: call_routine(invocation, invocation.program->routine_calls[instruction.a]); break;
       case ir::kBarrier:
         if (suspension == nullptr || !any_lane(registers + instruction.a, lanes)) break;
         *suspension = {.resume_at = next, .loop_budget = budget};

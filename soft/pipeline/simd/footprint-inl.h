@@ -172,20 +172,6 @@ HWY_INLINE Ints layer_at(Floats coordinate, int count) {
   return round_small(floor(clamp(coordinate + 0.5F, 0, static_cast<float>(count - 1))));
 }
 
-// Calls `visit(key, mask)` for each different key among some lanes. Neighbouring pixels seldom have more than
-// one.
-template <typename Visit>
-HWY_INLINE void for_each_key(Ints keys, Visit visit, unsigned among = kAllLanes) {
-  HWY_ALIGN std::int32_t lanes[kWidth];
-  store(keys, lanes);
-  for (unsigned remaining = among; remaining != 0;) {
-    const int key = lanes[std::countr_zero(remaining)];
-    const Mask same = keys == ints(key);
-    visit(key, same);
-    remaining &= ~bits_of(same);
-  }
-}
-
 // A number for the image and the filter together.
 HWY_INLINE Ints filter_key(Ints image, Mask linear) {
   return subtract(add(image, image), as_booleans(linear));

@@ -1,5 +1,6 @@
 // The per-fragment operations (OpenGL 3.3, 4.1).
 #include "soft/pipeline/kernels.h"
+#include "soft/pipeline/pixel_watch.h"
 
 #define HWY_TARGET_INCLUDE "soft/pipeline/simd/fragments.cpp"
 #include <hwy/foreach_target.h>
@@ -180,13 +181,13 @@ class BatchWriter {
         program_(*batch.invocation.program) {}
 
   void run() {
+    if (HWY_UNLIKELY(state_.watch != nullptr)) tell_watch(*state_.watch);
     if (!batch_.job->tests_early) run_tests();
     for (int i = 0; i < batch_.count && batch_.job->masks_late; ++i)
       batch_.blocks[i].coverage &= survivors(alpha_of(ir::result::kColor, false), i * kBlockLanes);
     for (const ColorOutput& output : state_.colors) {
       const int slot = ir::result::kColor + (fragment_.broadcast_color ? 0 : 4 * output.buffer);
-      const std::int16_t* written = &program_.output_index[slot];
-      if (std::max({written[0], written[1], written[2], written[3]}) >= 0) write(output, slot);
+      if (is_written(slot)) write(output, slot);
     }
   }
 
@@ -253,6 +254,41 @@ class BatchWriter {
     return coverage;
   }
 
+  HWY_NOINLINE void tell_watch(PixelWatch& watch) {
+    for (int i = 0; i < batch_.count; ++i) {
+      const int in_block = watch.lane_in(batch_.blocks[i].place);
+      if (in_block < 0 || (pixels_of(batch_.blocks[i].coverage) >> in_block & 1) == 0) continue;
+      const int lane = i * kBlockLanes + in_block;
+      const bool discarded = program_.discarded != ir::kNoRegister &&
+                             std::signbit(batch_.invocation.registers[program_.discarded + lane]);
+      const Floats alpha = floats(state_.alpha_to_one ? 1 : alpha_of(ir::result::kColor, false)[lane]);
+      const bool fails_alpha = !state_.alpha_test.always() && test_alpha(alpha) == 0;
+      watch.note_shading(color_of(watch.buffer(), lane), discarded ? gl::Outcome::kDiscarded
+                                                         : fails_alpha
+                                                             ? std::optional(gl::Outcome::kAlphaTest)
+                                                             : std::nullopt);
+    }
+  }
+
+  [[nodiscard]] std::optional<gl::Texel> color_of(int buffer, int lane) const {
+    const int slot = ir::result::kColor + (fragment_.broadcast_color ? 0 : 4 * buffer);
+    if (buffer < 0 || !is_written(slot)) return std::nullopt;
+    const gl::Encoding encoding = state_.source->target.colors[buffer].layout.fields[0].encoding;
+    gl::Texel color{};
+    for (int i = 0; i < 4; ++i) {
+      const float value = result(slot + i)[lane];
+      color[i] = encoding == gl::Encoding::kUint  ? std::bit_cast<std::uint32_t>(value)
+                 : encoding == gl::Encoding::kInt ? std::bit_cast<std::int32_t>(value)
+                                                  : double{value};
+    }
+    return color;
+  }
+
+  [[nodiscard]] bool is_written(int slot) const {
+    const std::int16_t* written = &program_.output_index[slot];
+    return std::max({written[0], written[1], written[2], written[3]}) >= 0;
+  }
+
   void run_tests() {
     const float* alphas = alpha_of(ir::result::kColor, false);
     const bool has_own_depth = program_.output_index[ir::result::kDepth] >= 0;
@@ -314,6 +350,12 @@ Coverage test_depth_and_stencil(const PreparedState& state, const Block& block, 
     if (state.stencil.enabled) {
       update_stencil(state.stencil, block, sample,
                      {pixels & ~stencil_passed, stencil_passed & ~both_passed, both_passed});
+    }
+    if (const int lane = state.watch != nullptr ? state.watch->lane_in(block.place) : -1;
+        lane >= 0 && (pixels >> lane & 1) != 0) {
+      state.watch->note_tests(
+          (stencil_passed >> lane & 1) != 0, (both_passed >> lane & 1) != 0,
+          state.depth.enabled ? std::optional<double>(depths[first + lane]) : std::nullopt);
     }
     passed |= Coverage{both_passed} << first;
   }

@@ -100,8 +100,9 @@ HWY_INLINE Floats from_small_float(Ints raw, int bits) {
   const Ints exponent = size >> kMantissaBits;
   const Floats normal = as_floats(size + ((kExponentBias - 15) << kMantissaBits));
   const Floats tiny = as_floats(as_ints(normal) + (1 << kMantissaBits)) - 0x1p-14F;
-  const Ints magnitude =
-      select(exponent == ints(31), size | 0x7f800000, as_ints(select(exponent == ints(0), tiny, normal)));
+  const Ints quiet = hn::IfThenElseZero(ints(31 << kMantissaBits) < size, ints(1 << (kMantissaBits - 1)));
+  const Ints magnitude = select(exponent == ints(31), size | quiet | 0x7f800000,
+                                as_ints(select(exponent == ints(0), tiny, normal)));
   return as_floats(bits == 16 ? magnitude | ((raw & 0x8000) << 16) : magnitude);
 }
 

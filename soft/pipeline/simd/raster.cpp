@@ -1,6 +1,7 @@
 // Finds the blocks of a tile that each primitive covers, and gathers them into batches for shading.
 #include "soft/pipeline/clear.h"
 #include "soft/pipeline/kernels.h"
+#include "soft/pipeline/pixel_watch.h"
 #include "soft/pipeline/planes.h"
 
 #define HWY_TARGET_INCLUDE "soft/pipeline/simd/raster.cpp"
@@ -129,6 +130,10 @@ class TileRenderer {
                         : primitive->edge_count == 3   ? walk<1, 3>(*primitive, box)
                                                        : walk<1, 4>(*primitive, box);
       if (count == 0) continue;
+      if (HWY_UNLIKELY(batch_.job->probe != nullptr)) {
+        batch_.job->state->watch->begin_fragment(*primitive);
+        continue;
+      }
       if (batch_.job->fragments_shaded != nullptr) count_fragments(count);
       if (primitive->shape <= Shape::kPoint && primitive->layer == 0 && box.right <= usual_right_ &&
           box.top <= usual_top_) {
@@ -170,7 +175,7 @@ class TileRenderer {
       batch_.invocation.registers = registers_.reserve(*job->invocation.program);
 
     const PreparedState& state = *job->state;
-    const bool is_usual = state.samples == 1 && !state.stencil.enabled &&
+    const bool is_usual = state.samples == 1 && !state.stencil.enabled && state.watch == nullptr &&
                           !state.source->raster.polygon_stipple &&
                           (!state.depth.enabled || has_usual_depth_test(state));
     usual_right_ = is_usual ? state.source->target.width & ~(kBlockSize - 1) : 0;

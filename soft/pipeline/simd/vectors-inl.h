@@ -191,6 +191,20 @@ HWY_INLINE Ints round_large(Floats value) {
 #endif
 }
 
+// Calls `visit(key, mask)` for each different key among some lanes. Neighbouring pixels seldom have more than
+// one.
+template <typename Visit>
+HWY_INLINE void for_each_key(Ints keys, Visit visit, unsigned among = kAllLanes) {
+  HWY_ALIGN std::int32_t lanes[kWidth];
+  store(keys, lanes);
+  for (unsigned remaining = among; remaining != 0;) {
+    const int key = lanes[std::countr_zero(remaining)];
+    const Mask same = keys == ints(key);
+    visit(key, same);
+    remaining &= ~bits_of(same);
+  }
+}
+
 // For the lanes from `first` on, the value of lane (lane & kKeep) | kSet. Only the bits that name a pixel
 // within its 2 x 2 quad, 1 for the column and 4 for the row, may change.
 template <int kKeep, int kSet>

@@ -20,7 +20,9 @@ BUILD = Path(os.environ.get("GLWITNESS_BUILD", Path(__file__).resolve().parents[
 GLWITNESS = BUILD / "bin/glwitness"
 MARKUP = "</script><img src=x onerror=\"document.title='run'\"><b id=planted>&amp;"
 PATIENCE_SECONDS = int(os.environ.get("GLWITNESS_PATIENCE", 90))
-ENVIRONMENT = {**os.environ, "LIBGL_ALWAYS_SOFTWARE": "1", "GALLIUM_DRIVER": "llvmpipe", "BROWSER": "true"}
+# The faulty drivers count copies, so they must see every call, and no snapshot from the cache.
+ENVIRONMENT = {**os.environ, "LIBGL_ALWAYS_SOFTWARE": "1", "GALLIUM_DRIVER": "llvmpipe", "BROWSER": "true",
+               "GLWITNESS_CACHE_SIZE": "0"}
 
 
 def faulty(fault):

@@ -50,11 +50,15 @@ class RandomScene {
   }
 
   Texture texture() {
-    const GLenum format = pick({GL_RGBA8, GL_RGBA8, GL_LUMINANCE8, GL_RG8, GL_RGB565, GL_RGBA16});
-    Texture result = {.target = pick({GL_TEXTURE_2D, GL_TEXTURE_2D, GL_TEXTURE_CUBE_MAP, GL_TEXTURE_3D})};
+    const GLenum format = pick({GL_RGBA8, GL_RGBA8, GL_LUMINANCE8, GL_RG8, GL_RGB565, GL_RGBA16, GL_RGBA16,
+                                GL_SRGB8_ALPHA8, GL_DEPTH_COMPONENT16});
+    Texture result = {.target = pick({GL_TEXTURE_2D, GL_TEXTURE_2D, GL_TEXTURE_CUBE_MAP, GL_TEXTURE_3D,
+                                      GL_TEXTURE_2D_ARRAY})};
+    result.srgb = format == GL_SRGB8_ALPHA8;
+    const bool is_deep = result.target == GL_TEXTURE_3D || result.target == GL_TEXTURE_2D_ARRAY;
     for (int size = 40; size > 0; size /= 2) {
       for (int face = 0; face < (result.target == GL_TEXTURE_CUBE_MAP ? 6 : 1); ++face) {
-        OwnedImage& image = images_.emplace_back(format, size, size, result.target == GL_TEXTURE_3D ? 2 : 1);
+        OwnedImage& image = images_.emplace_back(format, size, size, is_deep ? 2 : 1);
         for (std::byte& byte : image.bytes) byte = static_cast<std::byte>(random_());
         result.images.push_back(image.image);
         result.layout = image.layout;
@@ -63,16 +67,19 @@ class RandomScene {
     result.sampler = {
         .min_filter = pick({GL_LINEAR, GL_NEAREST, GL_LINEAR_MIPMAP_LINEAR, GL_NEAREST_MIPMAP_NEAREST}),
         .mag_filter = pick({GL_NEAREST, GL_LINEAR, GL_LINEAR}),
+        .compare = pick({GL_NONE, GL_LEQUAL}),
         .seamless = chance(2),
         .anisotropy = static_cast<std::uint8_t>(chance(2) ? 1 : 4)};
     for (GLenum& wrap : result.sampler.wrap)
-      wrap = pick({GL_REPEAT, GL_REPEAT, GL_CLAMP, GL_CLAMP_TO_EDGE, GL_MIRRORED_REPEAT});
+      wrap = pick({GL_REPEAT, GL_REPEAT, GL_CLAMP, GL_CLAMP_TO_EDGE, GL_CLAMP_TO_BORDER, GL_MIRRORED_REPEAT});
     return result;
   }
 
   // Any operation on any two values, and a lookup in a branch that neighbouring pixels may not take.
   Quad shader(ir::Builder& b, const Quad& in) {
-    const Quad texel = b.texture({.coordinates = {in[0], in[1], in[2]}});
+    const Quad texel = b.texture({.coordinates = {in[0], in[1], in[2]},
+                                  .reference = in[3],
+                                  .offset = {chance(4) ? b.integer(-2) : Value()}});
     const auto op = static_cast<Op>(random_() % static_cast<unsigned>(Op::kSelect));
     const Value scrambled = b.op(op, b.mul(in[0], b.constant(7)), in[1]);
     const Value bits =
