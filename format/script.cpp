@@ -1,5 +1,6 @@
 #include "format/script.h"
 
+#include <algorithm>
 #include "format/byte_stream.h"
 #include "gl/api/words.h"
 

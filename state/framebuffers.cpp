@@ -1,4 +1,5 @@
 // Framebuffers, what is attached to them, and renderbuffers.
+#include <utility>
 #include "state/step.h"
 
 namespace glw::state {

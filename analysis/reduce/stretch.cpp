@@ -1,5 +1,6 @@
 #include "analysis/reduce/stretch.h"
 #include <fmt/format.h>
+#include <set>
 #include "format/cursor.h"
 #include "format/hash.h"
 

@@ -5,7 +5,6 @@
 namespace glw::evidence {
 namespace {
 
-using gl::ArrayKind;
 using gl::CommandId;
 using gl::ObjectKind;
 using Slot = state::VertexArray::Slot;

@@ -1,4 +1,6 @@
 // The ledger of display lists.
+#include <algorithm>
+#include <utility>
 #include "evidence/snapshot/topics.h"
 #include "gl/context/textures.h"
 

@@ -1,4 +1,5 @@
 #include "evidence/snapshot/painter.h"
+#include <utility>
 #include "evidence/contexts.h"
 #include "format/byte_stream.h"
 

@@ -1,4 +1,7 @@
 // The parameters of textures and samplers.
+#include <algorithm>
+#include <bit>
+#include <cmath>
 #include "evidence/snapshot/topics.h"
 
 namespace glw::evidence {

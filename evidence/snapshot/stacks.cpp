@@ -1,4 +1,5 @@
 // The stacks of attributes and of matrices, and with them the rest of the context's own state.
+#include <deque>
 #include "evidence/snapshot/describer.h"
 #include "gl/api/words.h"
 #include "gl/context/framebuffers.h"

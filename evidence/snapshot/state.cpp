@@ -1,4 +1,7 @@
 // The state that every profile has, as pieces. The first is that of the viewports.
+#include <algorithm>
+#include <cmath>
+#include <utility>
 #include "evidence/snapshot/describer.h"
 
 namespace glw::evidence {

@@ -1,4 +1,6 @@
 // The storage of a texture, and its contents.
+#include <algorithm>
+#include <utility>
 #include "evidence/snapshot/painter.h"
 #include "gl/copy/description.h"
 

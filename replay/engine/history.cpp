@@ -1,5 +1,7 @@
 #include "replay/engine/history.h"
 #include <algorithm>
+#include <bit>
+#include <utility>
 #include "gl/api/effects.h"
 #include "state/writes.h"
 

@@ -1,4 +1,5 @@
 #include "replay/engine/needs.h"
+#include <algorithm>
 #include "gl/api/effects.h"
 #include "gl/context/draw_range.h"
 #include "gl/context/memory.h"

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <replay/worker/worker.proto.h>
+#include <map>
+#include <set>
 #include "replay/engine/step.h"
 
 namespace glw::replay {

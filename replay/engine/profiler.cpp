@@ -1,4 +1,5 @@
 #include "replay/engine/profiler.h"
+#include <utility>
 #include "gl/api/effects.h"
 #include "gl/context/buffers.h"
 #include "replay/compare/kinship.h"

@@ -3,8 +3,11 @@
 #include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <algorithm>
 #include <filesystem>
+#include <set>
 #include <sstream>
+#include <utility>
 #include "format/byte_stream.h"
 #include "format/hash.h"
 #include "replay/engine/loaded_driver.h"

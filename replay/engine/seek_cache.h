@@ -5,6 +5,7 @@
 #pragma once
 
 #include <replay/worker/worker.proto.h>
+#include <map>
 #include "evidence/snapshot/snapshot.h"
 #include "format/copier.h"
 

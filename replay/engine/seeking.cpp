@@ -1,4 +1,5 @@
 // The engine's use of snapshots: it saves them as it goes through a long trace, and starts from them later.
+#include <utility>
 #include "format/hash.h"
 #include "replay/engine/engine.h"
 #include "replay/engine/serialise.h"

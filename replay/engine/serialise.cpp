@@ -1,4 +1,7 @@
 #include "replay/engine/serialise.h"
+#include <algorithm>
+#include <map>
+#include <set>
 #include "evidence/contexts.h"
 #include "gl/context/framebuffers.h"
 

@@ -1,6 +1,7 @@
 // Puts the user's texts in the place of a trace's shaders.
 #pragma once
 
+#include <map>
 #include "replay/engine/step.h"
 
 namespace glw::replay {

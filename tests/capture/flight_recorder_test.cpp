@@ -2,6 +2,7 @@
 #include <filesystem>
 #include <thread>
 
+#include <algorithm>
 #include "tests/support/commands.h"
 
 namespace glw::test {

@@ -1,10 +1,13 @@
 """The page of glwitness inspect. The first driver has the fault 'offset', and the second crashes."""
 
+import json
+import subprocess
 import unittest
 
 from selenium.webdriver.common.keys import Keys
 
-from browser import MARKUP, BrowserTest, calls_matching, capture, faulty, inspector, pane
+from browser import (BUILD, ENVIRONMENT, GLWITNESS, MARKUP, BrowserTest, calls_matching, capture, faulty,
+                     glwitness, inspector, pane)
 
 SELECTED = ".rows [aria-selected=true]"
 
@@ -150,6 +153,23 @@ class Inspect(BrowserTest):
         self.expect(".status", "Crashed")
         self.find('[aria-label="Go to call"]').send_keys(str(self.copies[1]), Keys.ENTER)
         self.expect_texel("crash.json", "25, 9", [52, 68, 20, 255])
+
+    def test_a_mark_leads_to_its_frame(self):
+        trace, stop = self.folder / "marked.glw", self.folder / "stop"
+        program = [BUILD / "tests/gl-programs", "lasting_state", stop, "5000"]
+        command = [GLWITNESS, "capture", "-o", trace, "--", *program]
+        with subprocess.Popen(command, env=ENVIRONMENT, cwd=self.folder):
+            try:
+                self.eventually(lambda: self.assertTrue((self.folder / "ready").exists()))
+                self.assertEqual(glwitness("mark", trace).returncode, 0)
+            finally:
+                stop.touch()
+        frame = json.loads(glwitness("info", trace, "--json").stdout)["marks"][0]["frame"]
+        with inspector(trace) as address:
+            self.open(address + "#call=0&tab=call")
+            self.click_text("marked frame")
+            self.expect(SELECTED, f"end of frame {frame}")
+            self.expect(f'[data-frame="{frame}"] .marked', "marked")
 
     def test_a_server_that_has_ended_gives_a_message(self):
         with inspector(self.trace) as address:
