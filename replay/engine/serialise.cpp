@@ -4,6 +4,7 @@
 #include <set>
 #include "evidence/contexts.h"
 #include "gl/context/framebuffers.h"
+#include "replay/engine/window_buffers.h"
 
 namespace glw::replay {
 namespace {
@@ -63,6 +64,8 @@ evidence::Subject subject_of(Context& context, const pb::Needs* needs) {
 void serialise_surface(Stage& stage, const evidence::Subject& subject, const Surface& surface,
                        evidence::Sink& sink) {
   const auto read = [&](bool front, gl::ClientFormat format) {
+    if (const gl::Context* owner = format.format == GL_RGBA ? nullptr : owner_of_depth(stage, surface))
+      return gl::read_window(*owner, GL_NONE, surface.whole(), format);
     std::optional<gl::Pixels> pixels;
     Driver::Handle pbuffer = format.format == GL_RGBA ? surface.holder_of(!front) : surface.main;
     stage.with_helper(pbuffer, pbuffer, [&](gl::Context& helper) {

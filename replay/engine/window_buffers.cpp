@@ -96,7 +96,18 @@ void swap_buffers(Stage& stage, Surface& surface) {
   if (surface.other != nullptr) surface.swap(copier(stage, surface));
 }
 
+const gl::Context* owner_of_depth(const Stage& stage, const Surface& surface) {
+  const Context* context = stage.current();
+  const bool can_read = context != nullptr && context->read.get() == &surface && surface.other == nullptr &&
+                        context->gl->dialect.is_desktop() && !context->gl->lists.in_primitive();
+  return can_read ? &*context->gl : nullptr;
+}
+
 evidence::Outcome observe_window(Stage& stage, Surface& surface, bool back, pb::Observation& observation) {
+  const bool is_color =
+      observation.image->format != GL_DEPTH_COMPONENT && observation.image->format != GL_STENCIL_INDEX;
+  if (const gl::Context* owner = is_color ? nullptr : owner_of_depth(stage, surface))
+    return evidence::take_frame(*owner, observation, GL_NONE);
   return observe_pbuffer(stage, surface.holder_of(back), surface.actual, observation);
 }
 

@@ -15,6 +15,10 @@ void translate_color_buffers(const Context& context, std::span<GLenum> buffers);
 
 void swap_buffers(Stage& stage, Surface& surface);
 
+// The current context, if it can read the window's depth and stencil. Our own context will not do for those
+// on Mesa 25, where each context has buffers of its own.
+const gl::Context* owner_of_depth(const Stage& stage, const Surface& surface);
+
 // Takes a planned observation of the back buffer, or of the front one.
 evidence::Outcome observe_window(Stage& stage, Surface& surface, bool back, pb::Observation& observation);
 // All of it, as RGBA8.
