@@ -32,6 +32,22 @@ bool has_extension(EGLDisplay display, const char* name) {
   return extensions != nullptr && std::strstr(extensions, name) != nullptr;
 }
 
+// The start of wl_egl_window, which libwayland keeps stable for drivers.
+struct WaylandWindow {
+  std::intptr_t version;
+  int width;
+  int height;
+};
+
+// Null for another platform's window. That is an X id, which is too small for an address, or it starts with
+// such an id or with a pointer.
+const WaylandWindow* as_wayland_window(std::uintptr_t native) {
+  constexpr std::uintptr_t kBeyondXIds = 1U << 29U;
+  constexpr std::intptr_t kVersion = 3;
+  if (native < kBeyondXIds || *reinterpret_cast<const std::int32_t*>(native) != kVersion) return nullptr;
+  return reinterpret_cast<const WaylandWindow*>(native);
+}
+
 // While it lives, the thread's API is another.
 class BoundApi {
  public:
@@ -72,6 +88,10 @@ class Egl final : public WindowSystem {
   }
 
   std::optional<std::array<std::uint32_t, 2>> size_of(const Surface& surface) override {
+    // EGL may tell of a Wayland window's new size only once the frame's first draw has taken it on.
+    if (const WaylandWindow* window = surface.has_contents ? nullptr : as_wayland_window(surface.native))
+      return std::array{static_cast<std::uint32_t>(window->width),
+                        static_cast<std::uint32_t>(window->height)};
     const std::optional<EGLint> width = query(surface, EGL_WIDTH);
     const std::optional<EGLint> height = query(surface, EGL_HEIGHT);
     if (!width || !height) return std::nullopt;
@@ -85,7 +105,9 @@ class Egl final : public WindowSystem {
     if (surface.facts.kind != pb::Surface::Kind::kWindow) return;
     const gl::Word window = call.words()[2];
     const bool is_id = call.command().is(CommandId::eglCreateWindowSurface);
-    surface.native = is_id || window == 0 ? window : *reinterpret_cast<const std::uint32_t*>(window);
+    surface.native = is_id || window == 0 || as_wayland_window(window) != nullptr
+                         ? window
+                         : *reinterpret_cast<const std::uint32_t*>(window);
   }
 
   void complete_config(const Surface& surface, pb::Config& config) override {

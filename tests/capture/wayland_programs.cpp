@@ -32,7 +32,7 @@ struct WaylandWindow {
 
     display = eglGetPlatformDisplay(EGL_PLATFORM_WAYLAND_KHR, connection, nullptr);
     CHECK(eglInitialize(display, nullptr, nullptr));
-    const EGLint wanted[]{EGL_RENDERABLE_TYPE, EGL_OPENGL_BIT | EGL_OPENGL_ES2_BIT, EGL_BUFFER_SIZE, 24,
+    const EGLint wanted[]{EGL_RENDERABLE_TYPE, EGL_OPENGL_BIT | EGL_OPENGL_ES2_BIT, EGL_ALPHA_SIZE, 8,
                           EGL_NONE};
     EGLConfig config = nullptr;
     EGLint count = 0;
