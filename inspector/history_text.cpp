@@ -56,7 +56,8 @@ std::string history_text(const replay::PixelHistory& history) {
   std::string text = fmt::format("Pixel {},{} of {}, in frame {}, on the software core:\n", history.texel.x,
                                  history.texel.y, replay::image_text(*history.texel.image), history.frame);
   for (const pb::PixelEvent& event : history.events) text += event_text(event);
-  if (history.events.empty()) text += "  Nothing in this frame touches it.\n";
+  if (history.events.empty())
+    text += "  No fragment, clear or blit touches it, and no other call changes it.\n";
   return text + fmt::format("It ends as {}.\n", values_text(history.value));
 }
 

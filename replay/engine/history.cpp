@@ -94,10 +94,16 @@ History::Values History::read(Step& step) {
   return {};
 }
 
-bool History::is_cleared_by(const gl::Arguments& call) const {
+bool History::is_filled_by(const gl::Arguments& call) const {
   const bool is_color = pixel_.buffer >= 0;
   const bool is_depth = pixel_.buffer == WatchedPixel::kDepthBuffer;
-  if (call.command().is(gl::CommandId::glClear))
+  const auto lies_between = [&](int place, Key one, Key other) {
+    return (call.integer(one) <= place) != (call.integer(other) <= place);
+  };
+  if (call.command().work == gl::Work::kBlit &&
+      !(lies_between(pixel_.x, Key::kDstX0, Key::kDstX1) && lies_between(pixel_.y, Key::kDstY0, Key::kDstY1)))
+    return false;
+  if (call.has(Key::kMask))
     return (call.name(Key::kMask) & (is_color   ? GL_COLOR_BUFFER_BIT
                                      : is_depth ? GL_DEPTH_BUFFER_BIT
                                                 : GL_STENCIL_BUFFER_BIT)) != 0;
@@ -106,17 +112,21 @@ bool History::is_cleared_by(const gl::Arguments& call) const {
   return buffer == GL_DEPTH_STENCIL || buffer == (is_depth ? GL_DEPTH : GL_STENCIL);
 }
 
-// Nothing for any other call.
-std::optional<Outcome> History::outcome_of_clear(const Step& step) const {
+// Of a clear or a blit of the bound framebuffer. Nothing for any other call.
+std::optional<Outcome> History::outcome_of_fill(const Step& step) const {
   const gl::Context& context = step.gl();
-  if (step.command.work != gl::Work::kClear || step.arguments.has(Key::kFramebuffer) || !is_drawn_to_ ||
-      step.error != GL_NO_ERROR || !is_cleared_by(step.arguments))
+  const bool is_blit = step.command.work == gl::Work::kBlit;
+  const bool names_framebuffer =
+      step.arguments.has(Key::kFramebuffer) || step.arguments.has(Key::kDrawFramebuffer);
+  if ((!is_blit && step.command.work != gl::Work::kClear) || names_framebuffer || !is_drawn_to_ ||
+      step.error != GL_NO_ERROR || !is_filled_by(step.arguments))
     return std::nullopt;
   std::array<GLint, 4> box{};
   context.gl.GetIntegerv(GL_SCISSOR_BOX, box.data());
   if (context.gl.IsEnabled(GL_SCISSOR_TEST) != 0 &&
       gl::Rect{pixel_.x, pixel_.y, 1, 1}.clipped_to({box[0], box[1], box[2], box[3]}).empty())
     return Outcome::kScissored;
+  if (is_blit) return Outcome::kWritten;
   std::array<GLint, 4> mask{};
   if (pixel_.buffer > 0) {
     context.gl.GetIntegeri_v(GL_COLOR_WRITEMASK, pixel_.buffer, mask.data());
@@ -165,12 +175,12 @@ void History::after(Step& step) {
                                                std::bit_cast<std::uint64_t, double>);
   const bool is_explained = !fragments.empty() && (step.command.hook != gl::Hook::kCallList ||
                                                    values_of(fragments.back().after) == now);
-  const std::optional<Outcome> cleared = outcome_of_clear(step);
-  if (!now.empty() && !is_explained && (has_changed || cleared)) {
+  const std::optional<Outcome> filled = outcome_of_fill(step);
+  if (!now.empty() && !is_explained && (has_changed || filled)) {
     send({.primitive = -1,
           .before = fragments.empty() ? before_ : values_of(fragments.back().after),
           .after = now},
-         has_changed ? Outcome::kWritten : *cleared);
+         has_changed ? Outcome::kWritten : *filled);
   }
 }
 

@@ -26,8 +26,8 @@ class History {
   [[nodiscard]] bool is_ours(const pb::ImageName& name, bool any_layer) const;
   [[nodiscard]] bool may_write(Step& step) const;
   void find_target(Step& step);
-  [[nodiscard]] std::optional<gl::Outcome> outcome_of_clear(const Step& step) const;
-  [[nodiscard]] bool is_cleared_by(const gl::Arguments& call) const;
+  [[nodiscard]] std::optional<gl::Outcome> outcome_of_fill(const Step& step) const;
+  [[nodiscard]] bool is_filled_by(const gl::Arguments& call) const;
   // None if there is no such pixel.
   Values read(Step& step);
   [[nodiscard]] Values values_of(const gl::Texel& texel) const;

@@ -58,7 +58,8 @@ TEST_F(History, FollowsTexturesRenderbuffersAndDepth) {
   Words with_upload = every_fate;
   with_upload.insert(with_upload.begin(), "written");
   EXPECT_EQ(outcomes(history(trace, "2:5,7", {"--texture", "1"})), with_upload);
-  EXPECT_THAT(outcomes(history(trace, "2:5,7")), ElementsAre("written"));
+  EXPECT_THAT(outcomes(history(trace, "2:7,7")), ElementsAre("written", "written", "written"));
+  EXPECT_THAT(outcomes(history(trace, "2:8,7")), ElementsAre("written"));
   for (const json& depth :
        {history(trace, "2:5,7", {"--renderbuffer", "1"}), history(trace, "1:5,7", {"--buffer", "depth"})}) {
     EXPECT_EQ(outcomes(depth).back(), "masked");

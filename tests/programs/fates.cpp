@@ -54,7 +54,8 @@ void draw_fates() {
 
 }  // namespace
 
-// Frame 1 draws to the window, and frame 2 to texture 1, with a renderbuffer for depth.
+// Frame 1 draws to the window, and frame 2 to texture 1, with a renderbuffer for depth. Then it blits one
+// corner twice.
 TEST_PROGRAM(every_fate, "special") {
   const Headless gl;
   draw_fates();
@@ -66,8 +67,10 @@ TEST_PROGRAM(every_fate, "special") {
   glRenderbufferStorage(GL_RENDERBUFFER, GL_DEPTH24_STENCIL8, kSide, kSide);
   glFramebufferRenderbuffer(GL_FRAMEBUFFER, GL_DEPTH_STENCIL_ATTACHMENT, GL_RENDERBUFFER, depth);
   draw_fates();
-  glBindFramebuffer(GL_FRAMEBUFFER, 0);
+  glBindFramebuffer(GL_DRAW_FRAMEBUFFER, 0);
   clear(kBlue);
+  for (int blit = 0; blit < 2; ++blit)
+    glBlitFramebuffer(0, 0, 8, 8, 8, 0, 0, 8, GL_COLOR_BUFFER_BIT, GL_NEAREST);
   gl.swap();
 }
 
