@@ -98,7 +98,17 @@ void expect_window(long call, unsigned window, bool back_buffer, const Texels& e
   const glw::replay::Surface* surface = find_window(window);
   Observation actual = plan_of(expected);
   bool is_read = false;
-  if (surface != nullptr) {
+  // On Mesa 25, each context has a depth and stencil buffer of its own.
+  const bool is_color =
+      expected.image.format != GL_DEPTH_COMPONENT && expected.image.format != GL_STENCIL_INDEX;
+  if (surface != nullptr && !is_color && current().read == surface && surface->other == nullptr &&
+      current().dialect.at_least(30, 0)) {
+    const OwnErrors errors;
+    const GLint before = integer(GL_READ_FRAMEBUFFER_BINDING);
+    GL(BindFramebuffer)(GL_READ_FRAMEBUFFER, 0);
+    is_read = read_framebuffer(actual);
+    GL(BindFramebuffer)(GL_READ_FRAMEBUFFER, before);
+  } else if (surface != nullptr) {
     void* pbuffer = surface->holder_of(back_buffer);
     on_pbuffers(pbuffer, pbuffer, [&] { is_read = read_framebuffer(actual); });
   }
