@@ -3,29 +3,18 @@
 #include <set>
 #include "format/cursor.h"
 #include "format/hash.h"
+#include "replay/frames.h"
 
 namespace glw::replay {
 namespace {
 
 using format::CallNumber;
 
-// The calls after the last frame's end count as one more frame.
 Stretch find_frames(const format::Trace& trace, const TrimOptions& options) {
-  format::Cursor cursor(trace);
-  Stretch stretch{trace.calls(), trace.calls(), options.first,
-                  std::max(options.first, std::min(options.last, trace.frames()))};
-  if (options.first >= 1 && options.first <= trace.frames() + 1) {
-    cursor.seek_frame(options.first);
-    stretch.first = cursor.position();
-  }
-  if (stretch.first == trace.calls())
-    throw UsageError(
-        fmt::format("there is no frame {}: the trace has {}, counted from 1", options.first, trace.frames()));
-  if (options.last <= trace.frames()) {
-    cursor.seek_frame(options.last + 1);
-    stretch.end = cursor.position();
-  }
-  return stretch;
+  const format::FrameNumber last = std::max(options.first, std::min(options.last, trace.frames()));
+  // With an end, so that a trace without calls has none of the range.
+  const CallRange calls = calls_of(trace, {options.first, std::min(options.last, trace.frames() + 1)});
+  return {calls.first, calls.end, options.first, last};
 }
 
 Stretch find_calls(const format::Trace& trace, const TrimOptions& options) {

@@ -100,12 +100,14 @@ class Listener {
     return now && (now->mask & key_.modifiers) == key_.modifiers;
   }
 
+  [[nodiscard]] xcb_window_t parent_of(xcb_window_t window) const {
+    const auto tree = owned(
+        GLW_XCB(xcb_query_tree_reply)(connection_, GLW_XCB(xcb_query_tree)(connection_, window), nullptr));
+    return tree ? tree->parent : XCB_NONE;
+  }
+
   [[nodiscard]] bool lies_in(xcb_window_t inner, xcb_window_t outer) const {
-    while (inner != XCB_NONE && inner != outer) {
-      const auto tree = owned(
-          GLW_XCB(xcb_query_tree_reply)(connection_, GLW_XCB(xcb_query_tree)(connection_, inner), nullptr));
-      inner = tree ? tree->parent : XCB_NONE;
-    }
+    while (inner != XCB_NONE && inner != outer) inner = parent_of(inner);
     return inner != XCB_NONE;
   }
 
@@ -118,11 +120,7 @@ class Listener {
     if (!focus || !now || window == XCB_NONE) return false;
     xcb_window_t top =
         focus->focus == XCB_INPUT_FOCUS_POINTER_ROOT || focus->focus == root_ ? now->child : focus->focus;
-    while (top != XCB_NONE && top != root_ && !lies_in(window, top)) {
-      const auto tree = owned(
-          GLW_XCB(xcb_query_tree_reply)(connection_, GLW_XCB(xcb_query_tree)(connection_, top), nullptr));
-      top = tree ? tree->parent : XCB_NONE;
-    }
+    while (top != XCB_NONE && top != root_ && !lies_in(window, top)) top = parent_of(top);
     return top != XCB_NONE && top != root_;
   }
 

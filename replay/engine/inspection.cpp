@@ -7,6 +7,7 @@
 
 #include "evidence/copies.h"
 #include "evidence/programs.h"
+#include "format/shader_text.h"
 #include "gl/api/effects.h"
 #include "replay/engine/targets.h"
 #include "replay/engine/witness.h"
@@ -153,8 +154,7 @@ void Inspection::follow(Step& step) {
   const GLuint program = step.arguments.name(Key::kProgram, static_cast<GLuint>(step.result));
   std::vector<pb::Shader>& shaders = sources_[{step.context.recorded.group, program}];
   if (step.arguments.has(Key::kType)) {
-    shaders = {{step.arguments.name(Key::kType)}};
-    for (format::Data& part : step.call.data) shaders.front().source += step.cursor.load(part);
+    shaders = {{step.arguments.name(Key::kType), format::shader_text(step.cursor, step.call)}};
   } else {
     const std::optional<pb::Recipe>& recorded = step.notes.program->recipe;
     shaders = recorded ? recorded->shaders : evidence::describe_recipe(step.gl(), program).shaders;
