@@ -192,6 +192,33 @@ void specialize(const Layout& layout, Field field, Work work) {
   with_element(std::uint32_t{});
 }
 
+// The fast part of shuffle_bytes, for texels of four bytes. Returns how many it has done.
+std::size_t shuffle_words(const Layout& from, const std::uint8_t* source, const Layout& to,
+                          std::uint8_t* destination, std::size_t count) {
+  using Words = std::uint32_t __attribute__((vector_size(16)));
+  const std::array<int, 4> field_of = field_of_component(from.base);
+  std::array<int, 4> down{};
+  std::array<int, 4> up{};
+  std::array<std::uint32_t, 4> kept{};
+  for (int component = 0; component < 4; ++component) {
+    const Field field = from.fields[field_of[component]];
+    down[component] = field.offset;
+    up[component] = to.fields[component].offset;
+    kept[component] = field.bits != 0 && to.fields[component].bits != 0 ? 0xff : 0;
+  }
+  const std::uint32_t opaque = kept[kAlpha] == 0 && to.fields[kAlpha].bits != 0 ? 0xffU << up[kAlpha] : 0;
+  for (std::size_t at = 0; at < count / 4 * sizeof(Words); at += sizeof(Words)) {
+    Words in;
+    std::memcpy(&in, source + at, sizeof in);
+    const auto moved = [&](int component) {
+      return (in >> down[component] & kept[component]) << up[component];
+    };
+    const Words out = moved(0) | moved(1) | moved(2) | moved(3) | opaque;
+    std::memcpy(destination + at, &out, sizeof out);
+  }
+  return count / 4 * 4;
+}
+
 // Each byte of the result is a byte of the source, 0 or 255.
 void shuffle_bytes(const Layout& from, const std::uint8_t* source, const Layout& to,
                    std::uint8_t* destination, std::size_t count) {
@@ -289,7 +316,8 @@ void convert_row(const Layout& from, const void* source, const Layout& to, void*
   if (from == to) {
     std::memmove(out, in, count * from.bytes);
   } else if (is_unorm8(from) && is_unorm8(to)) {
-    shuffle_bytes(from, in, to, out, count);
+    const std::size_t done = from.bytes == 4 && to.bytes == 4 ? shuffle_words(from, in, to, out, count) : 0;
+    shuffle_bytes(from, in + done * from.bytes, to, out + done * to.bytes, count - done);
   } else {
     std::array<Texel, 64> buffer;
     for (std::size_t done = 0; done < count; done += buffer.size()) {

@@ -85,7 +85,8 @@ bool holds_colors(const pb::Image& image) {
 
 // A format of few bits is rounded or dithered by more than the slight faults that we look for.
 bool is_coarse(const pb::Observation& seen) {
-  const auto is_few = [](std::uint32_t bits) { return bits != 0 && bits < 8; };
+  // An 11-bit float has a mantissa of 6.
+  const auto is_few = [](std::uint32_t bits) { return (bits != 0 && bits < 8) || bits == 11; };
   const gl::Layout layout = layout_of(*seen.image);
   for (std::size_t at = 0; at < kColors; ++at) {
     if (is_few(layout.fields[at].bits) || (at < seen.bits.size() && is_few(seen.bits[at]))) return true;

@@ -37,8 +37,9 @@ Freedom freedom_of(const format::Call& call) {
   }
   if (command->hook == gl::Hook::kBegin || command->hook == gl::Hook::kDrawArrays)
     return arguments.wide(Key::kMode) == GL_QUADS ? Freedom::kDiagonal : Freedom::kNone;
-  if (command->hook == gl::Hook::kAllocateRenderbuffer) {
-    if (arguments.integer(Key::kSamples) > 0) return Freedom::kSamples;
+  const bool makes_renderbuffer = command->hook == gl::Hook::kAllocateRenderbuffer;
+  if (makes_renderbuffer && arguments.integer(Key::kSamples) > 0) return Freedom::kSamples;
+  if (makes_renderbuffer || command->hook == gl::Hook::kAllocateTexture) {
     return is_fine_depth(arguments.name(Key::kInternalformat)) ? Freedom::kDepth : Freedom::kNone;
   }
   return arguments.name(Key::kPname) == GL_TEXTURE_MAX_ANISOTROPY ? Freedom::kAnisotropy : Freedom::kNone;

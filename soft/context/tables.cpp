@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <array>
+#include <bit>
 #include "soft/context/command.h"
 
 namespace glw::soft {
@@ -40,12 +42,17 @@ const char* foreign_enum_name(GLenum value) {
   return found != std::end(kForeignEnums) && found->value == value ? found->name : nullptr;
 }
 
-std::vector<const char*> extensions_of(unsigned dialect_bit) {
-  std::vector<const char*> names;
-  for (const Extension& extension : kExtensions) {
-    if ((extension.dialects & dialect_bit) != 0) names.push_back(extension.name);
-  }
-  return names;
+const std::vector<const char*>& extensions_of(unsigned dialect_bit) {
+  static const auto lists = [] {
+    std::array<std::vector<const char*>, 4> by_dialect;
+    for (std::size_t dialect = 0; dialect < by_dialect.size(); ++dialect) {
+      for (const Extension& extension : kExtensions) {
+        if ((extension.dialects >> dialect & 1) != 0) by_dialect[dialect].push_back(extension.name);
+      }
+    }
+    return by_dialect;
+  }();
+  return lists.at(std::countr_zero(dialect_bit));
 }
 
 }  // namespace glw::soft

@@ -14,6 +14,6 @@ std::string_view aliased_command(std::string_view name);
 // The name of an enum that only later versions and extensions that we lack have; otherwise null.
 const char* foreign_enum_name(GLenum value);
 
-std::vector<const char*> extensions_of(unsigned dialect_bit);
+const std::vector<const char*>& extensions_of(unsigned dialect_bit);
 
 }  // namespace glw::soft

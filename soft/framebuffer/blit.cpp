@@ -4,6 +4,8 @@
 
 #include "soft/context/registry.h"
 #include "soft/draw/hooks.h"
+#include "soft/pipeline/overlap.h"
+#include "soft/pipeline/renderer.h"
 #include "soft/pixels/client_image.h"
 #include "soft/pixels/filter.h"
 #include "soft/pixels/reader.h"
@@ -106,6 +108,33 @@ void convert_bytes(const Blit& blit) {
   }
 }
 
+// Scaled 8-bit colours, with the weights and the rounding of a lookup in such a texture.
+void filter_bytes(const Blit& blit) {
+  const gl::Layout& layout = blit.source.format().storage;
+  const std::size_t step = layout.bytes;
+  const auto mix = [](int a, int b, int weight) { return a + (((b - a) * weight + 128) >> 8); };
+  const auto weight_of = [](const Tap& tap) { return static_cast<int>(std::lrint(tap.weight * 256)); };
+  std::vector<int> weights;
+  std::ranges::transform(blit.columns.taps, std::back_inserter(weights), weight_of);
+  std::vector<std::uint8_t> line(step * blit.columns.count());
+  for (int row = 0; row < blit.rows.count(); ++row) {
+    const Tap between = blit.rows.taps[row];
+    const auto* lower = reinterpret_cast<const std::uint8_t*>(blit.source.pixel(0, between.low));
+    const auto* upper = reinterpret_cast<const std::uint8_t*>(blit.source.pixel(0, between.high));
+    const int upper_weight = weight_of(between);
+    for (int column = 0; column < blit.columns.count(); ++column) {
+      const std::size_t left = blit.columns.taps[column].low * step;
+      const std::size_t right = blit.columns.taps[column].high * step;
+      for (std::size_t i = 0; i < step; ++i) {
+        line[column * step + i] = mix(mix(lower[left + i], lower[right + i], weights[column]),
+                                      mix(upper[left + i], upper[right + i], weights[column]), upper_weight);
+      }
+    }
+    gl::convert_row(layout, line.data(), blit.destination.format().storage,
+                    blit.destination.pixel(blit.columns.first, blit.rows.first + row), blit.columns.count());
+  }
+}
+
 // `sample` is the one to copy, or -1 to resolve the source and write all the destination's.
 void convert_texels(const Blit& blit, int sample) {
   Plane source = blit.source;
@@ -143,10 +172,7 @@ void convert_texels(const Blit& blit, int sample) {
   }
 }
 
-void run(const Blit& blit) {
-  if (blit.columns.taps.empty() || blit.rows.taps.empty()) return;
-  blit.source.image->settle();
-  blit.destination.image->settle();
+void run_rows(const Blit& blit) {
   const gl::Format& from = blit.source.format();
   const gl::Format& to = blit.destination.format();
   const bool resolves = blit.source.view.samples > blit.destination.view.samples;
@@ -157,8 +183,23 @@ void run(const Blit& blit) {
       blit.source.image != blit.destination.image && gl::is_unorm8(from.storage) && blit.columns.is_run()) {
     return convert_bytes(blit);
   }
+  if (blit.linear && !(blit.converts_srgb && (from.srgb || to.srgb)) && gl::is_unorm8(from.storage) &&
+      gl::is_unorm8(to.storage) && blit.source.view.samples == 1 && blit.destination.view.samples == 1)
+    return filter_bytes(blit);
   if (blit.source.view.samples != blit.destination.view.samples) return convert_texels(blit, -1);
   for (int sample = 0; sample < blit.source.view.samples; ++sample) convert_texels(blit, sample);
+}
+
+void run(pipeline::Renderer& renderer, const Blit& blit) {
+  if (blit.columns.taps.empty() || blit.rows.taps.empty()) return;
+  const bool overlaps =
+      pipeline::overlap(blit.source.image->memory.settled(), blit.destination.image->memory.settled());
+  if (overlaps || blit.columns.count() * blit.rows.count() < kTexelsWorthSharing) return run_rows(blit);
+  renderer.share_out(blit.rows.count(), [&blit](int first, int end) {
+    Blit part = blit;
+    part.rows = {blit.rows.first + first, {blit.rows.taps.begin() + first, blit.rows.taps.begin() + end}};
+    run_rows(part);
+  });
 }
 
 // Fixed and floating point go together; signed and unsigned integers do not.
@@ -226,7 +267,8 @@ void blit_between(Context& ctx, const Framebuffer& read, const Framebuffer& draw
     add(GL_COLOR_BUFFER_BIT, read_plane(read), draw_plane(draw, buffer), 0b1111);
   add(GL_DEPTH_BUFFER_BIT, plane_of(read.depth), plane_of(draw.depth), 1U << gl::kDepth);
   add(GL_STENCIL_BUFFER_BIT, plane_of(read.stencil), plane_of(draw.stencil), 1U << gl::kStencil);
-  if (rendering_allowed(ctx)) std::for_each(blits.begin(), blits.end(), run);
+  if (!rendering_allowed(ctx)) return;
+  for (const Blit& blit : blits) run(ctx.renderer(), blit);
 }
 
 void blit_bound(Context& ctx, GLint source_x0, GLint source_y0, GLint source_x1, GLint source_y1, GLint x0,

@@ -195,6 +195,10 @@ enum class Routine : std::uint8_t {
 };
 
 constexpr bool has_effect(Routine routine) { return routine >= Routine::kStore; }
+constexpr bool uses_image(Routine routine) {
+  return routine == Routine::kImageLoad || routine == Routine::kImageSize ||
+         routine == Routine::kImageStore || routine == Routine::kImageAtomic;
+}
 constexpr bool uses_memory(Routine routine) { return routine >= Routine::kLoad; }
 
 enum class Atomic : std::uint8_t {

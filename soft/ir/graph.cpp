@@ -122,6 +122,10 @@ std::optional<NodeId> Graph::simplify(Op op, NodeId a, NodeId b) {
   }
   if (second && second == identity(op)) return a;
   switch (op) {
+    case Op::kMul:
+      // As on any driver, even if the other factor is infinite. Image filters have many such terms.
+      if (second == 0U) return b;
+      break;
     case Op::kAnd:
       if (second == 0U || a == b) return b;
       break;

@@ -154,6 +154,8 @@ struct Program {
 
   // Set when a loop is stopped as endless. The program is not run again.
   mutable std::atomic<bool> endless = false;
+  // Set when its workgroups have been seen to share memory, so that threads are no use.
+  mutable std::atomic<bool> needs_one_thread = false;
 
   [[nodiscard]] Register system_register(System which) const { return system[static_cast<int>(which)]; }
   [[nodiscard]] Register output_register(int slot) const {

@@ -80,6 +80,23 @@ float component(const Attribute& attribute, const std::byte* element, int i) {
   }
 }
 
+// Of the components of up to 16 bits, if they are not scaled to floats as they are.
+std::optional<gl::Encoding> encoding_of(const Attribute& attribute) {
+  if (attribute.bgra || (!attribute.integer && !attribute.normalized && attribute.type != GL_HALF_FLOAT))
+    return std::nullopt;
+  switch (attribute.type) {
+    case GL_HALF_FLOAT: return gl::Encoding::kFloat;
+    case GL_BYTE:
+    case GL_SHORT:
+    case GL_INT_2_10_10_10_REV: return attribute.integer ? gl::Encoding::kInt : gl::Encoding::kSnorm;
+    case GL_UNSIGNED_BYTE:
+    case GL_UNSIGNED_SHORT:
+    case GL_UNSIGNED_INT_2_10_10_10_REV:
+      return attribute.integer ? gl::Encoding::kUint : gl::Encoding::kUnorm;
+    default: return std::nullopt;
+  }
+}
+
 }  // namespace
 
 AttributeReader::AttributeReader(const Attribute& source) : attribute(source) {
@@ -94,6 +111,13 @@ AttributeReader::AttributeReader(const Attribute& source) : attribute(source) {
   } else if (attribute.type == GL_UNSIGNED_BYTE && attribute.normalized && !attribute.integer &&
              attribute.size == 4) {
     path = Path::kColorBytes;
+  } else if (const auto encoding = encoding_of(attribute)) {
+    path = Path::kFields;
+    const auto width = static_cast<int>(is_packed(attribute.type) ? 10 : 8 * component_bytes(attribute.type));
+    for (int i = 0; i < attribute.size; ++i) {
+      fields[i] = {static_cast<std::uint8_t>(i * width / 32), static_cast<std::uint8_t>(i * width % 32),
+                   static_cast<std::uint8_t>(std::min(width, 32 - i * width % 32)), *encoding};
+    }
   }
 }
 

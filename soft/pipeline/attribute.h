@@ -2,6 +2,7 @@
 #pragma once
 
 #include "soft/ir/program.h"
+#include "soft/pipeline/codec.h"
 #include "soft/pipeline/draw.h"
 
 namespace glw::soft::pipeline {
@@ -10,13 +11,14 @@ namespace glw::soft::pipeline {
 using Element = std::array<float, 4>;
 
 struct AttributeReader {
-  enum class Path : std::uint8_t { kConstant, kWords, kColorBytes, kGeneral };
+  enum class Path : std::uint8_t { kConstant, kWords, kColorBytes, kFields, kGeneral };
 
   Attribute attribute;
   std::array<ir::Register, 4> targets = {ir::kNoRegister, ir::kNoRegister, ir::kNoRegister, ir::kNoRegister};
   Path path = Path::kGeneral;
   std::size_t element_bytes = 0;
-  Element constant{};  // for Path::kConstant
+  Element constant{};                // for Path::kConstant
+  std::array<FieldCodec, 4> fields;  // for Path::kFields: components that convert as a texel's do
 
   explicit AttributeReader(const Attribute& source);
 

@@ -1,17 +1,29 @@
 #include "soft/pipeline/compute_stage.h"
 
+#include <chrono>
+#include <numeric>
+
+#include "soft/pipeline/speculation.h"
+
 namespace glw::soft::pipeline {
 namespace {
 
 using ir::System;
+using Clock = std::chrono::steady_clock;
+
+// The first workgroups are timed, to tell whether the rest are worth sharing out.
+constexpr auto kTrialTime = std::chrono::microseconds(50);
+constexpr double kSecondsToShare = 200e-6;
+constexpr double kSecondsToSaveByte = 1e-9;
 
 System along(System first, int axis) { return static_cast<System>(static_cast<int>(first) + axis); }
 
 class Workgroups {
  public:
-  Workgroups(const Kernels& kernels, const Dispatch& dispatch)
+  Workgroups(const Kernels& kernels, const Dispatch& dispatch, Accesses* accesses = nullptr)
       : kernels_(kernels),
         dispatch_(dispatch),
+        accesses_(accesses),
         program_(*dispatch.compute.program),
         size_(dispatch.group_size),
         groups_in_round_(program_.votes ? 1 : std::max(kLanes / size_, 1)),
@@ -22,11 +34,12 @@ class Workgroups {
     own_memory_[ir::memory::kShared] = shared_;
   }
 
-  bool run() {
-    const std::uint64_t total =
-        std::uint64_t{dispatch_.groups[0]} * dispatch_.groups[1] * dispatch_.groups[2];
-    for (std::uint64_t first = 0; first < total; first += groups_in_round_) {
-      const auto groups = static_cast<int>(std::min<std::uint64_t>(groups_in_round_, total - first));
+  [[nodiscard]] std::uint64_t groups_in_round() const { return groups_in_round_; }
+
+  // `first` is a multiple of groups_in_round().
+  bool run(std::uint64_t first, std::uint64_t end) {
+    for (; first < end; first += groups_in_round_) {
+      const auto groups = static_cast<int>(std::min<std::uint64_t>(groups_in_round_, end - first));
       std::ranges::fill(shared_, std::byte{});
       for (std::size_t batch = 0; batch < batches_.size(); ++batch)
         start(static_cast<int>(batch), first, groups);
@@ -48,6 +61,7 @@ class Workgroups {
     Invocation& invocation = batch.invocation = shader_.invocation(units_, batch.registers);
     invocation.own_memory = &own_memory_;
     invocation.suspension = &batch.suspension;
+    invocation.accesses = accesses_;
 
     const int first_invocation = index * kLanes;
     const int count = std::min(size_ - first_invocation, kLanes);
@@ -79,6 +93,7 @@ class Workgroups {
 
   const Kernels& kernels_;
   const Dispatch& dispatch_;
+  Accesses* accesses_;
   const ir::Program& program_;
   const int size_;
   const int groups_in_round_;
@@ -89,10 +104,65 @@ class Workgroups {
   BoundShader shader_;
 };
 
+struct Stretch {
+  std::uint64_t first;
+  std::uint64_t end;
+  std::uint64_t round;  // the groups that run together
+};
+
+// False if nothing has been done.
+bool run_on_threads(const Kernels& kernels, Workers& workers, const Dispatch& dispatch,
+                    Speculation& speculation, const Stretch& groups) {
+  // Parts that meet within a row of groups would seem to overlap in an image.
+  const std::uint64_t rows = std::lcm<std::uint64_t>(groups.round, dispatch.groups[0]);
+  const std::uint64_t step = groups.end - groups.first >= 2 * rows ? rows : groups.round;
+  const std::uint64_t steps = (groups.end + step - 1) / step - groups.first / step;
+  const std::size_t count = std::min<std::uint64_t>(steps, std::uint64_t{4} * workers.threads());
+  const auto start_of = [&](std::size_t part) {
+    return std::clamp((groups.first / step + steps * part / count) * step, groups.first, groups.end);
+  };
+  std::vector<Accesses> parts(count, Accesses(speculation));
+  std::atomic<bool> has_failed = false;
+  const auto run = [&](std::size_t part, RegisterFile& /*registers*/) {
+    try {
+      if (!Workgroups(kernels, dispatch, &parts[part]).run(start_of(part), start_of(part + 1)))
+        has_failed = true;
+    } catch (const std::bad_alloc&) {
+      has_failed = true;
+    }
+  };
+  workers.start({count, run});
+  workers.wait();
+  if (!has_failed && !speculation.has_conflict(parts)) return true;
+  speculation.roll_back();
+  dispatch.compute.program->endless = false;
+  dispatch.compute.program->needs_one_thread = true;
+  return false;
+}
+
 }  // namespace
 
-bool run_dispatch(const Kernels& kernels, const Dispatch& dispatch) {
-  return Workgroups(kernels, dispatch).run();
+bool run_dispatch(const Kernels& kernels, SceneQueue& queue, const Dispatch& dispatch) {
+  Workgroups in_order(kernels, dispatch);
+  Stretch rest = {0, std::uint64_t{dispatch.groups[0]} * dispatch.groups[1] * dispatch.groups[2],
+                  in_order.groups_in_round()};
+  const Clock::time_point start = Clock::now();
+  for (; rest.first < rest.end && (rest.first == 0 || Clock::now() - start < kTrialTime);
+       rest.first += rest.round) {
+    if (!in_order.run(rest.first, std::min(rest.first + rest.round, rest.end))) return false;
+  }
+  if (rest.first >= rest.end) return true;
+  const double seconds_left = std::chrono::duration<double>(Clock::now() - start).count() *
+                              static_cast<double>(rest.end - rest.first) / static_cast<double>(rest.first);
+  if (dispatch.compute.memory != nullptr && !dispatch.compute.program->needs_one_thread) {
+    Speculation speculation(dispatch);
+    if (seconds_left > kSecondsToShare + kSecondsToSaveByte * static_cast<double>(speculation.bytes()) &&
+        speculation.is_possible()) {
+      Workers& workers = queue.idle_workers();
+      if (workers.threads() > 1 && run_on_threads(kernels, workers, dispatch, speculation, rest)) return true;
+    }
+  }
+  return in_order.run(rest.first, rest.end);
 }
 
 }  // namespace glw::soft::pipeline

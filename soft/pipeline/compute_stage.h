@@ -1,5 +1,6 @@
-// Runs the workgroups of a dispatch in order, on the calling thread. Small groups share a batch of lanes, in
-// which they keep step by themselves. A large group is several batches, which take turns between barriers.
+// Runs the workgroups of a dispatch with the result of running them in order. Small groups share a batch of
+// lanes, in which they keep step by themselves. A large group is several batches, which take turns between
+// barriers.
 #pragma once
 
 #include "soft/pipeline/scene_queue.h"
@@ -7,6 +8,6 @@
 namespace glw::soft::pipeline {
 
 // False if the program has been stopped as endless.
-bool run_dispatch(const Kernels& kernels, const Dispatch& dispatch);
+bool run_dispatch(const Kernels& kernels, SceneQueue& queue, const Dispatch& dispatch);
 
 }  // namespace glw::soft::pipeline

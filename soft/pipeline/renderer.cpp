@@ -84,12 +84,31 @@ void Renderer::dispatch(const Dispatch& dispatch) {
   [[maybe_unused]] const DefaultFloatMode float_mode;
   Implementation& self = *implementation_;
   if (!dispatch.textures.empty()) self.queue.finish();
-  self.queue.hung |= !run_dispatch(self.kernels, dispatch);
+  self.queue.hung |= !run_dispatch(self.kernels, self.queue, dispatch);
 }
 
 void Renderer::clear(const RenderTarget& target, const Clear& clear) {
   [[maybe_unused]] const DefaultFloatMode float_mode;
   add_clear(implementation_->queue.open(target), clear);
+}
+
+void Renderer::share_out(int count, const std::function<void(int first, int end)>& work) {
+  Workers& workers = implementation_->queue.idle_workers();
+  const std::int64_t parts = std::min(count, 2 * workers.threads());
+  std::mutex mutex;
+  std::exception_ptr failure;
+  const auto run = [&](std::size_t part, RegisterFile& /*registers*/) {
+    const auto start_of = [&](std::size_t index) { return static_cast<int>(count * index / parts); };
+    try {
+      work(start_of(part), start_of(part + 1));
+    } catch (...) {
+      const std::lock_guard lock(mutex);
+      failure = std::current_exception();
+    }
+  };
+  workers.start({static_cast<std::size_t>(parts), run});
+  workers.wait();
+  if (failure) std::rethrow_exception(failure);
 }
 
 void Renderer::flush() { implementation_->queue.flush(); }

@@ -2,6 +2,8 @@
 // One thread at a time may use a Renderer, so contexts that share images should share a Renderer and a lock.
 #pragma once
 
+#include <functional>
+
 #include "soft/pipeline/draw.h"
 
 namespace glw::soft::pipeline {
@@ -25,6 +27,9 @@ class Renderer {
   // Returns when it is done. The caller has settled the memory that it uses.
   void dispatch(const Dispatch& dispatch);
   void clear(const RenderTarget& target, const Clear& clear);
+
+  // Finishes, and then gives the threads stretches of the numbers below `count`. Returns when all are done.
+  void share_out(int count, const std::function<void(int first, int end)>& work);
 
   // Starts on the pending work, without waiting for it.
   void flush();

@@ -1,5 +1,7 @@
 #include "soft/pipeline/scene.h"
 
+#include "soft/pipeline/overlap.h"
+
 namespace glw::soft::pipeline {
 namespace {
 
@@ -8,22 +10,6 @@ constexpr std::size_t kFullBytes = 2 << 20;
 constexpr std::size_t kMaxRetained = 1024;
 constexpr std::size_t kMaxTextures = 128;
 constexpr std::size_t kBinCapacityKept = 2048;
-
-Bytes memory_of(const Image& image, const gl::Layout& layout, int layers) {
-  return {image.data, (image.samples - 1) * image.sample_stride + (layers - 1) * image.layer_stride +
-                          (image.height - 1) * image.row_stride + std::size_t{layout.bytes} * image.width};
-}
-
-bool overlap(Bytes a, Bytes b) {
-  const auto start = [](Bytes memory) { return reinterpret_cast<std::uintptr_t>(memory.data()); };
-  return start(a) < start(b) + b.size() && start(b) < start(a) + a.size();
-}
-
-bool overlap(const Texture& texture, Bytes memory) {
-  return std::any_of(texture.images.begin(), texture.images.end(), [&](const Image& image) {
-    return overlap(memory_of(image, texture.layout, image.depth), memory);
-  });
-}
 
 }  // namespace
 

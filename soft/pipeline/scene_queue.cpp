@@ -105,13 +105,21 @@ void SceneQueue::flush() {
   if (building_->tile_count() == 0) return building_->reset();
   retire();
   std::swap(building_, drawing_);
-  workers_.start(*drawing_, runs_in_order);
+  const auto draw_tile = [this, scene = drawing_](std::size_t tile, RegisterFile& registers) {
+    kernels_.draw_tile(scene->bin(tile), scene->box(tile), registers);
+  };
+  workers_.start({drawing_->tile_count(), draw_tile}, runs_in_order || drawing_->samples_its_target);
   if (runs_in_order) retire();
 }
 
 void SceneQueue::finish() {
   flush();
   retire();
+}
+
+Workers& SceneQueue::idle_workers() {
+  finish();
+  return workers_;
 }
 
 void SceneQueue::settle(Bytes memory) {

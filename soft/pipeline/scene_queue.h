@@ -2,6 +2,8 @@
 // first.
 #pragma once
 
+#include "soft/pipeline/kernels.h"
+#include "soft/pipeline/scene.h"
 #include "soft/pipeline/workers.h"
 
 namespace glw::soft::pipeline {
@@ -18,7 +20,7 @@ struct BoundShader {
 
 class SceneQueue {
  public:
-  SceneQueue(const Kernels& kernels, int threads) : workers_(kernels, threads) {}
+  SceneQueue(const Kernels& kernels, int threads) : kernels_(kernels), workers_(threads) {}
 
   // Each of these two may start a new scene, and so end the life of all that is in the arena.
   Scene& open(const RenderTarget& target);
@@ -33,6 +35,8 @@ class SceneQueue {
 
   void flush();
   void finish();
+  // Finishes, so that the threads are free for other work.
+  Workers& idle_workers();
   void settle(Bytes memory);
   void settle_writes(const std::vector<Texture>& textures);
 
@@ -45,6 +49,7 @@ class SceneQueue {
   [[nodiscard]] bool job_suits(const BoundShader& fragment, const ir::Program* producer,
                                const SampleCounter* samples_passed) const;
 
+  const Kernels& kernels_;
   std::array<Scene, 2> scenes_;
   Scene* building_ = scenes_.data();
   Scene* drawing_ = scenes_.data() + 1;

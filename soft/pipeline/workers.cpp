@@ -38,49 +38,46 @@ void Workers::start_helpers() {
   pthread_sigmask(SIG_SETMASK, &before, nullptr);
 }
 
-void Workers::start(const Scene& scene, bool alone) {
-  scene_ = &scene;
-  next_tile_ = 0;
-  if (alone || helper_count_ == 0 || scene.tile_count() <= 1 || scene.samples_its_target) return;
+void Workers::start(Task task, bool alone) {
+  task_ = std::move(task);
+  next_part_ = 0;
+  if (alone || helper_count_ == 0 || task_.parts <= 1) return;
   if (helpers_.empty()) start_helpers();
   {
     const std::lock_guard lock(mutex_);
-    offered_ = &scene;
+    is_offered_ = true;
   }
   work_offered_.notify_all();
 }
 
 void Workers::wait() {
-  if (scene_ == nullptr) return;
-  draw_tiles(*scene_, registers_);
-  scene_ = nullptr;
+  if (task_.parts == 0) return;
+  take_parts(registers_);
   const auto deadline = std::chrono::steady_clock::now() + kSpinTime;
   while (busy_ != 0 && std::chrono::steady_clock::now() < deadline) {
   }
   std::unique_lock lock(mutex_);
-  offered_ = nullptr;
+  is_offered_ = false;
   work_done_.wait(lock, [this] { return busy_ == 0; });
+  task_ = {};
 }
 
-void Workers::draw_tiles(const Scene& scene, RegisterFile& registers) {
+void Workers::take_parts(RegisterFile& registers) {
   [[maybe_unused]] const DefaultFloatMode float_mode;
-  for (std::size_t tile = next_tile_++; tile < scene.tile_count(); tile = next_tile_++) {
-    kernels_.draw_tile(scene.bin(tile), scene.box(tile), registers);
-  }
+  for (std::size_t part = next_part_++; part < task_.parts; part = next_part_++) task_.run(part, registers);
 }
 
 void Workers::help() {
   RegisterFile registers;
   std::unique_lock lock(mutex_);
   while (true) {
-    work_offered_.wait(lock, [this] { return stopping_ || offered_ != nullptr; });
+    work_offered_.wait(lock, [this] { return stopping_ || is_offered_; });
     if (stopping_) return;
-    const Scene& scene = *offered_;
     ++busy_;
     lock.unlock();
-    draw_tiles(scene, registers);
+    take_parts(registers);
     lock.lock();
-    offered_ = nullptr;
+    is_offered_ = false;
     if (--busy_ == 0) work_done_.notify_one();
   }
 }

@@ -5,6 +5,9 @@
 
 namespace glw::soft {
 
+// Fewer are done before another thread would wake.
+inline constexpr int kTexelsWorthSharing = 1 << 14;
+
 // A sample between two texels. `weight` is that of the higher one.
 struct Tap {
   int low = 0;

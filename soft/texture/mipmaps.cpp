@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "soft/pipeline/renderer.h"
 #include "soft/pixels/filter.h"
 #include "soft/texture/compression.h"
 #include "soft/texture/formats.h"
@@ -29,7 +30,8 @@ std::vector<Tap> taps_along(int source_size, int size, int border) {
   return taps;
 }
 
-void filter_any(const Image& source, const Image& image, bool srgb) {
+// This and average_bytes make the rows from `first` up to `end`, in all slices.
+void filter_any(const Image& source, const Image& image, bool srgb, int first, int end) {
   const std::vector<Tap> columns = taps_along(source.size.width, image.size.width, image.borders[0]);
   const std::vector<Tap> rows = taps_along(source.size.height, image.size.height, image.borders[1]);
   const std::vector<Tap> slices = taps_along(source.size.depth, image.size.depth, image.borders[2]);
@@ -43,7 +45,7 @@ void filter_any(const Image& source, const Image& image, bool srgb) {
     add_filtered(line, columns, weight, result);
   };
   for (int z = 0; z < image.size.depth; ++z) {
-    for (int y = 0; y < image.size.height; ++y) {
+    for (int y = first; y < end; ++y) {
       const Tap row = rows[y];
       const Tap slice = slices[z];
       std::fill(result.begin(), result.end(), gl::Texel{});
@@ -62,16 +64,18 @@ bool halves_plain_bytes(const Image& source, const Image& image) {
          source.size == gl::Extent{2 * image.size.width, 2 * image.size.height, image.size.depth};
 }
 
-void average_bytes(const Image& source, const Image& image) {
+void average_bytes(const Image& source, const Image& image, int first, int end) {
+  // Rounding twice is what a bilinear filter in 8 bits does, and drivers make their mipmaps with that.
+  const auto mean = [](int a, int b) { return (a + b + 1) / 2; };
   const std::size_t step = image.layout().bytes;
   const std::size_t source_stride = source.row_stride();
   for (int z = 0; z < image.size.depth; ++z) {
-    for (int y = 0; y < image.size.height; ++y) {
+    for (int y = first; y < end; ++y) {
       const auto* in = reinterpret_cast<const std::uint8_t*>(source.texel(0, 2 * y, z));
       auto* out = reinterpret_cast<std::uint8_t*>(image.texel(0, y, z));
       for (int x = 0; x < image.size.width; ++x, in += 2 * step, out += step) {
         for (std::size_t i = 0; i < step; ++i) {
-          out[i] = (in[i] + in[i + step] + in[i + source_stride] + in[i + source_stride + step] + 2) / 4;
+          out[i] = mean(mean(in[i], in[i + step]), mean(in[i + source_stride], in[i + source_stride + step]));
         }
       }
     }
@@ -111,8 +115,13 @@ void generate_mipmaps(Context& ctx, Texture& texture, int face) {
     image.settle();
     // EXT_texture_sRGB_decode: the texture's own parameter counts here too.
     const bool srgb = image.format->srgb && texture.parameters.sampler.srgb_decode == GL_DECODE_EXT;
-    !srgb&& halves_plain_bytes(source, image) ? average_bytes(source, image)
-                                              : filter_any(source, image, srgb);
+    const auto make_rows = [&](int first, int end) {
+      if (srgb || !halves_plain_bytes(source, image)) return filter_any(source, image, srgb, first, end);
+      average_bytes(source, image, first, end);
+    };
+    image.size.width* image.size.height < kTexelsWorthSharing
+        ? make_rows(0, image.size.height)
+        : ctx.renderer().share_out(image.size.height, make_rows);
   }
   // Only now, so that each level is not made from the losses of the one before.
   while (shape.format->has_blocks() && --level > texture.base_level()) {

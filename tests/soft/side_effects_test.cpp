@@ -57,6 +57,46 @@ TEST_F(SideEffects, AtomicsRunInTheOrderOfTheInvocations) {
             expected);
 }
 
+// The loop makes a dispatch long enough to be shared among threads.
+const std::string kSlowOne = R"(
+  layout(local_size_x = 128) in;
+  uint slow_one() {
+    uint sum = 0u;
+    for (uint i = gl_LocalInvocationIndex; i < gl_LocalInvocationIndex + 2000u; ++i) sum += 1u;
+    return sum / 2000u;
+  })";
+
+TEST_F(SideEffects, WorkgroupsThatKeepApartEachRunOnce) {
+  EXPECT_THAT(
+      compute(kSlowOne + "void main() { data[gl_GlobalInvocationID.x] += slow_one(); }", 256, 256 * 128),
+      Each(1));
+}
+
+TEST_F(SideEffects, AWorkgroupSeesAllThatThoseBeforeItStored) {
+  std::vector<GLuint> expected(257);
+  std::iota(expected.begin(), expected.end(), 0);
+  EXPECT_EQ(compute(kSlowOne + R"(
+    void main() {
+      uint one = slow_one();
+      if (gl_LocalInvocationIndex == 0u) data[gl_WorkGroupID.x + 1u] += data[gl_WorkGroupID.x] + one;
+    })",
+                    256, expected.size()),
+            expected);
+}
+
+TEST_F(SideEffects, TheLastWorkgroupToStoreToATexelWins) {
+  GL(BindImageTexture)(0, make_texture_2d(GL_RGBA8, 2, 2), 0, GL_FALSE, 0, GL_READ_WRITE, GL_RGBA8);
+  compute(kSlowOne + R"(
+    layout(rgba8) uniform image2D image;
+    void main() {
+      ivec2 texel = ivec2(gl_LocalInvocationIndex % 2u, gl_LocalInvocationIndex / 2u);
+      float green = imageLoad(image, texel).g + float(slow_one()) / 255.0;
+      imageStore(image, texel, vec4(0, green, 0, float(gl_WorkGroupID.x) / 199.0));
+    })",
+          200, 1);
+  EXPECT_THAT(texels_of(GL_TEXTURE_2D), Each(Rgba{0, 200, 0, 255}));
+}
+
 TEST_F(SideEffects, AnImageNeedsNoMipmapsWhateverItsFilter) {
   const GLuint texture = make_texture_2d(GL_RGBA8, 2, 2);
   GL(TexParameteri)(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST_MIPMAP_LINEAR);

@@ -40,6 +40,9 @@ void project(const Projection& projection, const ir::Program& program, const flo
              float* groups);
 void draw_tile(std::span<const Primitive* const> primitives, const Box& tile, RegisterFile& registers);
 
+// For any routine that uses memory.
+void access_memory(const Invocation& invocation, const ir::RoutineCall& call);
+
 void run_texture_call(const Invocation& invocation, const ir::TextureCall& call);
 // For any unit and call, but slow. It does the vector that starts at `lane`.
 void sample_vector(const TextureUnit& unit, const ir::TextureCall& call, float* registers, int lane);

@@ -46,7 +46,7 @@ HWY_INLINE Floats unary(Floats a) {
     case Op::kFloatToUint: return as_floats(float_to_uint(a));
     case Op::kIntToFloat: return to_floats(as_ints(a));
     case Op::kUintToFloat: return uint_to_float(as_ints(a));
-    case Op::kFloatToHalf: return as_floats(to_small_float(a, 16));
+    case Op::kFloatToHalf: return as_floats(to_small_float<false>(a, 16));
     default: return from_small_float(as_ints(a), 16);
   }
 }
@@ -176,22 +176,6 @@ HWY_NOINLINE void divide(Op op, Target to, const float* a, const float* b) {
   }
 }
 
-// The index that all running lanes have, if they agree. They do in most loops.
-HWY_INLINE std::optional<std::uint32_t> common_index(const float* indices, const float* mask, int lanes) {
-  Ints in_all = ints(-1);
-  Ints in_any = ints(0);
-  int example = 0;
-  for (int lane = 0; lane < lanes; lane += kWidth) {
-    const unsigned running = bits_of(negative(load_ints(mask + lane)));
-    if (running != 0) example = lane + std::countr_zero(running);
-    in_all = in_all & merge_bits(load_ints(mask + lane), load_ints(indices + lane), ints(-1));
-    in_any = in_any | (load_ints(mask + lane) & load_ints(indices + lane));
-  }
-  const auto index = std::bit_cast<std::uint32_t>(indices[example]);
-  if (!all(((in_all & index) == ints(index)) & ((in_any | index) == ints(index)))) return std::nullopt;
-  return index;
-}
-
 HWY_NOINLINE void load_uniform(const Invocation& invocation, const Instruction& instruction) {
   const Target to = {invocation.registers + instruction.to, invocation.lanes};
   const float* offsets = invocation.registers + instruction.a;
@@ -211,53 +195,8 @@ HWY_NOINLINE void load_uniform(const Invocation& invocation, const Instruction& 
   }
 }
 
-// The word `skipped` bytes after each offset, or 0 if it is not in the buffer or not wanted.
-HWY_INLINE Ints load_words(Bytes buffer, Ints offsets, std::size_t skipped, Mask wanted) {
-  if (buffer.size() < skipped + sizeof(float)) return ints(0);
-  const auto end =
-      static_cast<std::int64_t>(std::min<std::size_t>(buffer.size(), 1U << 31) - skipped - sizeof(float) + 1);
-  const Ints inside = as_booleans(wanted & less_unsigned(offsets, ints(end)));
-  return gather(&buffer[skipped], offsets & inside) & inside;
-}
-
-// Routine::kLoad.
-HWY_NOINLINE void load_memory(const Invocation& invocation, const ir::RoutineCall& call) {
-  alignas(64) static constexpr std::array<float, kLanes> kZeros{};
-  float* const registers = invocation.registers;
-  const auto operand = [&](int index) {
-    return call.operands[index] != ir::kNoRegister ? registers + call.operands[index] : kZeros.data();
-  };
-  const float* const mask = registers + call.mask;
-  const auto number = common_index(operand(0), mask, invocation.lanes);
-  const auto offset = common_index(operand(1), mask, invocation.lanes);
-  const Bytes common = number ? buffer_of(invocation, *number) : Bytes();
-  for (std::size_t word = 0; word < call.results.size(); ++word) {
-    if (call.results[word] == ir::kNoRegister) continue;
-    float* const result = registers + call.results[word];
-    const std::size_t skipped = word * sizeof(float);
-    if ((number && offset) || word >= call.detail) {
-      std::int32_t value = 0;
-      if (word < call.detail && offset.value_or(0) + skipped + sizeof value <= common.size())
-        std::memcpy(&value, &common[offset.value_or(0) + skipped], sizeof value);
-      for (int lane = 0; lane < invocation.lanes; lane += kWidth)
-        store(load_ints(mask + lane) & value, result + lane);
-      continue;
-    }
-    for (int lane = 0; lane < invocation.lanes; lane += kWidth) {
-      const Mask running = negative(load_ints(mask + lane));
-      Ints words = ints(0);
-      const auto from = [&](int key, Mask same) HWY_ATTR {
-        words = words | load_words(number ? common : buffer_of(invocation, key), load_ints(operand(1) + lane),
-                                   skipped, same & running);
-      };
-      for_each_key(load_ints(operand(0) + lane), from, bits_of(running));
-      store(words, result + lane);
-    }
-  }
-}
-
 HWY_INLINE void call_routine(const Invocation& invocation, const ir::RoutineCall& call) {
-  call.routine == ir::Routine::kLoad ? load_memory(invocation, call) : run_routine(invocation, call);
+  ir::uses_memory(call.routine) ? access_memory(invocation, call) : run_routine(invocation, call);
 }
 
 HWY_NOINLINE void access_element(float* registers, int lanes, const Instruction& instruction) {

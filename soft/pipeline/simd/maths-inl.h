@@ -106,11 +106,14 @@ HWY_INLINE Floats from_small_float(Ints raw, int bits) {
   return as_floats(bits == 16 ? magnitude | ((raw & 0x8000) << 16) : magnitude);
 }
 
-// Rounds to even. What is too large becomes infinity with 16 bits, and the largest number with fewer.
+// Rounds to even, or towards zero. What is too large becomes the largest number; but infinity, if it is
+// rounded to even and has 16 bits.
+template <bool kTruncates>
 HWY_INLINE Ints to_small_float(Floats x, int bits) {
 #if HWY_TARGET == HWY_AVX3
   if (bits == 16) {
-    const __m256i halves = _mm512_maskz_cvtps_ph(kAllLanes, x.raw, _MM_FROUND_TO_NEAREST_INT);
+    const __m256i halves =
+        _mm512_maskz_cvtps_ph(kAllLanes, x.raw, kTruncates ? _MM_FROUND_TO_ZERO : _MM_FROUND_TO_NEAREST_INT);
     const Ints result = {_mm512_maskz_cvtepu16_epi32(kAllLanes, halves)};
     return select(equal(x, x), result, result & 0xfe00);
   }
@@ -120,10 +123,13 @@ HWY_INLINE Ints to_small_float(Floats x, int bits) {
   const int infinity = 31 << mantissa_bits;
   const Floats size = bits == 16 ? hn::Abs(x) : maximum(x, floats(0));
   const Ints rebiased = as_ints(size) - ((kExponentBias - 15) << kMantissaBits);
-  const Ints normal = add(rebiased + ((1 << (dropped - 1)) - 1), (rebiased >> dropped) & 1) >> dropped;
-  const Ints tiny = round_small(size * static_cast<float>(1 << (14 + mantissa_bits)));
-  Ints result =
-      select(less(size, 0x1p-14F), tiny, hn::Min(normal, ints(bits == 16 ? infinity : infinity - 1)));
+  const Ints normal =
+      (kTruncates ? rebiased : add(rebiased + ((1 << (dropped - 1)) - 1), (rebiased >> dropped) & 1)) >>
+      dropped;
+  const Floats steps = size * static_cast<float>(1 << (14 + mantissa_bits));
+  const Ints tiny = round_small(kTruncates ? floor(steps) : steps);
+  const int largest = bits == 16 && !kTruncates ? infinity : infinity - 1;
+  Ints result = select(less(size, 0x1p-14F), tiny, hn::Min(normal, ints(largest)));
   result = select(less(size, kInfinity), result, ints(infinity));
   result = select(equal(x, x), result, ints(infinity | 1 << (mantissa_bits - 1)));
   return bits == 16 ? result | ((as_ints(x) >> 16) & 0x8000) : result;

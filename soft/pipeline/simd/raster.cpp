@@ -61,22 +61,18 @@ struct CoveredBlock {
   unsigned pixels;
 };
 
-// The depth test that nearly all programs use: 24 bits above a stencil byte, and GL_LESS or GL_LEQUAL.
-bool has_usual_depth_test(const PreparedState& state) {
-  const TexelCodec& codec = state.depth.surface.codec;
-  return codec.bytes == 4 && codec.fields[gl::kDepth].mask() == 0xffffff00 && state.depth.comparison.less &&
-         !state.depth.comparison.greater;
-}
-
 // Takes the hidden pixels out of `blocks`, which suit a DirectSurface, and then the empty blocks.
 template <bool kWrites>
 HWY_INLINE int test_usual_depth(const PreparedState& state, const Planes& planes, CoveredBlock* blocks,
                                 int count) {
   const DirectSurface surface(state.depth.surface);
+  const FieldCodec field = state.depth.surface.codec.fields[gl::kDepth];
+  const Ints field_mask = ints(field.mask());
   const float lowest = state.lowest_depth;
   const float highest = state.highest_depth;
-  // Filling the stencil's place with ones or zeros decides what equal depths do.
-  const Ints or_equal = ints(state.depth.comparison.equal ? 0xff : 0);
+  const Mask if_less = every_lane(state.depth.comparison.less);
+  const Mask if_equal = every_lane(state.depth.comparison.equal);
+  const Mask if_greater = every_lane(state.depth.comparison.greater);
   int kept = 0;
   for (int i = 0; i < count; ++i) {
     const CoveredBlock block = blocks[i];
@@ -85,11 +81,13 @@ HWY_INLINE int test_usual_depth(const PreparedState& state, const Planes& planes
     for (int lane = 0; lane < kBlockLanes; lane += kWidth) {
       const Floats depth =
           clamp(depth_at(planes, offset_of(planes, {block.x, block.y}, lane, kPixelCentre)), lowest, highest);
-      const Ints incoming = round_large(depth * 0xffffff) << 8;
-      const Ints stored = memory.load(lane);
-      const Mask passes =
-          mask_of(block.pixels >> lane) & less_unsigned(incoming, merge_bits(ints(0xff), or_equal, stored));
-      if (kWrites) memory.store(select(passes, incoming | (stored & 0xff), stored), lane);
+      const Ints incoming = encode_depth(field, depth);
+      const Ints word = memory.load(lane);
+      const Ints stored = word & field_mask;
+      const Mask passes = mask_of(block.pixels >> lane) &
+                          ((if_less & less_unsigned(incoming, stored)) | (if_equal & (incoming == stored)) |
+                           (if_greater & less_unsigned(stored, incoming)));
+      if (kWrites) memory.store(select(passes, merge_bits(field_mask, incoming, word), word), lane);
       passed |= bits_of(passes) << lane;
     }
     blocks[kept] = {block.x, block.y, passed};
@@ -177,7 +175,7 @@ class TileRenderer {
     const PreparedState& state = *job->state;
     const bool is_usual = state.samples == 1 && !state.stencil.enabled && state.watch == nullptr &&
                           !state.source->raster.polygon_stipple &&
-                          (!state.depth.enabled || has_usual_depth_test(state));
+                          (!state.depth.enabled || state.depth.surface.codec.bytes == 4);
     usual_right_ = is_usual ? state.source->target.width & ~(kBlockSize - 1) : 0;
     usual_top_ = state.source->target.height & ~(kBlockSize - 1);
   }
@@ -241,7 +239,7 @@ class TileRenderer {
     return count;
   }
 
-  // The short way, for blocks that suit a DirectSurface and have no test but the usual one for depth.
+  // The short way, for blocks that suit a DirectSurface and have no test but that for depth.
   HWY_INLINE void add_usual_blocks(const Primitive& primitive, int count) {
     const FragmentJob& job = *batch_.job;
     const PreparedState& state = *job.state;

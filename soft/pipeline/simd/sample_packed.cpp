@@ -1,5 +1,4 @@
-// Samples flat images of 8-bit components in fixed point. It goes over all lanes in several short
-// passes, one for each image, so that the processor can overlap the waits for texels.
+// Samples flat images of 8-bit components in fixed point.
 #include "soft/pipeline/kernels.h"
 
 #define HWY_TARGET_INCLUDE "soft/pipeline/simd/sample_packed.cpp"
@@ -7,6 +6,7 @@
 
 #include "soft/pipeline/simd/entries-inl.h"
 #include "soft/pipeline/simd/footprint-inl.h"
+#include "soft/pipeline/simd/keyed_lanes-inl.h"
 #include "soft/pipeline/simd/texel-inl.h"
 #include "soft/pipeline/simd/texel_window-inl.h"
 
@@ -109,120 +109,111 @@ struct Level {
     if (y.wrap == GL_CLAMP_TO_BORDER) texel = select(row == inside_row, texel, ints(border));
     return texel;
   }
-
-  [[nodiscard]] HWY_INLINE Ints bilinear(Floats s, Floats t) const {
-    const Span u = x.span(s);
-    const Span v = y.span(t);
-    // Copies and image filters hit the centres of texels.
-    if (all((u.weight | v.weight) == ints(0))) {
-      return select(u.first_outside | v.first_outside, ints(border), texels.read(u.first, v.first));
-    }
-    Words corners = texels.read_corners(u.first, u.second, v.first, v.second);
-    if (x.has_border() || y.has_border()) {
-      corners[0] = select(v.first_outside | u.first_outside, ints(border), corners[0]);
-      corners[1] = select(v.first_outside | u.second_outside, ints(border), corners[1]);
-      corners[2] = select(v.second_outside | u.first_outside, ints(border), corners[2]);
-      corners[3] = select(v.second_outside | u.second_outside, ints(border), corners[3]);
-    }
-    return join(mix(mix(split(corners[0]), split(corners[1]), u.weight),
-                    mix(split(corners[2]), split(corners[3]), u.weight), v.weight));
-  }
 };
-
-constexpr int kNoKey = -1;
 
 struct Pass {
   const float* s;
   const float* t;
-  int lanes;
-  alignas(64) std::int32_t keys[kLanes];  // filter_key(), or kNoKey for a lane that needs nothing
   alignas(64) std::int32_t texels[kLanes];
+  alignas(64) float on_face[2][kLanes];  // room for `s` and `t`, if they are not the call's own
 };
 
-// Fills the texels of the lanes that have `key`, and takes their keys away. Returns the highest key left.
-template <bool kLinear>
-HWY_INLINE Ints filter_lanes(const Level& level, int key, Pass& pass) {
-  const float* const s = pass.s;
-  const float* const t = pass.t;
-  Ints highest = ints(kNoKey);
-  for (int lane = 0, end = pass.lanes; lane < end; lane += kWidth) {
-    const Mask same = load_ints(pass.keys + lane) == ints(key);
-    const Ints left = select(same, ints(kNoKey), load_ints(pass.keys + lane));
-    highest = hn::Max(highest, left);
-    if (!any(same)) continue;
-    store(left, pass.keys + lane);
-    const Ints texel = kLinear ? level.bilinear(load(s + lane), load(t + lane))
-                               : level.nearest(load(s + lane), load(t + lane));
-    store(select(same, texel, load_ints(pass.texels + lane)), pass.texels + lane);
+HWY_INLINE void filter_nearest(const Level& level, const Chosen& chosen, Pass& pass) {
+  for (int i = 0; i < chosen.count; ++i)
+    chosen.keep(i, level.nearest(load(pass.s + chosen.firsts[i]), load(pass.t + chosen.firsts[i])),
+                pass.texels);
+}
+
+HWY_INLINE void filter_bilinear(const Level& level, const Chosen& chosen, Pass& pass) {
+  Span u[kVectors];
+  Span v[kVectors];
+  std::pair<int, int> windows[kVectors];
+  Words corners[kVectors];
+  const int count = chosen.count;
+  Ints weights = ints(0);
+  for (int i = 0; i < count; ++i) {
+    u[i] = level.x.span(load(pass.s + chosen.firsts[i]));
+    v[i] = level.y.span(load(pass.t + chosen.firsts[i]));
+    weights = weights | u[i].weight | v[i].weight;
   }
-  return highest;
+  const Ints border = ints(level.border);
+  // Copies and image filters hit the centres of texels.
+  if (all(weights == ints(0))) {
+    for (int i = 0; i < count; ++i) {
+      const Ints texels = level.texels.read(u[i].first, v[i].first);
+      chosen.keep(i, select(u[i].first_outside | v[i].first_outside, border, texels), pass.texels);
+    }
+    return;
+  }
+  for (int i = 0; i < count; ++i) windows[i] = level.texels.window_of(u[i].first, v[i].first);
+  for (int i = 0; i < count; ++i)
+    corners[i] = level.texels.read_corners(u[i].first, u[i].second, v[i].first, v[i].second, windows[i]);
+  for (int i = 0; i < count && (level.x.has_border() || level.y.has_border()); ++i) {
+    corners[i][0] = select(v[i].first_outside | u[i].first_outside, border, corners[i][0]);
+    corners[i][1] = select(v[i].first_outside | u[i].second_outside, border, corners[i][1]);
+    corners[i][2] = select(v[i].second_outside | u[i].first_outside, border, corners[i][2]);
+    corners[i][3] = select(v[i].second_outside | u[i].second_outside, border, corners[i][3]);
+  }
+  for (int i = 0; i < count; ++i) {
+    const Pairs lower = mix(split(corners[i][0]), split(corners[i][1]), u[i].weight);
+    const Pairs upper = mix(split(corners[i][2]), split(corners[i][3]), u[i].weight);
+    chosen.keep(i, join(mix(lower, upper, v[i].weight)), pass.texels);
+  }
 }
 
 // `kWrap` is the wrap mode of both axes, or GL_NONE for any.
 template <GLenum kWrap>
-HWY_NOINLINE Ints filter_image(const TextureUnit& unit, int key, Pass& pass) {
-  const Image& image = unit.images[key >> 1];
+HWY_NOINLINE void filter_image(const TextureUnit& unit, const Chosen& chosen, Pass& pass) {
+  const Image& image = unit.images[chosen.key >> 1];
   const auto axis = [&unit](int index, int size) {
     return Axis{kWrap == GL_NONE ? unit.packed_wrap[index] : kWrap, size,
                 static_cast<float>(unit.normalized ? size : 1)};
   };
   const Level level = {TexelSource(image, unit.codec), axis(0, image.width), axis(1, image.height),
                        unit.packed_border};
-  return (key & 1) != 0 ? filter_lanes<true>(level, key, pass) : filter_lanes<false>(level, key, pass);
+  (chosen.key & 1) != 0 ? filter_bilinear(level, chosen, pass) : filter_nearest(level, chosen, pass);
 }
 
-// `highest` has the highest key in one of its lanes.
-void filter(const TextureUnit& unit, Ints highest, Pass& pass) {
+HWY_INLINE void filter(const TextureUnit& unit, const Chosen& chosen, Pass& pass) {
   const GLenum wrap = unit.packed_wrap[0] == unit.packed_wrap[1] ? unit.packed_wrap[0] : GL_NONE;
-  while (!all(negative(highest))) {
-    const int key = hn::GetLane(hn::MaxOfLanes(IntTag(), highest));
-    highest = wrap == GL_REPEAT          ? filter_image<GL_REPEAT>(unit, key, pass)
-              : wrap == GL_CLAMP_TO_EDGE ? filter_image<GL_CLAMP_TO_EDGE>(unit, key, pass)
-                                         : filter_image<GL_NONE>(unit, key, pass);
-  }
+  wrap == GL_REPEAT          ? filter_image<GL_REPEAT>(unit, chosen, pass)
+  : wrap == GL_CLAMP_TO_EDGE ? filter_image<GL_CLAMP_TO_EDGE>(unit, chosen, pass)
+                             : filter_image<GL_NONE>(unit, chosen, pass);
 }
 
-// For a texture in which every lane uses the same image and filter.
-void filter_base_level(const TextureUnit& unit, const float* mask, Pass& pass) {
-  const Ints key = ints(unit.mag_linear ? 1 : 0);
-  for (int lane = 0; lane < pass.lanes; lane += kWidth) {
-    store(key | hn::Not(load_ints(mask + lane)), pass.keys + lane);
-    store(ints(0), pass.texels + lane);
+HWY_INLINE void filter(const TextureUnit& unit, Keys& keys, Pass& pass) {
+  for (Chosen chosen; !keys.empty();) {
+    keys.choose(chosen);
+    filter(unit, chosen, pass);
   }
-  filter(unit, key, pass);
 }
 
 HWY_NOINLINE void filter_levels(const TextureUnit& unit, const ir::TextureCall& call, float* registers,
-                                Pass& pass) {
-  alignas(64) float coordinates[2][kLanes];
+                                int lanes, Pass& pass) {
+  auto& coordinates = pass.on_face;
   alignas(64) std::int32_t blends[kLanes];
   Pass next;
   next.s = pass.s = coordinates[0];
   next.t = pass.t = coordinates[1];
-  next.lanes = pass.lanes;
-  Ints highest = ints(kNoKey);
-  Ints next_highest = ints(kNoKey);
-  for (int lane = 0; lane < pass.lanes; lane += kWidth) {
+  Keys keys(lanes);
+  Keys next_keys(lanes);
+  for (int lane = 0; lane < lanes; lane += kWidth) {
     const Footprint footprint = find_footprint(unit, {call, registers, lane});
     const Ints image = unit.cube ? add(footprint.level * 6, footprint.face) : footprint.level;
     const Ints idle = hn::Not(load_ints(registers + call.mask + lane));
     const Ints key = filter_key(image, footprint.linear) | idle;
     const Ints blend = hn::Min(round_small(footprint.blend * kWhole), ints(kWhole - 1));
-    const Ints next_key = select(ints(0) < blend, (key + 2 * unit.images_per_level) | idle, ints(kNoKey));
-    highest = hn::Max(highest, key);
-    next_highest = hn::Max(next_highest, next_key);
+    keys.set(lane, key);
+    next_keys.set(lane, select(ints(0) < blend, (key + 2 * unit.images_per_level) | idle, ints(kNoKey)));
     store(footprint.coordinates[0], coordinates[0] + lane);
     store(footprint.coordinates[1], coordinates[1] + lane);
     store(blend, blends + lane);
-    store(key, pass.keys + lane);
-    store(next_key, next.keys + lane);
-    store(ints(0), pass.texels + lane);
     store(ints(0), next.texels + lane);
   }
-  filter(unit, highest, pass);
-  if (all(negative(next_highest))) return;
-  filter(unit, next_highest, next);
-  for (int lane = 0; lane < pass.lanes; lane += kWidth) {
+  filter(unit, keys, pass);
+  if (next_keys.empty()) return;
+  filter(unit, next_keys, next);
+  for (int lane = 0; lane < lanes; lane += kWidth) {
     const Pairs mixed = mix(split(load_ints(pass.texels + lane)), split(load_ints(next.texels + lane)),
                             load_ints(blends + lane));
     store(join(mixed), pass.texels + lane);
@@ -233,13 +224,15 @@ HWY_NOINLINE void filter_levels(const TextureUnit& unit, const ir::TextureCall& 
 
 void sample_packed(const TextureUnit& unit, const ir::TextureCall& call, float* registers, int lanes) {
   Pass pass;
-  pass.lanes = lanes;
+  clear_lanes(pass.texels, lanes);
   if (unit.needs_lod() || unit.cube) {
-    filter_levels(unit, call, registers, pass);
+    filter_levels(unit, call, registers, lanes, pass);
   } else {
     pass.s = registers + call.coordinates[0];
     pass.t = registers + call.coordinates[unit.axes - 1];
-    filter_base_level(unit, registers + call.mask, pass);
+    Chosen chosen;
+    choose_running(registers + call.mask, lanes, unit.mag_linear ? 1 : 0, chosen);
+    filter(unit, chosen, pass);
   }
   for (int i = 0; i < 4; ++i) {
     if (call.results[i] == ir::kNoRegister) continue;

@@ -86,7 +86,8 @@ HWY_INLINE Ints encode_field(const FieldCodec& field, Floats value) {
   switch (field.encoding) {
     case gl::Encoding::kUnorm: return round_small(saturate(value) * static_cast<float>(field.largest()));
     case gl::Encoding::kSnorm: return round_small(clamp(value, -1, 1) * static_cast<float>(largest_signed));
-    case gl::Encoding::kFloat: return field.bits == 32 ? as_ints(value) : to_small_float(value, field.bits);
+    case gl::Encoding::kFloat:
+      return field.bits == 32 ? as_ints(value) : to_small_float<true>(value, field.bits);
     case gl::Encoding::kInt: return clamp(as_ints(value), -largest_signed - 1, largest_signed);
     default: return as_ints(hn::Min(as_uints(as_ints(value)), as_uints(ints(field.largest()))));
   }

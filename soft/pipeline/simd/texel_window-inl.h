@@ -42,15 +42,33 @@ class TexelSource {
     return gather_texels(x, y);
   }
 
+  // Where read_corners will look first. Finding it takes long, but can overlap with other work.
+  [[nodiscard]] HWY_INLINE std::pair<int, int> window_of([[maybe_unused]] Ints x0,
+                                                         [[maybe_unused]] Ints y0) const {
+#if HWY_TARGET == HWY_AVX3
+    return window_for(x0, y0, kWindow);
+#else
+    return {};
+#endif
+  }
+
   // In the order (x0, y0), (x1, y0), (x0, y1), (x1, y1).
-  [[nodiscard]] HWY_INLINE Words read_corners(Ints x0, Ints x1, Ints y0, Ints y1) const {
+  [[nodiscard]] HWY_INLINE Words read_corners(Ints x0, Ints x1, Ints y0, Ints y1,
+                                              [[maybe_unused]] std::pair<int, int> window) const {
 #if HWY_TARGET == HWY_AVX3
     if (has_windows()) {
-      const auto [left, bottom] = window_for(x0, y0, kWindow);
+      const auto [left, bottom] = window;
       const Ints columns[2] = {x0 - left, x1 - left};
       const Ints rows[2] = {y0 - bottom, y1 - bottom};
       if (all(less_unsigned(columns[0] | columns[1] | rows[0] | rows[1], ints(kWindow)))) {
         return pick_corners(load_window(window_start(left, bottom)), columns, rows);
+      }
+      // Gathering two neighbours takes hardly longer than gathering one.
+      if (all(less_unsigned(subtract(x1, x0), ints(2)))) {
+        const Mask moves = x0 < x1;
+        const Words lower = gather_pairs(add(x0 << 2, y0 * stride_));
+        const Words upper = gather_pairs(add(x0 << 2, y1 * stride_));
+        return {{lower[0], select(moves, lower[1], lower[0]), upper[0], select(moves, upper[1], upper[0])}};
       }
     }
 #endif
@@ -75,7 +93,7 @@ class TexelSource {
   }
 
   [[nodiscard]] HWY_INLINE Words read_corners(Ints x0, Ints x1, Ints y0, Ints y1, int word) const {
-    if (bytes_ <= 4) return read_corners(x0, x1, y0, y1);
+    if (bytes_ <= 4) return read_corners(x0, x1, y0, y1, window_of(x0, y0));
 #if HWY_TARGET == HWY_AVX3
     if (has_wide_windows()) {
       const auto [left, bottom] = window_for(x0, y0, kWindow);
@@ -124,6 +142,13 @@ class TexelSource {
   // Of the 32 words in two vectors.
   static HWY_INLINE Ints pick(Ints first, Ints second, Ints index) {
     return Ints{_mm512_permutex2var_epi32(first.raw, index.raw, second.raw)};
+  }
+
+  // The word at each offset, and the next.
+  [[nodiscard]] HWY_INLINE Words gather_pairs(Ints offsets) const {
+    const Ints first{_mm512_i32gather_epi64(_mm512_castsi512_si256(offsets.raw), data_, 1)};
+    const Ints second{_mm512_i32gather_epi64(_mm512_extracti64x4_epi64(offsets.raw, 1), data_, 1)};
+    return {{pick(first, second, lane_numbers(0) << 1), pick(first, second, (lane_numbers(0) << 1) | 1)}};
   }
 
   [[nodiscard]] HWY_INLINE Ints two_rows(const std::byte* lower) const {

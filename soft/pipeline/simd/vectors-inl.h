@@ -12,6 +12,7 @@
 #include <bit>
 #include <cmath>
 #include <cstring>
+#include <optional>
 
 HWY_BEFORE_NAMESPACE();
 namespace glw::soft::pipeline::HWY_NAMESPACE {
@@ -51,6 +52,14 @@ HWY_INLINE Ints load_ints(const void* memory) {
 HWY_INLINE void store(Floats value, float* memory) { hn::Store(value, FloatTag(), memory); }
 HWY_INLINE void store(Ints value, void* memory) {
   hn::Store(value, IntTag(), static_cast<std::int32_t*>(memory));
+}
+
+// A plain loop would become a call of memset, which takes longer.
+HWY_INLINE void clear_lanes(void* memory, int lanes) {
+  for (int lane = 0; lane < lanes; lane += kWidth) {
+    store(hn::Zero(IntTag()), static_cast<std::int32_t*>(memory) + lane);
+    asm volatile("");
+  }
 }
 
 // The word at each byte offset, which need not be aligned.
@@ -203,6 +212,22 @@ HWY_INLINE void for_each_key(Ints keys, Visit visit, unsigned among = kAllLanes)
     visit(key, same);
     remaining &= ~bits_of(same);
   }
+}
+
+// The index that all running lanes have, if they agree. They do in most loops.
+HWY_INLINE std::optional<std::uint32_t> common_index(const float* indices, const float* mask, int lanes) {
+  Ints in_all = ints(-1);
+  Ints in_any = ints(0);
+  int example = 0;
+  for (int lane = 0; lane < lanes; lane += kWidth) {
+    const unsigned running = bits_of(negative(load_ints(mask + lane)));
+    if (running != 0) example = lane + std::countr_zero(running);
+    in_all = in_all & merge_bits(load_ints(mask + lane), load_ints(indices + lane), ints(-1));
+    in_any = in_any | (load_ints(mask + lane) & load_ints(indices + lane));
+  }
+  const auto index = std::bit_cast<std::uint32_t>(indices[example]);
+  if (!all(((in_all & index) == ints(index)) & ((in_any | index) == ints(index)))) return std::nullopt;
+  return index;
 }
 
 // For the lanes from `first` on, the value of lane (lane & kKeep) | kSet. Only the bits that name a pixel

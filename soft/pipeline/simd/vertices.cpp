@@ -66,6 +66,34 @@ void fetch_color_bytes(const AttributeReader& reader, const std::uint32_t* ids, 
   }
 }
 
+void fetch_fields(const AttributeReader& reader, const std::uint32_t* ids, int count, float* registers) {
+  const Attribute& attribute = reader.attribute;
+  const std::size_t direct = readable_elements(attribute, sizeof(std::uint64_t));
+  const std::size_t readable = readable_elements(attribute, reader.element_bytes);
+  alignas(64) std::uint64_t elements[kLanes];
+  for (int lane = 0; lane < count; ++lane) {
+    const std::size_t offset = std::size_t{ids[lane]} * attribute.stride;
+    elements[lane] = 0;
+    if (HWY_LIKELY(ids[lane] < direct)) {
+      std::memcpy(&elements[lane], &attribute.data[offset], sizeof elements[lane]);
+    } else if (ids[lane] < readable) {
+      std::memcpy(&elements[lane], &attribute.data[offset], reader.element_bytes);
+    }
+  }
+  const Element defaults = reader.defaults();
+  for (int lane = 0; lane < count; lane += kWidth) {
+    Words words;
+    hn::LoadInterleaved2(IntTag(), reinterpret_cast<const std::int32_t*>(elements + lane), words[0],
+                         words[1]);
+    Color element;
+    for (int i = 0; i < 4; ++i) {
+      const FieldCodec& field = reader.fields[i];
+      element[i] = field.bits != 0 ? decode_field(field, words[field.word]) : floats(defaults[i]);
+    }
+    store_components(reader, element, registers + lane);
+  }
+}
+
 HWY_INLINE Ints flag(Mask mask, unsigned bit) { return hn::IfThenElseZero(mask, ints(bit)); }
 
 // Fills the rows before the outputs. `vertices` has the outputs already.
@@ -106,6 +134,7 @@ HWY_INLINE void project_vector(const Projection& projection, const ir::Program& 
 void fetch(const AttributeReader& reader, const std::uint32_t* ids, int count, float* registers) {
   if (reader.path == AttributeReader::Path::kColorBytes)
     return fetch_color_bytes(reader, ids, count, registers);
+  if (reader.path == AttributeReader::Path::kFields) return fetch_fields(reader, ids, count, registers);
   if (reader.path != AttributeReader::Path::kConstant) return fetch_elements(reader, ids, count, registers);
   const Element& value = reader.constant;
   const Color element = {{floats(value[0]), floats(value[1]), floats(value[2]), floats(value[3])}};
