@@ -2,8 +2,8 @@
 #include <fmt/core.h>
 #include "analysis/diff/state.h"
 #include "analysis/diff/stops.h"
+#include "analysis/shaders.h"
 #include "replay/frames.h"
-#include "replay/worker/cache.h"
 
 namespace glw::replay {
 namespace {
@@ -49,7 +49,7 @@ PixelHistory pixel_history(const format::Trace& trace, const HistoryOptions& opt
     if (is_shown && image.buffer == pb::ImageName::Buffer::kMain) image = frames[options.frame - 1].shown;
   }
 
-  Worker worker(trace, choose_driver("soft"), {.cache = users_cache()}, options.timeout);
+  Worker worker(trace, choose_driver("soft"), settings_with(options.shader_edits), options.timeout);
   pb::Snapshot snapshot;
   const auto run = [&](const pb::Request& request) {
     const auto gather = [&](pb::Event& event) {

@@ -12,6 +12,7 @@ struct HistoryOptions {
   pb::TexelName texel;
   Seconds timeout = kDefaultTimeout;
   std::function<void(format::CallNumber)> on_progress;
+  std::vector<pb::ShaderEdit> shader_edits;
 };
 
 struct PixelHistory {

@@ -8,6 +8,7 @@
 #include "format/hash.h"
 #include "format/shader_text.h"
 #include "replay/driver/selection.h"
+#include "replay/worker/cache.h"
 
 namespace glw::replay {
 namespace {
@@ -62,6 +63,10 @@ std::vector<ShaderFile> shaders_of(const format::Trace& trace) {
     if (trace.ending() != format::Ending::kDamaged) throw;
   }
   return files;
+}
+
+pb::Settings settings_with(std::vector<pb::ShaderEdit> edits) {
+  return {.cache = edits.empty() ? users_cache() : std::nullopt, .shader_edits = std::move(edits)};
 }
 
 std::vector<pb::ShaderEdit> read_shader_edits(const format::Trace& trace, const std::string& folder) {

@@ -14,6 +14,9 @@ struct ShaderFile {
 // Each different text once, in the order of the calls, as far as the trace is sound.
 std::vector<ShaderFile> shaders_of(const format::Trace& trace);
 
+// For a worker that may seek with snapshots, unless there are edits: those were taken without them.
+pb::Settings settings_with(std::vector<pb::ShaderEdit> edits);
+
 // The files in the folder that are named for one of the trace's shaders, and no longer hold its text. Throws
 // UsageError if the folder cannot be read, or has no file of this trace's.
 std::vector<pb::ShaderEdit> read_shader_edits(const format::Trace& trace, const std::string& folder);

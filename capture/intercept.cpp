@@ -193,6 +193,7 @@ void record_gl_call(Call& call, Driver& driver) {
     return driver.run(call);
   }
   if (call.context->group->any_own_buffers) tend_late_evidence(call);
+  if (call.recording.options.stacks && has_stack(command)) record_stack(call);
   before_gl_call(call);
   std::optional<BufferCall> on_buffer;
   if (BufferCall::concerns(command) && !call.state().lists.executing_primitive()) on_buffer.emplace(call);

@@ -53,6 +53,7 @@ Options Options::from_environment() {
                   .check_state = number("GLWITNESS_CHECK_STATE").value_or(0) != 0,
                   .keep_program_binaries = number("GLWITNESS_KEEP_PROGRAM_BINARIES").value_or(0) != 0,
                   .keep_extensions = number("GLWITNESS_KEEP_EXTENSIONS").value_or(0) != 0,
+                  .stacks = number("GLWITNESS_STACKS").value_or(0) != 0,
                   .run = variable("GLWITNESS_RUN")};
   const std::string evidence = variable("GLWITNESS_EVIDENCE");
   if (evidence == "hashes") {

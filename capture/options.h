@@ -25,6 +25,7 @@ struct Options {
   bool check_state = false;  // end the program where the follower and the driver disagree
   bool keep_program_binaries = false;
   bool keep_extensions = false;
+  bool stacks = false;
   std::string run;  // set by `glwitness capture`
 
   // A value that makes no sense gets a warning, and its default.

@@ -97,7 +97,7 @@ Recording* Recording::start() {
   if (run == 0) {
     run = run_id(options);
     Registry::instance();
-    choose_shortcuts(options.takes_snapshots());
+    choose_shortcuts(options.takes_snapshots(), options.stacks);
     ::pthread_atfork(nullptr, nullptr, after_fork_in_child);
   }
   pb::Header header{.tool = "glwitness " GLWITNESS_VERSION,

@@ -240,12 +240,13 @@ Shortcut shortcut_for(const gl::Command& command) {
 
 std::array<Shortcut, gl::kCommandCount> shortcuts;
 
-void choose_shortcuts(bool keeps_ledger) {
+void choose_shortcuts(bool keeps_ledger, bool records_stacks) {
   for (const gl::Command& command : gl::kCommands) {
     // write_buffer() does the ledger's work itself.
     const bool is_for_ledger =
         keeps_ledger && evidence::Ledger::concerns(command) && command.work != Work::kWriteBuffer;
-    shortcuts[static_cast<std::size_t>(command.id)] = is_for_ledger ? never : shortcut_for(command);
+    shortcuts[static_cast<std::size_t>(command.id)] =
+        is_for_ledger || (records_stacks && has_stack(command)) ? never : shortcut_for(command);
   }
 }
 

@@ -4,6 +4,6 @@
 namespace glw::capture {
 
 // Fills `shortcuts`. Call it before any pen has a context.
-void choose_shortcuts(bool keeps_ledger);
+void choose_shortcuts(bool keeps_ledger, bool records_stacks);
 
 }  // namespace glw::capture

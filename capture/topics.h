@@ -77,6 +77,10 @@ void after_new_names(Call& call);
 // extensions.cpp: changes the answer of a call that has asked for them.
 void hide_unsupported_extensions(Call& call);
 
+// stacks.cpp: where the program made a draw or a copy.
+bool has_stack(const gl::Command& command);
+void record_stack(Call& call);
+
 // readbacks.cpp
 void before_readback(Call& call);
 void after_readback(Call& call);

@@ -1,5 +1,6 @@
 #include "analysis/diff/bisect.h"
 
+#include "analysis/check.h"
 #include "cli/driver_options.h"
 #include "cli/subcommands.h"
 
@@ -27,7 +28,10 @@ int bisect(const Arguments& given) {
   const format::Trace trace = format::Trace::open(given.trace);
   const replay::Bisection found = [&] {
     ProgressBar bar("Bisecting");
-    return replay::bisect(trace, given.pair(trace, bar), wanted);
+    const replay::PairOptions pair = given.pair(trace, bar);
+    replay::Bisection result = replay::bisect(trace, pair, wanted);
+    replay::blame_program(trace, result.verdict, result.image, pair.timeout);
+    return result;
   }();
   return print_verdict(found.verdict, trace, given.json);
 }

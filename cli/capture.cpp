@@ -31,6 +31,7 @@ struct Arguments {
   std::string readback;
   std::string mappings;
   bool quit = false;
+  bool stacks = false;
   bool keep_program_binaries = false;
   bool keep_extensions = false;
 };
@@ -86,6 +87,7 @@ int capture(const Arguments& given) {
   if (!given.evidence.empty()) variables["GLWITNESS_EVIDENCE"] = given.evidence;
   if (!given.readback.empty()) variables["GLWITNESS_READBACK"] = given.readback;
   if (!given.mappings.empty()) variables["GLWITNESS_MAPPINGS"] = given.mappings;
+  if (given.stacks) variables["GLWITNESS_STACKS"] = "1";
   if (given.quit) variables["GLWITNESS_QUIT"] = "1";
   if (given.keep_extensions) variables["GLWITNESS_KEEP_EXTENSIONS"] = "1";
   if (given.keep_program_binaries) variables["GLWITNESS_KEEP_PROGRAM_BINARIES"] = "1";
@@ -117,6 +119,7 @@ Action declare(Options& options) {
                  "Keep only the last seconds before the end, and before each mark");
   options.text("--key", "KEY", given->key,
                "Make a mark when this key is pressed in the program's X11 window, such as F12");
+  options.flag("--stacks", given->stacks, "Record where in the program each draw and copy came from");
   options.flag("--quit", given->quit, "End the program too, after --frames");
   options.count("--checkpoint", "N", given->checkpoint,
                 "Record the window and its textures every N frames; 0 for never");

@@ -54,7 +54,8 @@ int show_history(const Arguments& given) {
   }();
   if (history.verdict.exit_code() != 0) return print_verdict(history.verdict, trace, given.json);
   for (const std::string& warning : history.verdict.warnings) warn(warning);
-  print(given.json ? inspector::history_json(history) : inspector::history_text(history));
+  print(given.json ? inspector::json_text(inspector::history_json(history), 2) + "\n"
+                   : inspector::history_text(history));
   return 0;
 }
 

@@ -16,6 +16,7 @@ int main(int argc, char** argv) {
       kReduce,    //
       kExport,    //
       kTextures,  //
+      kCheck,     //
       kHistory,   //
       kShaders,   //
       kProfile,   //

@@ -16,6 +16,7 @@ extern const Subcommand kTrim;
 extern const Subcommand kReduce;
 extern const Subcommand kExport;
 extern const Subcommand kTextures;
+extern const Subcommand kCheck;
 extern const Subcommand kHistory;
 extern const Subcommand kShaders;
 extern const Subcommand kProfile;

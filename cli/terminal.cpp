@@ -9,6 +9,7 @@
 #include "inspector/text.h"
 #include "inspector/verdict_json.h"
 #include "inspector/verdict_text.h"
+#include "replay/worker/worker.h"
 
 namespace glw::cli {
 namespace {
@@ -40,7 +41,9 @@ int report_ending(const format::Trace& trace) {
   return 0;
 }
 
-int print_verdict(const replay::Verdict& verdict, const format::Trace& trace, bool json) {
+int print_verdict(replay::Verdict verdict, const format::Trace& trace, bool json) {
+  if (!verdict.differences.empty())
+    verdict.differences.front().stack = replay::stack_of(trace, verdict.differences.front().place.call);
   for (const std::string& warning : verdict.warnings) warn(warning);
   point_to_drawing_sibling(trace);
   if (!verdict.damage.empty()) complain(verdict.damage);

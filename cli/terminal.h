@@ -24,7 +24,7 @@ bool wants_color();
 // Says so if the trace is cut short or damaged, and gives the exit code.
 int report_ending(const format::Trace& trace);
 // Prints the warnings and the verdict, and gives the exit code.
-int print_verdict(const replay::Verdict& verdict, const format::Trace& trace, bool json);
+int print_verdict(replay::Verdict verdict, const format::Trace& trace, bool json);
 
 // Shows nothing for work that is over in a moment, and wipes itself when it is destroyed.
 class ProgressBar {

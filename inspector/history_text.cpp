@@ -61,7 +61,7 @@ std::string history_text(const replay::PixelHistory& history) {
   return text + fmt::format("It ends as {}.\n", values_text(history.value));
 }
 
-std::string history_json(const replay::PixelHistory& history) {
+Json history_json(const replay::PixelHistory& history) {
   Json events = Json::array();
   for (const pb::PixelEvent& event : history.events) {
     const bool has_depths = event.depths.size() == 2;
@@ -75,13 +75,12 @@ std::string history_json(const replay::PixelHistory& history) {
                       {"depth", has_depths ? Json(event.depths[0]) : Json()},
                       {"stored_depth", has_depths ? Json(event.depths[1]) : Json()}});
   }
-  const Json object = {{"image", replay::image_text(*history.texel.image)},
-                       {"frame", history.frame},
-                       {"x", history.texel.x},
-                       {"y", history.texel.y},
-                       {"events", events},
-                       {"value", values_json(history.value)}};
-  return json_text(object, 2) + "\n";
+  return {{"image", replay::image_text(*history.texel.image)},
+          {"frame", history.frame},
+          {"x", history.texel.x},
+          {"y", history.texel.y},
+          {"events", events},
+          {"value", values_json(history.value)}};
 }
 
 }  // namespace glw::inspector

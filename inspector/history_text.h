@@ -2,11 +2,12 @@
 #pragma once
 
 #include "analysis/history.h"
+#include "inspector/json.h"
 
 namespace glw::inspector {
 
-// Both are safe on a terminal.
+// It is safe on a terminal.
 std::string history_text(const replay::PixelHistory& history);
-std::string history_json(const replay::PixelHistory& history);
+Json history_json(const replay::PixelHistory& history);
 
 }  // namespace glw::inspector

@@ -1,6 +1,7 @@
 #include "inspector/verdict_json.h"
 
 #include "gl/api/enum_names.h"
+#include "inspector/check_text.h"
 #include "inspector/verdict_text.h"
 #include "replay/worker/freedom.h"
 
@@ -52,6 +53,8 @@ Json difference_json(const replay::Difference& difference) {
   }
   if (!difference.rule.empty()) object["rule"] = difference.rule;
   if (!difference.subject.empty()) object["subject"] = difference.subject;
+  if (!difference.stack.empty()) object["stack"] = difference.stack;
+  if (difference.program_fault) object["program_fault"] = cause_json(*difference.program_fault);
   object["blame"] = difference.blame;
   return object;
 }

@@ -193,10 +193,16 @@ std::string compared_text(const replay::Verdict& verdict) {
   return text;
 }
 
+std::string stack_text(const std::vector<std::string>& stack) {
+  std::string text;
+  for (const std::string& frame : stack) text += labelled(text.empty() ? "From" : "", printable(frame));
+  return text;
+}
+
 std::string difference_text(const replay::Difference& difference, const format::Trace& trace) {
   std::string text =
       labelled(fmt::format("Call {}", difference.place.call) + " ", call_line(trace, difference.place));
-  text += labelled("Where", subject_text(difference));
+  text += stack_text(difference.stack) + labelled("Where", subject_text(difference));
   text += labelled("Pattern", pattern_text(difference.pixels.pattern));
   if (difference.expected && difference.expected->summary) {
     text += summary_lines(difference);

@@ -18,6 +18,8 @@ std::string texel_text(const gl::Texel& texel, const pb::Image& image);
 std::string tolerance_text(const replay::Tolerance& tolerance);
 // "43 copies, 0 readbacks, 6 checkpoints (1,024 texels), exactly".
 std::string compared_text(const replay::Verdict& verdict);
+// Where the program made a call, as labelled lines.
+std::string stack_text(const std::vector<std::string>& stack);
 // The lines that describe one difference, each indented. `trace` gives the call's arguments.
 std::string difference_text(const replay::Difference& difference, const format::Trace& trace);
 

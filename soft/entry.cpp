@@ -1,7 +1,9 @@
 #include "soft/entry.h"
 
+#include "soft/check/hooks.h"
 #include "soft/context/registry.h"
 #include "soft/egl/display.h"
+#include "soft/glsl/compiler.h"
 #include "soft/pipeline/renderer.h"
 
 namespace glw::soft {
@@ -39,4 +41,12 @@ const char* glw_soft_hang() {
 
 void glw_soft_watch(glw::gl::WatchedPixel* pixel) {
   if (glw::soft::current_context != nullptr) glw::soft::current_context->draw.watched_pixel = pixel;
+}
+
+void glw_soft_examine(glw::gl::Examination* examination) { glw::soft::check::examine(examination); }
+
+void glw_soft_keep_lines() { glw::soft::glsl::keep_lines(); }
+
+void glw_soft_ask(glw::gl::DrawQuestion* question) {
+  if (glw::soft::current_context != nullptr) glw::soft::current_context->draw.question = question;
 }

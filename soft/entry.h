@@ -2,8 +2,10 @@
 #pragma once
 
 namespace glw::gl {
+struct DrawQuestion;
+struct Examination;
 struct WatchedPixel;
-}
+}  // namespace glw::gl
 
 #define GLW_SOFT_EXPORT extern "C" __attribute__((visibility("default")))
 
@@ -20,3 +22,14 @@ GLW_SOFT_EXPORT const char* glw_soft_hang();
 // From now on, the current context's draws add their fragments to `pixel`. Null ends that. Call glFinish
 // first.
 GLW_SOFT_EXPORT void glw_soft_watch(glw::gl::WatchedPixel* pixel);
+
+// From now on the core follows undefined values, and one thread at a time may use it. Call this before there
+// is any context. Null ends it.
+GLW_SOFT_EXPORT void glw_soft_examine(glw::gl::Examination* examination);
+
+// Shaders that are linked from now on can be stepped through.
+GLW_SOFT_EXPORT void glw_soft_keep_lines();
+
+// From now on, the current context's draws and dispatches answer `question`. Null ends that. Call glFinish
+// first.
+GLW_SOFT_EXPORT void glw_soft_ask(glw::gl::DrawQuestion* question);

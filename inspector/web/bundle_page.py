@@ -67,7 +67,7 @@ def main() -> None:
     Path(sys.argv[1]).write_text(
         '#include "inspector/web/page.h"\n\nnamespace glw::inspector {\n'
         + page("kReportPage", "report.js", SHARED_STYLES, "")
-        + page("kInspectPage", "inspect.js", [*SHARED_STYLES, "inspect.css"], "'self'")
+        + page("kInspectPage", "inspect.js", [*SHARED_STYLES, "inspect.css", "draw.css"], "'self'")
         + "}\n",
         encoding="utf-8",
     )

@@ -43,12 +43,22 @@ class Matcher {
 
 }  // namespace
 
+std::optional<std::uint32_t> draw_framebuffer_of(const format::Call& call) {
+  const gl::Command* command = call.function->command;
+  const bool binds = command != nullptr && (command->is(gl::CommandId::glBindFramebuffer) ||
+                                            command->is(gl::CommandId::glBindFramebufferEXT));
+  return binds && call.words[0] != GL_READ_FRAMEBUFFER ? std::optional<std::uint32_t>(call.words[1])
+                                                       : std::nullopt;
+}
+
 Landmarks find_landmarks(const format::Trace& trace) {
   Landmarks found;
   format::Cursor cursor(trace);
   std::uint64_t copies = 0;
+  std::uint32_t framebuffer = 0;
   const auto end_frame = [&](format::CallNumber call) {
     found.frame_ends.push_back(call);
+    found.frame_framebuffers.push_back(framebuffer);
     found.frame_copies.push_back(std::exchange(copies, 0));
   };
   format::CallNumber sound = 0;
@@ -58,6 +68,7 @@ Landmarks find_landmarks(const format::Trace& trace) {
         found.copies.push_back(call->number);
         ++copies;
       }
+      framebuffer = draw_framebuffer_of(*call).value_or(framebuffer);
       if (call->marked(format::mark::kFrameEnd)) end_frame(call->number);
       cursor.take_attributes(UINT64_MAX, [](auto&&...) { return true; });
       sound = cursor.position();

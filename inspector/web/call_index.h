@@ -7,6 +7,7 @@
 #include <mutex>
 #include <thread>
 
+#include "format/call.h"
 #include "format/trace.h"
 #include "inspector/json.h"
 
@@ -15,8 +16,12 @@ namespace glw::inspector {
 struct Landmarks {
   std::vector<format::CallNumber> frame_ends;  // with the last call, if the last frame has no end
   std::vector<std::uint64_t> frame_copies;
+  std::vector<std::uint32_t> frame_framebuffers;  // that each leaves bound for drawing
   std::vector<format::CallNumber> copies;
 };
+
+// The one that the call binds for drawing, if it does.
+std::optional<std::uint32_t> draw_framebuffer_of(const format::Call& call);
 
 // As far as the trace is sound.
 Landmarks find_landmarks(const format::Trace& trace);

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "analysis/audit.h"
+#include "analysis/check.h"
 #include "analysis/diff/bisect.h"
 #include "evidence/copies.h"
 #include "gl/copy/rules.h"
@@ -151,13 +152,16 @@ std::vector<Comparison> compare_all(const format::Trace& trace, std::span<const 
       if (options.on_progress) options.on_progress(call);
     };
     const replay::PairOptions pair{{drivers[0], drivers[1]}, options.tolerance, options.timeout, on_progress};
-    comparisons.push_back({replay::bisect(trace, pair).verdict,
+    replay::Bisection found = replay::bisect(trace, pair);
+    replay::blame_program(trace, found.verdict, found.image, options.timeout);
+    comparisons.push_back({std::move(found.verdict),
                            "glwitness bisect " + file + option(drivers[0]) + option(drivers[1]) + tolerance});
   }
   for (const replay::DriverChoice& driver : drivers) {
     options.driver = driver;
     comparisons.push_back(
         {replay::replay(trace, options), "glwitness replay " + file + option(driver) + tolerance});
+    replay::blame_program(trace, comparisons.back().verdict, std::nullopt, options.timeout);
   }
   if (trace.copies() != 0) comparisons.push_back({audit_verdict(trace), "glwitness audit " + file});
   return comparisons;

@@ -5,11 +5,13 @@
 #include <algorithm>
 
 #include "analysis/diff/state.h"
+#include "analysis/shaders.h"
 #include "gl/api/enum_names.h"
 #include "gl/pixels/format.h"
+#include "inspector/history_text.h"
+#include "inspector/verdict_text.h"
 #include "inspector/web/picture_json.h"
 #include "inspector/web/trace_json.h"
-#include "replay/worker/cache.h"
 
 namespace glw::inspector {
 namespace {
@@ -126,8 +128,18 @@ Json state_json(const pb::Snapshot& snapshot) {
 }  // namespace
 
 Probe::Probe(const format::Trace& trace, replay::DriverChoice driver, replay::Seconds timeout,
-             std::shared_future<Landmarks> landmarks)
-    : trace_(trace), driver_(std::move(driver)), timeout_(timeout), landmarks_(std::move(landmarks)) {}
+             std::shared_future<Landmarks> landmarks, const Edits& edits)
+    : trace_(trace),
+      driver_(std::move(driver)),
+      timeout_(timeout),
+      landmarks_(std::move(landmarks)),
+      edits_(edits) {}
+
+void Probe::start_afresh() {
+  const std::lock_guard lock(mutex_);
+  worker_.reset();
+  listed_call_.reset();
+}
 
 Probe::Answer Probe::ask(replay::Worker& worker, format::CallNumber until, const pb::Interest& interest,
                          const std::function<bool()>& is_wanted) {
@@ -170,7 +182,9 @@ std::unique_lock<std::mutex> Probe::arrive(format::CallNumber call) {
   if (wanted_call_ != call) throw Superseded();
   const format::CallNumber until = replay::until_after(trace_, call);
   if (!can_go_on_to(until)) {
-    worker_.emplace(trace_, driver_, pb::Settings{.inspect = true, .cache = replay::users_cache()}, timeout_);
+    pb::Settings settings = replay::settings_with(edits_.all());
+    settings.inspect = true;
+    worker_.emplace(trace_, driver_, settings, timeout_);
     spent_ = {};
   }
   listed_call_.reset();
@@ -210,8 +224,7 @@ Json Probe::snapshot(format::CallNumber call) {
   const auto lock = arrive(call);
   const auto& [snapshot, inspection] = listed_;
   Json shaders = Json::array();
-  for (const pb::Shader& shader : inspection.shaders)
-    shaders.push_back({{"title", shader_title(shader.type)}, {"text", shader.source}});
+  for (const pb::Shader& shader : inspection.shaders) shaders.push_back(edits_.describe(shader));
   return {{"call", snapshot.calls > until_ ? snapshot.calls - 1 : call},
           {"textures", textures_json(snapshot, inspection)},
           {"buffers", buffers_json(snapshot, inspection)},
@@ -242,7 +255,22 @@ Json Probe::image(format::CallNumber call, const ImageQuery& query) {
   return picture;
 }
 
+Json Probe::history(format::CallNumber call, const ImageQuery& query, GLint x, GLint y) {
+  auto lock = arrive(call);
+  const pb::ImageName name = *find(query).name;
+  lock.unlock();
+  const replay::PixelHistory found =
+      replay::pixel_history(trace_, {.frame = replay::place_of(trace_, call).frame,
+                                     .texel = {name, x, y},
+                                     .timeout = timeout_,
+                                     .shader_edits = edits_.all()});
+  if (found.verdict.exit_code() != 0) throw std::runtime_error(headline(found.verdict));
+  return history_json(found);
+}
+
 Json Probe::undefined(format::CallNumber call, const ImageQuery& query) {
+  // The replays that find them know nothing of edits.
+  if (!edits_.all().empty()) return {};
   auto lock = arrive(call);
   const pb::StateImage image = find(query);
   const format::CallNumber until = until_;
@@ -265,8 +293,10 @@ Json Probe::undefined(format::CallNumber call, const ImageQuery& query) {
 Json Probe::writer(format::CallNumber call, const ImageQuery& query, GLint x, GLint y) {
   const std::uint64_t question = ++writer_questions_;
   auto lock = arrive(call);
-  const pb::Settings settings{
-      .watch = true, .inspect = true, .watched = pb::TexelName{find(query).name, x, y}};
+  const pb::Settings settings{.watch = true,
+                              .inspect = true,
+                              .watched = pb::TexelName{find(query).name, x, y},
+                              .shader_edits = edits_.all()};
   const format::CallNumber until = until_;
   lock.unlock();
 

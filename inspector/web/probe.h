@@ -8,6 +8,7 @@
 #include <mutex>
 
 #include "inspector/web/call_index.h"
+#include "inspector/web/edits.h"
 #include "replay/compare/undefined.h"
 
 namespace glw::inspector {
@@ -22,15 +23,19 @@ struct ImageQuery {
 
 class Probe {
  public:
-  // The trace must outlive this.
+  // The trace and the edits must outlive this.
   Probe(const format::Trace& trace, replay::DriverChoice driver, replay::Seconds timeout,
-        std::shared_future<Landmarks> landmarks);
+        std::shared_future<Landmarks> landmarks, const Edits& edits);
 
   Json snapshot(format::CallNumber call);
   Json image(format::CallNumber call, const ImageQuery& query);
   Json undefined(format::CallNumber call, const ImageQuery& query);
   // The last call to write a texel; null if none has.
   Json writer(format::CallNumber call, const ImageQuery& query, GLint x, GLint y);
+  // On the software core, in the frame of that call.
+  Json history(format::CallNumber call, const ImageQuery& query, GLint x, GLint y);
+  // Call when the edits have changed.
+  void start_afresh();
 
   // The call that the replay for the latest question has reached.
   [[nodiscard]] format::CallNumber progress() const { return progress_; }
@@ -52,6 +57,7 @@ class Probe {
   const replay::DriverChoice driver_;
   const replay::Seconds timeout_;
   const std::shared_future<Landmarks> landmarks_;
+  const Edits& edits_;
   std::atomic<format::CallNumber> wanted_call_ = 0;
   std::atomic<format::CallNumber> progress_ = 0;
   std::atomic<std::uint64_t> writer_questions_ = 0;

@@ -6,7 +6,9 @@
 
 #include <charconv>
 
+#include "analysis/draw_question.h"
 #include "inspector/web/checks.h"
+#include "inspector/web/frame_outline.h"
 #include "inspector/web/probe.h"
 #include "inspector/web/trace_json.h"
 
@@ -22,6 +24,7 @@ constexpr const char* kLoopback = "127.0.0.1";
 // on.
 constexpr std::size_t kThreads = 32;
 constexpr std::size_t kMostRows = 1000;
+constexpr std::size_t kLargestShader = 16 << 20;
 
 template <typename Number = std::uint64_t>
 Number number(const Request& request, const char* name) {
@@ -53,6 +56,9 @@ bool is_from_our_page(const Request& request) {
   const std::string host = request.get_header_value("Host");
   const std::string name = host.substr(0, host.find(':'));
   const std::string site = request.get_header_value("Sec-Fetch-Site");
+  // Any browser says where a POST comes from, so one that does not is refused too.
+  const bool only_reads = request.method == "GET" || request.method == "HEAD";
+  if (!only_reads && request.get_header_value("Origin") != "http://" + host) return false;
   return (name == kLoopback || name == "localhost") &&
          (request.path == "/" || site.empty() || site == "same-origin" || site == "none");
 }
@@ -65,7 +71,7 @@ class Inspector {
         landmarks_(std::async(std::launch::async, [&trace] { return find_landmarks(trace); })),
         checks_(options.drivers.size()) {
     for (const replay::DriverChoice& driver : options.drivers)
-      probes_.push_back(std::make_unique<Probe>(trace, driver, options.timeout, landmarks_));
+      probes_.push_back(std::make_unique<Probe>(trace, driver, options.timeout, landmarks_, edits_));
   }
 
   void add_routes(httplib::Server& server) {
@@ -77,6 +83,15 @@ class Inspector {
       if (!png.empty()) response.set_content(png, "image/png");
       response.status = png.empty() ? 204 : 200;
     });
+    server.Post("/api/edit", [this](const Request& request, Response& response) {
+      const Json errors =
+          edits_.try_edit(trace_, options_.drivers[driver_of(request)], options_.timeout,
+                          number(request, "call"), request.get_param_value("shader"),
+                          request.has_param("revert") ? std::nullopt : std::optional(request.body));
+      for (const std::unique_ptr<Probe>& probe : probes_) probe->start_afresh();
+      response.set_content(json_text({{"errors", errors}, {"edits", edits_.all().size()}}),
+                           "application/json; charset=utf-8");
+    });
     server.Get(R"(/api/(\w+))", [this](const Request& request, Response& response) {
       // With a charset, the library leaves the answer uncompressed, which is the quicker on loopback.
       response.set_content(json_text(answer(request.matches[1], request)), "application/json; charset=utf-8");
@@ -87,7 +102,8 @@ class Inspector {
   [[nodiscard]] std::string page() const {
     Json names = Json::array();
     for (const replay::DriverChoice& driver : options_.drivers) names.push_back(short_name(driver.name));
-    return page_text(kInspectPage, {{"trace", trace_json(trace_)}, {"drivers", names}});
+    return page_text(kInspectPage,
+                     {{"trace", trace_json(trace_)}, {"drivers", names}, {"edits", edits_.all().size()}});
   }
 
   Json answer(const std::string& question, const Request& request) {
@@ -103,6 +119,8 @@ class Inspector {
       call_at(cursor, call);
       return evidence_json(cursor, number(request, "index"));
     }
+    if (question == "outline") return outline_json(trace_, landmarks_.get(), call);
+    if (question == "draw") return draw(call_at(cursor, call).number, request);
     if (question == "checks") return checks(request).status();
     if (question == "difference")
       return checks(request).difference(number(request, "comparison"), number(request, "index"));
@@ -111,10 +129,21 @@ class Inspector {
     if (question == "snapshot") return probe.snapshot(call);
     if (question == "image") return probe.image(call, image_query(request));
     if (question == "undefined") return probe.undefined(call, image_query(request));
+    if (question == "history")
+      return probe.history(call, image_query(request), number<GLint>(request, "x"),
+                           number<GLint>(request, "y"));
     if (question == "writer")
       return probe.writer(call, image_query(request), number<GLint>(request, "x"),
                           number<GLint>(request, "y"));
     throw UsageError("There is no such question.");
+  }
+
+  // With a `stage`, the steps of one invocation.
+  Json draw(format::CallNumber call, const Request& request) {
+    const auto word = [&](const char* name) { return number<std::uint32_t>(request, name); };
+    const pb::DrawQuestion question{word("stage"), {word("x"), word("y"), word("z")}, word("run")};
+    const std::string answer = replay::ask_about_draw(trace_, call, question, edits_.all(), options_.timeout);
+    return answer.empty() ? Json() : Json::parse(answer);
   }
 
   Json rows(const Request& request) {
@@ -157,6 +186,7 @@ class Inspector {
   const format::Trace& trace_;
   const ServerOptions& options_;
   const std::shared_future<Landmarks> landmarks_;
+  Edits edits_;
   std::vector<std::unique_ptr<Probe>> probes_;
   std::mutex mutex_;  // guards the two below
   std::vector<std::unique_ptr<Checks>> checks_;
@@ -167,7 +197,7 @@ void configure(httplib::Server& server) {
   server.new_task_queue = [] { return new httplib::ThreadPool(kThreads); };
   server.set_tcp_nodelay(true);
   server.set_keep_alive_max_count(1000);
-  server.set_payload_max_length(0);
+  server.set_payload_max_length(kLargestShader);
   // The library's own options would let a second process listen on the same port.
   server.set_socket_options([](socket_t socket) {
     const int yes = 1;

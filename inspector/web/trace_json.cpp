@@ -133,6 +133,7 @@ Json call_detail_json(format::Cursor& cursor, const format::Call& call) {
   const pb::Notes notes = cursor.notes();
   Json detail = call_json(cursor, call);
   detail["sources"] = sources_json(cursor, call, notes);
+  detail["stack"] = notes.stack;
   detail["copies"] = Json::array();
   for (const pb::Copy& copy : notes.copies) {
     if (Json described = copy_json(copy); !described.is_null())
@@ -210,7 +211,7 @@ bool is_of_kind(const format::Function& function, std::string_view kind) {
   if (kind == "frame") return (function.marks & mark::kFrameEnd) != 0;
   if (kind == "readback") return (function.marks & mark::kReadback) != 0;
   if (command == nullptr) return kind.empty();
-  if (kind == "draw") return gl::completes_draw(*command);
+  if (kind == "draw") return gl::completes_draw(*command) || command->work == gl::Work::kDispatch;
   if (kind == "texture") return gl::writes_texture(*command) || command->has(gl::trait::kOnTextures);
   if (kind == "shader") return command->has(gl::trait::kOnShaders);
   return kind.empty();

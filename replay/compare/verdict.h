@@ -32,7 +32,9 @@ struct Difference {
   std::optional<pb::Observation> source;       // what the copy read, on the side that is at fault
   std::optional<pb::Observation> destination;  // where it wrote; it has no image
 
-  std::string subject;  // what differs, where `expected` cannot say
+  std::string subject;                       // what differs, where `expected` cannot say
+  std::optional<pb::Finding> program_fault;  // that leaves the worst texel undefined
+  std::vector<std::string> stack;            // of the call, if the trace has it
 
   // Drops the texels and masks, and keeps the figures.
   void forget_pictures();

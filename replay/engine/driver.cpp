@@ -26,7 +26,10 @@ std::unique_ptr<Driver> Driver::load(const std::string& core_library, const Devi
   const CoreEntries core{symbol<GetProcAddress>(library, "glw_soft_get_proc_address"),
                          symbol<const char* (*)()>(library, "glw_soft_missing_feature"),
                          symbol<const char* (*)()>(library, "glw_soft_hang"),
-                         symbol<void (*)(gl::WatchedPixel*)>(library, "glw_soft_watch")};
+                         symbol<void (*)(gl::WatchedPixel*)>(library, "glw_soft_watch"),
+                         symbol<void (*)(gl::Examination*)>(library, "glw_soft_examine"),
+                         symbol<void (*)()>(library, "glw_soft_keep_lines"),
+                         symbol<void (*)(gl::DrawQuestion*)>(library, "glw_soft_ask")};
   return std::make_unique<Driver>(core.get_proc_address, core);
 }
 

@@ -8,8 +8,10 @@
 #include "replay/engine/egl_display.h"
 
 namespace glw::gl {
+struct DrawQuestion;
+struct Examination;
 struct WatchedPixel;
-}
+}  // namespace glw::gl
 
 namespace glw::replay {
 
@@ -19,6 +21,9 @@ struct CoreEntries {
   const char* (*missing_feature)() = nullptr;
   const char* (*hang)() = nullptr;
   void (*watch)(gl::WatchedPixel*) = nullptr;
+  void (*examine)(gl::Examination*) = nullptr;
+  void (*keep_lines)() = nullptr;
+  void (*ask)(gl::DrawQuestion*) = nullptr;
 };
 
 class Driver : public EglDisplay {

@@ -63,7 +63,7 @@ void Engine::start() {
   }
   // Reads and writes of our own need a clear error flag.
   polls_errors_ = settings_.check || settings_.inject || settings_.watch || settings_.cache ||
-                  settings_.filling != pb::Filling::kNone;
+                  settings_.examine || settings_.filling != pb::Filling::kNone;
   const auto context_made = [this](const gl::Context& context) {
     progress_.starting = 0;
     if (settings_.cache || settings_.keeps_ledger) keep_ledger(*stage_->current());
@@ -77,11 +77,14 @@ void Engine::start() {
     emit_({.context = evidence::describe_context(context)});
   };
   const auto surface_made = [this](Surface& surface) {
+    if (examiner_) return examiner_->note_new_surface(surface);
     // A window's memory is new, and so zero as a rule. A pbuffer may get some that we have used.
     fill_surface(*stage_, surface, std::max(settings_.filling, pb::Filling::kLow), false);
   };
   stage_.emplace(*driver_, trace_.count(format::mark::kFrontBuffer) != 0,
                  Stage::Events{[this](const std::string& text) { warn(text); }, context_made, surface_made});
+  if (driver_->is_core() && settings_.examine && !examiner_) examiner_.emplace(*stage_, emit_);
+  if (driver_->is_core() && settings_.inspect) driver_->core().keep_lines();
 }
 
 pb::Paused Engine::run(const pb::Request& request) {
@@ -105,6 +108,7 @@ pb::Paused Engine::run(const pb::Request& request) {
     profiler_.reset();
     if (request.history && driver_->is_core()) history_.emplace(*request.history, emit_);
     if (request.profile) profiler_.emplace(emit_);
+    if (request.question && driver_->is_core()) asker_.emplace(*stage_, *request.question);
     if (!request.replacements.empty()) replace_images(*stage_, request.replacements);
     observed_call_ = request.observe_last ? request.until - 1 : UINT64_MAX;
     recorded_call_ = request.record_last ? request.until - 1 : UINT64_MAX;
@@ -119,8 +123,13 @@ pb::Paused Engine::run(const pb::Request& request) {
     }
     if (needs_) emit_({.needs = std::exchange(needs_, std::nullopt)->result()});
     if (request.serialise) send_snapshot(*request.serialise);
-    if (request.snapshot)
-      emit_({.snapshot = take_snapshot(*stage_, inventory_, *request.snapshot, cursor_->position())});
+    if (asker_) emit_({.answer = asker_->answer()});
+    asker_.reset();
+    const auto describe = [&] {
+      if (request.snapshot)
+        emit_({.snapshot = take_snapshot(*stage_, inventory_, *request.snapshot, cursor_->position())});
+    };
+    examiner_ ? examiner_->look(describe) : describe();
     if (request.snapshot && settings_.inspect) emit_({.inspection = inspection_.describe(stage_->current())});
     // A crash in work that the driver has put off belongs to this trace too.
     const Context* context = stage_->current();
@@ -184,6 +193,7 @@ inline void Engine::execute_attributes(format::CallNumber until) {
 inline bool Engine::execute_plain(Context& context, const format::Call& call) {
   const gl::Command* command = call.function->command;
   if (command == nullptr || !command->has(trait::kPlain)) return false;
+  if ((examiner_ || asker_) && !command->has(trait::kAttribute)) return false;
   void* function = context.functions[static_cast<std::size_t>(command->id)];
   if (function == nullptr) return false;
   std::array<gl::Word, gl::kMaxParams> words;
@@ -273,6 +283,7 @@ void Engine::execute_gl(Step& step) {
   }
   if (history_) history_->before(step);
   if (profiler_) profiler_->before(step);
+  if (asker_) asker_->before(step);
   if (!shader_edits_.empty()) shader_edits_.edit_recipe(step.notes);
   prepare(step);
   if (!shader_edits_.empty()) shader_edits_.before(step);
@@ -281,7 +292,9 @@ void Engine::execute_gl(Step& step) {
     void*& function = context.functions[static_cast<std::size_t>(command.id)];
     if (function == nullptr) function = find_function(*driver_, context, command);
     if (function != nullptr) {
+      if (examiner_) examiner_->before(step);
       step.result = command.invoke(function, step.words.data());
+      if (examiner_) examiner_->after();
     } else if (can_do_without(context, command)) {
       step.fate = Step::Fate::kDropped;
     } else {
@@ -289,6 +302,7 @@ void Engine::execute_gl(Step& step) {
     }
   }
   conclude(step);
+  if (asker_) asker_->after(step);
   if (profiler_) profiler_->after(step);
   if (history_) history_->after(step);
   if (!shader_edits_.empty()) shader_edits_.after(step);
@@ -340,7 +354,7 @@ void Engine::conclude(Step& step) {
   const GLenum error = polls ? Witness::poll_error(context, step.call) : GL_NO_ERROR;
   step.error = error;
   restore_client_arrays(step);
-  if (driver_->is_core()) check_core(step.call, error != GL_NO_ERROR);
+  const bool is_cores_fault = driver_->is_core() && check_core(step.call, error != GL_NO_ERROR);
   if (step.notes.errors && settings_.check && !step.call.marked(format::mark::kUnfinished)) {
     witness_.compare_raised_error(context, step.call, step.notes.errors->raised, error);
   }
@@ -351,6 +365,7 @@ void Engine::conclude(Step& step) {
   if (ran && settings_.filling != pb::Filling::kNone && error == GL_NO_ERROR && step.gl().lists.executing()) {
     fill_after(step, settings_.filling);
   }
+  if (examiner_) examiner_->conclude(step, is_cores_fault);
 }
 
 void Engine::note_in_ledger(Context& context, const gl::Arguments& arguments, gl::Word result,
@@ -392,13 +407,14 @@ void Engine::check_link(Step& step) {
   }
 }
 
-void Engine::check_core(const format::Call& call, bool failed) {
+bool Engine::check_core(const format::Call& call, bool failed) {
   if (const char* hang = driver_->core().hang()) throw Hung(hang);
   const char* feature = failed ? driver_->core().missing_feature() : nullptr;
   if (feature != nullptr && failure_matters(call)) {
     throw CannotRun(fmt::format("call {} {}: the software core lacks {}; try --driver llvmpipe", call.number,
                                 call.function->name, feature));
   }
+  return feature != nullptr;
 }
 
 void Engine::end_frame(const format::Call& call, const pb::Notes& notes) {
@@ -415,9 +431,11 @@ void Engine::end_frame(const format::Call& call, const pb::Notes& notes) {
     if (auto image = window_picture(*stage_, *surface, swaps))
       emit_({.picture = pb::Picture{call.frame, std::move(image)}});
   }
+  if (examiner_) examiner_->note_frame(call, *surface, swaps);
   const pb::Config& config = *surface->recorded.config;
   if (!swaps || !config.double_buffered) return;
   swap_buffers(*stage_, *surface);
+  if (examiner_ && !config.preserved) examiner_->note_swap(call, *surface);
   if (settings_.filling != pb::Filling::kNone && !config.preserved)
     fill_surface(*stage_, *surface, settings_.filling, true);
 }

@@ -1,6 +1,7 @@
 // Replays a trace on a driver in this process, on the calling thread.
 #pragma once
 
+#include "replay/engine/examiner.h"
 #include "replay/engine/history.h"
 #include "replay/engine/inspection.h"
 #include "replay/engine/needs.h"
@@ -34,7 +35,8 @@ class Engine {
   void end_frame(const format::Call& call, const pb::Notes& notes);
   void skip_unsupported(const format::Call& call);
   void check_link(Step& step);
-  void check_core(const format::Call& call, bool failed);
+  // Returns whether the call has failed for lack of a feature that does not matter.
+  bool check_core(const format::Call& call, bool failed);
   void warn(const std::string& text);
   [[nodiscard]] bool is_observing(const format::Call& call) const {
     return (settings_.check && call.frame >= settings_.check_from) || call.number == observed_call_;
@@ -81,7 +83,9 @@ class Engine {
   std::optional<NeedsFinder> needs_;
   std::optional<History> history_;
   std::optional<Profiler> profiler_;
-  ShaderEdits shader_edits_{settings_.shader_edits};
+  std::optional<Examiner> examiner_;
+  std::optional<Asker> asker_;
+  ShaderEdits shader_edits_{settings_.shader_edits, emit_};
   bool polls_errors_ = false;
   bool announced_ = false;
   format::CallNumber observed_call_ = UINT64_MAX;

@@ -68,6 +68,7 @@ void ShaderEdits::after(Step& step) const {
   if (compiled != 0) return;
   std::array<char, 4096> log{};
   step.gl().gl.GetShaderInfoLog(shader, log.size() - 1, nullptr, log.data());
+  emit_({.shader_fault = pb::ShaderFault{found->second->file, log.data()}});
   step.cannot_run(found->second->file +
                   " does not compile: " + with_file_names(log.data(), found->second->file));
 }

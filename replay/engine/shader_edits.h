@@ -3,12 +3,14 @@
 
 #include <map>
 #include "replay/engine/step.h"
+#include "replay/engine/witness.h"
 
 namespace glw::replay {
 
 class ShaderEdits {
  public:
-  explicit ShaderEdits(std::vector<pb::ShaderEdit> edits) : edits_(std::move(edits)) {}
+  ShaderEdits(std::vector<pb::ShaderEdit> edits, Emit emit)
+      : edits_(std::move(edits)), emit_(std::move(emit)) {}
 
   [[nodiscard]] bool empty() const { return edits_.empty(); }
   // Call it before the step's arguments are prepared, for a program that is built from a recipe.
@@ -22,6 +24,7 @@ class ShaderEdits {
   [[nodiscard]] const pb::ShaderEdit* find(format::Bytes original) const;
 
   std::vector<pb::ShaderEdit> edits_;
+  Emit emit_;
   const char* text_ = nullptr;
   std::map<std::pair<std::uint32_t, GLuint>, const pb::ShaderEdit*>
       edited_;  // by share group and the driver's name

@@ -192,6 +192,14 @@ std::string Worker::driver_output() const {
   return output_.read(size - std::min(size, kLongest), std::min(size, kLongest));
 }
 
+std::vector<std::string> stack_of(const format::Trace& trace, format::CallNumber call) try {
+  format::Cursor cursor(trace);
+  cursor.seek(call);
+  return cursor.next() != nullptr ? cursor.notes().stack : std::vector<std::string>();
+} catch (const format::Error&) {
+  return {};
+}
+
 pb::Place place_of(const format::Trace& trace, format::CallNumber call) {
   try {
     format::Cursor cursor(trace);

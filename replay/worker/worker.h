@@ -64,5 +64,7 @@ class Worker {
 
 // The function and the frame of a call; only the number, if the trace is damaged there.
 pb::Place place_of(const format::Trace& trace, format::CallNumber call);
+// Where the program made it, innermost first. Empty unless it was captured with --stacks.
+std::vector<std::string> stack_of(const format::Trace& trace, format::CallNumber call);
 
 }  // namespace glw::replay

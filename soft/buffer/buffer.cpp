@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "soft/check/hooks.h"
 #include "soft/context/adapter.h"
 #include "soft/context/registry.h"
 #include "soft/draw/hooks.h"
@@ -190,7 +191,10 @@ std::span<std::byte> command_bytes(const Buffer* buffer, std::int64_t offset, st
   require_operation(buffer != nullptr && !buffer->is_blocked() && offset >= 0);
   require_operation(size <= buffer->memory.size() &&
                     static_cast<std::uint64_t>(offset) <= buffer->memory.size() - size);
-  return buffer->memory.settled().subspan(offset, size);
+  const std::span<std::byte> bytes = buffer->memory.settled().subspan(offset, size);
+  check::note_use(bytes, GL_COMMAND_BARRIER_BIT | GL_QUERY_BUFFER_BARRIER_BIT);
+  check::trust(bytes);
+  return bytes;
 }
 
 Buffer& bound_buffer(Context& ctx, GLenum target) {

@@ -2,6 +2,7 @@
 #include <cstring>
 #include <utility>
 
+#include "soft/check/hooks.h"
 #include "soft/context/adapter.h"
 #include "soft/context/registry.h"
 #include "soft/pixels/client_image.h"
@@ -33,7 +34,8 @@ void allocate(Context& ctx, Buffer& buffer, GLsizeiptr size, const void* data) {
     buffer.memory = Memory(&ctx.renderer(), size);
   }
   buffer.mapping = {};
-  if (data != nullptr) std::memmove(buffer.memory.settled().data(), data, size);
+  if (data == nullptr) return check::note_empty(buffer.memory.unsettled());
+  std::memmove(buffer.memory.settled().data(), data, size);
 }
 
 void buffer_data(Context& ctx, Buffer& buffer, GLsizeiptr size, const void* data, GLenum usage) {
@@ -77,6 +79,7 @@ void buffer_sub_data(Context& /*ctx*/, Buffer& buffer, GLintptr offset, GLsizeip
 void get_buffer_sub_data(Context& /*ctx*/, Buffer& buffer, GLintptr offset, GLsizeiptr size, void* data) {
   const std::span<std::byte> bytes = usable_range(buffer, offset, size);
   require_operation(!buffer.is_blocked());
+  check::note_read(bytes);
   if (data != nullptr && size > 0) std::memmove(data, bytes.data(), size);
 }
 
@@ -89,6 +92,7 @@ void copy_sub_data(Context& ctx, GLuint source_key, GLuint destination_key, GLin
   const std::span<std::byte> read = usable_range(source, from, size);
   const std::span<std::byte> written = usable_range(destination, to, size);
   require_value(&source != &destination || std::abs(from - to) >= size);
+  check::note_use(read, GL_BUFFER_UPDATE_BARRIER_BIT);
   std::copy(read.begin(), read.end(), written.begin());
 }
 
@@ -137,7 +141,10 @@ void* map(Buffer& buffer, GLintptr offset, GLsizeiptr length, GLbitfield access)
   require_operation(buffer.mapping.access == 0);
   require_operation((access & (kReadWrite | kLasting) & ~buffer.storage_flags) == 0);
   buffer.mapping = {offset, length, access};
-  return buffer.memory.settled().data() + offset;
+  const std::span<std::byte> bytes = buffer.memory.settled().subspan(offset, length);
+  if ((access & GL_MAP_WRITE_BIT) != 0) check::trust(bytes);
+  if ((access & (GL_MAP_WRITE_BIT | GL_MAP_PERSISTENT_BIT)) == 0) check::note_read(bytes);
+  return bytes.data();
 }
 
 void* map_buffer_range(Context& /*ctx*/, Buffer& buffer, GLintptr offset, GLsizeiptr length,

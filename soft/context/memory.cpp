@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "gl/invariant.h"
+#include "soft/check/hooks.h"
 #include "soft/context/error.h"
 #include "soft/pipeline/renderer.h"
 
@@ -16,6 +17,7 @@ Memory::Memory(pipeline::Renderer* renderer, std::size_t size) : renderer_(rende
   require(allocation_ != nullptr, GL_OUT_OF_MEMORY);
   data_ = static_cast<std::byte*>(allocation_) +
           -reinterpret_cast<std::uintptr_t>(allocation_) % kMemoryAlignment;
+  check::note_allocation(unsettled());
 }
 
 Memory::Memory(Memory&& other) noexcept { *this = std::move(other); }
@@ -31,6 +33,7 @@ Memory& Memory::operator=(Memory&& other) noexcept {
 Memory::~Memory() {
   if (allocation_ == nullptr) return;
   static_cast<void>(settled());
+  check::note_release(unsettled());
   std::free(allocation_);
 }
 

@@ -1,5 +1,6 @@
 // glFlush, glFinish and sync objects. Whatever can observe the pipeline's work waits for it by itself, so a
 // fence has nothing to remember: to ask about one is to finish.
+#include "soft/check/hooks.h"
 #include "soft/context/registry.h"
 #include "soft/pipeline/renderer.h"
 
@@ -66,6 +67,7 @@ void get_sync(Context& ctx, GLsync sync, GLenum name, GLsizei count, GLsizei* le
 void memory_barrier(Context&, GLbitfield barriers) {
   constexpr GLbitfield kKnown = (GL_QUERY_BUFFER_BARRIER_BIT << 1) - 1;
   require_value(barriers == GL_ALL_BARRIER_BITS || (barriers & ~kKnown) == 0);
+  check::note_memory_barrier(barriers);
 }
 
 void memory_barrier_by_region(Context&, GLbitfield barriers) {
@@ -73,6 +75,12 @@ void memory_barrier_by_region(Context&, GLbitfield barriers) {
                                 GL_SHADER_IMAGE_ACCESS_BARRIER_BIT | GL_SHADER_STORAGE_BARRIER_BIT |
                                 GL_TEXTURE_FETCH_BARRIER_BIT | GL_UNIFORM_BARRIER_BIT;
   require_value(barriers == GL_ALL_BARRIER_BITS || (barriers & ~kKnown) == 0);
+  check::note_memory_barrier(barriers);
+}
+
+void texture_barrier(Context& ctx) {
+  finish(ctx);
+  check::note_texture_barrier();
 }
 
 // Each pixel is blended in the order of the calls anyway.
@@ -84,8 +92,8 @@ void register_sync(Registry& registry) {
   constexpr Traits kSync = kProgrammable | kKeepsDrawState;
   GLW_COMMAND(Flush, flush, kEverywhere | kKeepsDrawState);
   GLW_COMMAND(Finish, finish, kEverywhere | kKeepsDrawState);
-  GLW_COMMAND(TextureBarrier, finish, kDesktop | kListed);
-  GLW_COMMAND(TextureBarrierNV, finish, kDesktop | kListed);
+  GLW_COMMAND(TextureBarrier, texture_barrier, kDesktop | kListed);
+  GLW_COMMAND(TextureBarrierNV, texture_barrier, kDesktop | kListed);
   GLW_COMMAND(MemoryBarrier, memory_barrier, kSync);
   GLW_COMMAND(MemoryBarrierByRegion, memory_barrier_by_region, kSync);
   GLW_COMMAND(BlendBarrier, blend_barrier, kSync | kListed);

@@ -1,9 +1,12 @@
 // glDispatchCompute.
+#include "soft/check/draws.h"
+#include "soft/check/hooks.h"
 #include "soft/context/registry.h"
 #include "soft/draw/bindings.h"
 #include "soft/draw/hooks.h"
 #include "soft/draw/queries.h"
 #include "soft/draw/topics.h"
+#include "soft/inspect/questions.h"
 #include "soft/pipeline/renderer.h"
 #include "soft/program/objects.h"
 
@@ -37,7 +40,8 @@ void run(Context& ctx, glsl::Executable& executable, const Groups& groups) {
   shader::update_state_uniforms(ctx, code.state_parts, state);
   StageBindings bindings;
   bindings.bind(ctx, Stage::kCompute, &executable, state, dispatch.compute);
-  ctx.renderer().dispatch(dispatch);
+  if (ctx.draw.question != nullptr) inspect::answer(ctx, dispatch);
+  check::is_examining() ? check::run_examined(ctx, dispatch) : ctx.renderer().dispatch(dispatch);
   if (const auto counter = ctx.draw.queries->counter_of(GL_COMPUTE_SHADER_INVOCATIONS))
     *counter += std::uint64_t{groups[0]} * groups[1] * groups[2] * dispatch.group_size;
 }

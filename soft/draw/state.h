@@ -7,8 +7,9 @@
 #include <vector>
 
 namespace glw::gl {
+struct DrawQuestion;
 struct WatchedPixel;
-}
+}  // namespace glw::gl
 
 namespace glw::soft {
 
@@ -40,6 +41,7 @@ struct DrawState {
   bool stale = true;  // Something changed that the cache depends on.
   RenderModeState render;
   gl::WatchedPixel* watched_pixel = nullptr;
+  gl::DrawQuestion* question = nullptr;
   // Behind pointers so that this header, which every file of the core includes, stays small.
   std::shared_ptr<DrawCache> cache;
   std::shared_ptr<QueryState> queries;

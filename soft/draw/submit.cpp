@@ -1,11 +1,14 @@
 #include "soft/draw/submit.h"
 
+#include "soft/check/draws.h"
+#include "soft/check/hooks.h"
 #include "soft/context/command.h"
 #include "soft/draw/cache.h"
 #include "soft/draw/hooks.h"
 #include "soft/draw/queries.h"
 #include "soft/draw/render_modes.h"
 #include "soft/draw/transform_feedback.h"
+#include "soft/inspect/questions.h"
 #include "soft/pipeline/pixel_watch.h"
 #include "soft/pipeline/renderer.h"
 #include "soft/program/objects.h"
@@ -158,8 +161,10 @@ void run(Context& ctx, pipeline::Draw& draw) {
   const std::vector<pipeline::FeedbackBuffer> buffers =
       feedback.is_recording() ? feedback_space(ctx) : std::vector<pipeline::FeedbackBuffer>();
   draw.feedback = buffers;
-  const pipeline::DrawResult result =
-      ctx.draw.watched_pixel == nullptr ? ctx.renderer().draw(draw) : draw_watched(ctx, draw);
+  if (ctx.draw.question != nullptr) inspect::answer(ctx, draw);
+  const pipeline::DrawResult result = check::is_examining()               ? check::run_examined(ctx, draw)
+                                      : ctx.draw.watched_pixel != nullptr ? draw_watched(ctx, draw)
+                                                                          : ctx.renderer().draw(draw);
   for (int stream = 0; stream < pipeline::kMaxStreams; ++stream)
     feedback.vertices_written[stream] += result.streams[stream].vertices_written;
   queries.count(draw, result);
@@ -272,7 +277,7 @@ void draw_pixel_rectangle(Context& ctx, pipeline::PixelRectangle& rectangle) {
   rectangle.slots = vertex.slots;
   rectangle.z = vertex.position[2];
   rectangle.color_slot = shader::slot::kColor;
-  ctx.renderer().draw(rectangle);
+  check::is_examining() ? check::run_examined(ctx, rectangle) : ctx.renderer().draw(rectangle);
 }
 
 }  // namespace glw::soft

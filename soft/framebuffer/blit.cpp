@@ -192,6 +192,12 @@ void run_rows(const Blit& blit) {
 
 void run(pipeline::Renderer& renderer, const Blit& blit) {
   if (blit.columns.taps.empty() || blit.rows.taps.empty()) return;
+  check::note_copy(blit.source.texels(),
+                   blit.destination.texels().part(blit.columns.first, blit.rows.first, blit.columns.count(),
+                                                  blit.rows.count()),
+                   blit.components, [&blit](int axis, int place) {
+                     return (axis == 0 ? blit.columns : blit.rows).taps[place].low;
+                   });
   const bool overlaps =
       pipeline::overlap(blit.source.image->memory.settled(), blit.destination.image->memory.settled());
   if (overlaps || blit.columns.count() * blit.rows.count() < kTexelsWorthSharing) return run_rows(blit);

@@ -21,6 +21,7 @@ bool run_clear(Context& ctx, const Framebuffer& framebuffer, pipeline::Clear cle
   if (ctx.raster.scissor.enabled[0]) clear.scissor = drawable_area(ctx, {target.width, target.height});
   if (!ctx.raster.depth.write) clear.depth.reset();
   ctx.renderer().clear(target, clear);
+  check::note_clear(target, clear);
   return true;
 }
 

@@ -48,6 +48,12 @@ struct Plane {
 
   explicit operator bool() const { return image != nullptr; }
   [[nodiscard]] const gl::Format& format() const { return *image->format; }
+  // For soft/check/: the first layer.
+  [[nodiscard]] check::Texels texels() const {
+    check::Texels first = {view, format().storage};
+    first.view.depth = 1;
+    return first;
+  }
   [[nodiscard]] std::byte* pixel(int x, int y, int sample = 0) const {
     return view.data + sample * view.sample_stride + y * view.row_stride +
            std::size_t{format().storage.bytes} * x;

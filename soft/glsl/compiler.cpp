@@ -8,7 +8,10 @@
 #include <memory>
 #include <mutex>
 
+#include <atomic>
+#include <sstream>
 #include "soft/glsl/limits.h"
+#include "soft/glsl/tokens.h"
 #include "soft/pipeline/draw.h"
 #include "soft/vertex/state.h"
 
@@ -116,6 +119,22 @@ bool parse(glslang::TShader& shader, const Source& source) {
                       false, EShMsgSuppressWarnings);
 }
 
+std::atomic<bool> keeps_lines = false;
+
+// So that its lines count as they stand in `all`, to which it is added.
+Source with_plain_lines(Source source, std::string& all) {
+  std::string text(std::ranges::count(all, '\n'), '\n');
+  std::istringstream lines(source.text);
+  for (std::string line; std::getline(lines, line);) {
+    const std::vector<std::string_view> tokens = tokenize(line);
+    if (tokens.size() < 2 || tokens[0] != "#" || tokens[1] != "line") text += line;
+    text += '\n';
+  }
+  source.text = std::move(text);
+  all += source.original + (source.original.ends_with('\n') ? "" : "\n");
+  return source;
+}
+
 // glslang does not know that a program can give its fragment outputs locations through the API.
 bool has_real_error(std::string_view log) {
   const std::size_t first = log.find("ERROR:");
@@ -154,6 +173,8 @@ std::string preprocess(Stage stage, const Source& source) {
              : "";
 }
 
+void keep_lines() { keeps_lines = true; }
+
 StageCode compile_stage(Stage stage, std::span<const Source* const> sources) {
   if (!sources[0]->spirv.empty()) return {.words = sources[0]->spirv, .entry_point = sources[0]->entry_point};
   StageCode code;
@@ -165,7 +186,8 @@ StageCode compile_stage(Stage stage, std::span<const Source* const> sources) {
   glslang::TProgram program;
   for (const Source* source : sources) {
     glslang::TShader& shader = *shaders.emplace_back(std::make_unique<glslang::TShader>(language_of(stage)));
-    if (!parse(shader, *source)) throw LinkError(original_names(shader.getInfoLog()));
+    if (!parse(shader, keeps_lines ? with_plain_lines(*source, code.text) : *source))
+      throw LinkError(original_names(shader.getInfoLog()));
     program.addShader(&shader);
   }
   if (!program.link(EShMsgDefault) && has_real_error(program.getInfoLog()))
@@ -173,6 +195,7 @@ StageCode compile_stage(Stage stage, std::span<const Source* const> sources) {
 
   spv::SpvBuildLogger logger;
   glslang::SpvOptions options;
+  options.generateDebugInfo = keeps_lines;
   glslang::GlslangToSpv(*program.getIntermediate(language_of(stage)), code.words, &logger, &options);
   return code;
 }

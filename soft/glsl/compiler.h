@@ -24,7 +24,11 @@ struct StageCode {
   std::vector<std::uint32_t> words;
   Declarations declarations;
   std::string entry_point;  // Only if the program supplied the SPIR-V itself.
+  std::string text;  // Only after keep_lines(): that of all its sources, in which its lines are counted.
 };
+
+// From now on, SPIR-V tells the line of each instruction. #line is then ignored.
+void keep_lines();
 
 // Links the shader objects of one stage. Throws LinkError.
 StageCode compile_stage(Stage stage, std::span<const Source* const> sources);

@@ -166,11 +166,14 @@ Type repeated_type(Type::Kind kind, const TypeRef& element, std::uint32_t count)
 Module::Module(StageCode code) : code_(std::move(code)), value_types_(code_.words.at(kIdBoundWord)) {
   Function* function = nullptr;
   Block* block = nullptr;
+  std::uint32_t line = 0;
   for (auto rest = std::span<const std::uint32_t>(code_.words).subspan(kHeaderWords); !rest.empty();) {
     const std::size_t length = rest[0] >> spv::WordCountShift;
     if (length == 0 || length > rest.size()) throw LinkError("a constant or a name is too long");
-    const Instruction instruction = decode(rest.first(length));
+    Instruction instruction = decode(rest.first(length));
     rest = rest.subspan(length);
+    if (instruction.op == spv::OpLine && !text().empty()) line = instruction.operands[1];
+    instruction.line = line;
     if (instruction.type != 0) value_types_.at(instruction.result) = instruction.type;
     if (instruction.op == spv::OpFunction) {
       function = &functions_[instruction.result];
@@ -193,6 +196,11 @@ Module::Module(StageCode code) : code_(std::move(code)), value_types_(code_.word
 const std::vector<std::uint32_t>* Module::constant(Id id) const {
   const auto found = constants_.find(id);
   return found == constants_.end() ? nullptr : &found->second;
+}
+
+std::string Module::name_of(Id id) const {
+  const auto found = annotations_.find(id);
+  return found != annotations_.end() ? found->second.name : "";
 }
 
 bool Module::is_relaxed(Id id) const {

@@ -22,6 +22,7 @@ struct Instruction {
   Id type = 0;
   Id result = 0;
   std::span<const std::uint32_t> operands;
+  std::uint32_t line = 0;  // In Module::text(), if it is known.
 };
 
 constexpr bool is_atomic(spv::Op op) {
@@ -67,6 +68,9 @@ class Module {
   // or mod, or to a texel after it has been computed.
   [[nodiscard]] bool is_relaxed(Id id) const;
   [[nodiscard]] bool rounds_relaxed_values() const { return rounds_relaxed_values_; }
+  // Empty if it has none.
+  [[nodiscard]] std::string name_of(Id id) const;
+  [[nodiscard]] const std::string& text() const { return code_.text; }
   [[nodiscard]] const Block& block(Id label) const { return blocks_.at(label); }
   [[nodiscard]] const Function& function(Id id) const { return functions_.at(id); }
   [[nodiscard]] const Function& main() const { return function(main_); }

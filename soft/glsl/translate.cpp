@@ -6,8 +6,10 @@
 
 #include <utility>
 
+#include "soft/glsl/instrument.h"
 #include "soft/glsl/linker.h"
 #include "soft/glsl/memory_access.h"
+#include "soft/ir/doubts.h"
 
 namespace glw::soft::glsl {
 namespace {
@@ -34,15 +36,18 @@ Scalars with_precision(Scalars values, bool is_half) {
 
 class Translator {
  public:
-  Translator(const Executable& executable, Stage stage, const shader::InputKey& input,
-             const shader::OutputKey& output)
+  Translator(const MakeInstrument& make, const Executable& executable, Stage stage,
+             const shader::InputKey& input, const shader::OutputKey& output)
       : module_(*executable.stage(stage).module),
         stage_(stage),
         output_(output),
         has_vector_shadows_(executable.stage(stage).calls_vector_shadows),
-        honours_precision_(executable.is_es && module_.rounds_relaxed_values()),
+        honours_precision_(executable.is_es && module_.rounds_relaxed_values() && !ir::follows_doubts()),
         builder_(stage),
-        storage_(builder_, executable, stage, input) {}
+        storage_(builder_, executable, stage, input),
+        instrument_(make ? make({executable, module_, builder_, storage_}) : nullptr) {
+    builder_.set_source(module_.text());
+  }
 
   shader::CompiledStage run() {
     for (const Variable& variable : module_.globals()) {
@@ -50,10 +55,10 @@ class Translator {
       const Pointer& pointer = pointers_[variable.id] = storage_.declare_global(variable);
       if (variable.initializer != 0 && pointer.space == Pointer::kVariable)
         storage_.store(pointer, scalars(variable.initializer));
+      if (instrument_) instrument_->declare(variable.id, pointer, variable.initializer != 0);
     }
     call(module_.main(), nullptr);
-    if (stage_ == Stage::kVertex || stage_ == Stage::kTessEvaluation)
-      builder_.write_vertex(storage_.outputs(), output_);
+    if (stage_ == Stage::kVertex || stage_ == Stage::kTessEvaluation) write_vertex();
     if (stage_ == Stage::kFragment) write_fragment();
     shader::CompiledStage compiled = builder_.finish();
     if (!compiled.program) too_large();
@@ -103,6 +108,12 @@ class Translator {
 
   [[nodiscard]] bool computes_in_half(Id id) const { return honours_precision_ && module_.is_relaxed(id); }
 
+  void write_vertex() {
+    shader::SlotValues outputs = storage_.outputs();
+    if (instrument_) instrument_->complete(outputs, output_.wanted);
+    builder_.write_vertex(outputs, output_);
+  }
+
   void write_fragment() {
     const shader::SlotValues results = storage_.outputs();
     for (int index = 0; index < ir::result::kCount; ++index) {
@@ -110,14 +121,17 @@ class Translator {
     }
   }
 
-  Scalars call(const Function& function, const Type* result_type) {
+  // `instruction` is null for main().
+  Scalars call(const Function& function, const Instruction* instruction) {
+    if (instrument_) instrument_->enter(instruction, pointer_of_);
     Frame frame{builder_.begin_block()};
-    if (result_type != nullptr && result_type->kind != Type::kVoid)
-      frame.result = storage_.declare_local(*result_type);
+    if (instruction != nullptr && module_.type(instruction->type).kind != Type::kVoid)
+      frame.result = storage_.declare_local(module_.type(instruction->type));
     const Frame* caller = std::exchange(frame_, &frame);
     lower_region(function.first_block, kNoBlock);
     frame_ = caller;
     builder_.end();
+    if (instrument_) instrument_->leave();
     return frame.result ? storage_.load(*frame.result) : Scalars();
   }
 
@@ -160,11 +174,13 @@ class Translator {
   Id lower_block(Id label, Id until) {
     const Block& block = module_.block(label);
     if (block.empty() || ++work_ > kMaxWork) too_large();
+    if (instrument_) instrument_->begin_block();
     for (const Instruction& instruction : std::span(block).first(block.size() - 1)) {
       if (++work_ + builder_.size() > kMaxWork) too_large();
-      lower_instruction(instruction);
+      instrument_ ? lower_with_instrument(instruction) : lower_instruction(instruction);
     }
     const Instruction& branch = block.back();
+    if (instrument_) instrument_->before(branch);
     const Instruction* merge = merge_of(block);
     switch (branch.op) {
       case spv::OpBranch: pass_phi_values(label, branch.operands[0]); return branch.operands[0];
@@ -257,6 +273,22 @@ class Translator {
     return after;
   }
 
+  void lower_with_instrument(const Instruction& instruction) {
+    builder_.set_line(instruction.line);
+    instrument_->before(instruction);
+    lower_instruction(instruction);
+    builder_.set_line(instruction.line);
+    if (instruction.op == spv::OpVariable)
+      instrument_->declare(instruction.result, pointers_[instruction.result],
+                           instruction.operands.size() > 1);
+    const bool has_value = instruction.result != 0 && !pointers_.contains(instruction.result) &&
+                           (values_.contains(instruction.result) || kept_.contains(instruction.result));
+    Scalars value = has_value ? scalars(instruction.result) : Scalars();
+    const ScalarsOf scalars_of = [this](Id id) -> const Scalars& { return scalars(id); };
+    instrument_->after({builder_, module_, instruction, scalars_of}, pointer_of_, value);
+    if (has_value) define(instruction.result, std::move(value));
+  }
+
   void lower_instruction(const Instruction& instruction) {
     const auto operands = instruction.operands;
     switch (instruction.op) {
@@ -302,7 +334,7 @@ class Translator {
     const std::uint32_t number = stream != nullptr ? stream->at(0) : 0;
     if (number >= pipeline::kMaxStreams || (number != 0 && module_.modes().output_primitive != GL_POINTS))
       throw LinkError("vertices cannot be emitted to stream " + std::to_string(number));
-    builder_.write_vertex(storage_.outputs(), output_);
+    write_vertex();
     builder_.emit_vertex(static_cast<int>(number));
   }
 
@@ -310,8 +342,12 @@ class Translator {
     Pointer pointer = pointers_.at(chain[0]);
     for (const Id index : chain.subspan(1)) {
       const std::vector<std::uint32_t>* constant = module_.constant(index);
-      pointer = constant != nullptr ? storage_.part_of(pointer, static_cast<int>(constant->at(0)))
-                                    : storage_.part_of(pointer, scalars(index)[0].value);
+      if (constant != nullptr) {
+        pointer = storage_.part_of(pointer, static_cast<int>(constant->at(0)));
+        continue;
+      }
+      const ir::Value value = scalars(index)[0].value;
+      pointer = storage_.part_of(pointer, instrument_ ? instrument_->index(pointer, value) : value);
     }
     return pointer;
   }
@@ -358,7 +394,7 @@ class Translator {
         values_[function.parameters[index]] = scalars(argument);
       }
     }
-    return call(function, &module_.type(instruction.type));
+    return call(function, &instruction);
   }
 
   Scalars lower_built_in(const Operation& operation) {
@@ -398,6 +434,8 @@ class Translator {
   bool honours_precision_;
   shader::StageBuilder builder_;
   Storage storage_;
+  std::unique_ptr<Instrument> instrument_;
+  const PointerOf pointer_of_ = [this](Id id) -> const Pointer& { return pointers_.at(id); };
 
   // By id. GLSL has no recursion, so each call of a function can overwrite the entries of the last.
   std::unordered_map<Id, Scalars> values_;
@@ -415,7 +453,13 @@ class Translator {
 
 shader::CompiledStage translate(const Executable& executable, Stage stage, const shader::InputKey& input,
                                 const shader::OutputKey& output) {
-  return Translator(executable, stage, input, output).run();
+  return translate_with(ir::follows_doubts() ? make_doubter : MakeInstrument(), executable, stage, input,
+                        output);
+}
+
+shader::CompiledStage translate_with(const MakeInstrument& make, const Executable& executable, Stage stage,
+                                     const shader::InputKey& input, const shader::OutputKey& output) {
+  return Translator(make, executable, stage, input, output).run();
 }
 
 }  // namespace glw::soft::glsl

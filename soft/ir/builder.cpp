@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include "soft/ir/doubts.h"
 #include "soft/ir/lower.h"
 #include "soft/ir/schedule.h"
 
@@ -17,7 +18,8 @@ std::uint32_t number(int value) { return static_cast<std::uint32_t>(value); }
 
 }  // namespace
 
-Value Builder::append(const Statement& statement) {
+Value Builder::append(Statement statement) {
+  statement.line = line_;
   code_.statements.push_back(statement);
   return {static_cast<std::uint32_t>(code_.statements.size() - 1)};
 }
@@ -101,8 +103,25 @@ void Builder::discard() { append({.kind = Kind::kDiscard}); }
 void Builder::emit_vertex(int stream) { append({.kind = Kind::kEmitVertex, .immediate = number(stream)}); }
 void Builder::end_primitive() { append({.kind = Kind::kEndPrimitive}); }
 
+std::uint32_t Builder::cause(gl::Rule rule, std::string text) {
+  const auto [entry, is_new] = causes_.try_emplace({line_, text}, code_.causes.size());
+  if (is_new) code_.causes.push_back({.rule = rule, .text = std::move(text), .line = line_});
+  return entry->second;
+}
+
+std::uint32_t Builder::unplaced_cause(gl::Rule rule, std::string text) {
+  code_.causes.push_back({.rule = rule, .text = std::move(text)});
+  return code_.causes.size() - 1;
+}
+
+Value Builder::doubt(Value value, Value condition, std::uint32_t cause) {
+  return append({.kind = Kind::kDoubt, .immediate = cause, .operands = {value, condition}});
+}
+
+Value Builder::running() { return append({.kind = Kind::kRunning}); }
+
 std::shared_ptr<const Program> Builder::compile() const {
-  std::optional<Graph> graph = lower(code_);
+  std::optional<Graph> graph = follows_doubts() ? lower_with_doubts(code_) : lower(code_);
   return graph ? schedule(std::move(*graph)) : nullptr;
 }
 

@@ -2,6 +2,7 @@
 // shares equal expressions, drops what is unused, and computes once a draw what depends only on uniforms.
 #pragma once
 
+#include <map>
 #include <memory>
 
 #include "soft/ir/code.h"
@@ -81,13 +82,29 @@ class Builder {
   void emit_vertex(int stream = 0);
   void end_primitive();
 
+  // These matter only while doubts are followed; see doubts.h.
+  void set_source(std::string text) { code_.source = std::move(text); }
+  void set_line(std::uint32_t line) { line_ = line; }
+  // At the current line. The number is the same for the same cause.
+  std::uint32_t cause(gl::Rule rule, std::string text);
+  // A new one each time, with no line until move_cause_here().
+  std::uint32_t unplaced_cause(gl::Rule rule, std::string text);
+  void move_cause_here(std::uint32_t cause) { code_.causes.at(cause).line = line_; }
+  // `value`, which is undefined where `condition` holds.
+  Value doubt(Value value, Value condition, std::uint32_t cause);
+  Value running();
+
   // Null if the program is too large or too deeply nested to run. Any thread may use the result.
   [[nodiscard]] std::shared_ptr<const Program> compile() const;
 
  private:
-  Value append(const Statement& statement);
+  friend class DoubtFollower;
+
+  Value append(Statement statement);
 
   Code code_;
+  std::uint32_t line_ = 0;
+  std::map<std::pair<std::uint32_t, std::string>, std::uint32_t> causes_;  // by line and text
 };
 
 }  // namespace glw::soft::ir

@@ -4,7 +4,10 @@
 
 #include <array>
 #include <cstdint>
+#include <string>
 #include <vector>
+
+#include "gl/examination.h"
 
 namespace glw::soft::ir {
 
@@ -31,6 +34,7 @@ inline constexpr int kClipDistanceCount = 8;
 inline constexpr int kCullDistance = 16;   // as many slots again
 inline constexpr int kViewportIndex = 24;  // an integer
 inline constexpr int kFirstVarying = 28;   // from here on the meaning is the linker's choice
+inline constexpr int kDoubt = 255;         // the mark of an undefined position; see doubts.h
 inline constexpr int kCount = 256;
 }  // namespace slot
 
@@ -41,7 +45,8 @@ inline constexpr int kColorCount = 8;
 inline constexpr int kSecondColor = 32;  // four slots, for dual-source blending
 inline constexpr int kDepth = 36;
 inline constexpr int kSampleMask = 37;
-inline constexpr int kCount = 38;
+inline constexpr int kDoubt = 38;  // a mark, if it is undefined whether there is a fragment
+inline constexpr int kCount = 39;
 }  // namespace result
 
 // The numbers of the memory that routines load from and store to. The first two belong to the pipeline.
@@ -59,6 +64,7 @@ inline constexpr int kInnerLevelSlot = 4;
 
 inline constexpr int kMaxAttributes = 48;
 inline constexpr int kMaxUniformBuffers = 64;
+inline constexpr int kFirstBlockBuffer = 2;  // those before it are the core's own memory
 inline constexpr int kMaxGeometryInputs = 6;
 
 enum class Interpolation : std::uint8_t {
@@ -232,6 +238,9 @@ enum class TextureOp : std::uint8_t {
   kSamples,   // gives their number
   kGather,    // `component` of the four texels that a linear filter would take from the base level
   kQueryLod,  // gives the level that would be used, and the level of detail
+  // For doubts.h. Gives the mark of all that the unit returns; whether it has causes for its texels; whether
+  // it has a use for derivatives; and whether it is complete.
+  kFacts,
 };
 
 // Operands that a request does not have are left empty. The bound texture's target says what the coordinates
@@ -247,6 +256,7 @@ struct TextureRequest {
   std::array<Value, 3> ddy;
   std::array<Value, 3> offset;  // integers, in texels
   int component = 0;
+  bool of_causes = false;  // look in the causes of the texels instead
 };
 
 enum class Kind : std::uint8_t {
@@ -269,6 +279,8 @@ enum class Kind : std::uint8_t {
   kDiscard,
   kEmitVertex,  // immediate: the stream
   kEndPrimitive,
+  kDoubt,    // the first operand, which is undefined if the second is true; immediate: the cause
+  kRunning,  // true in the lanes that run
 };
 
 // A Value's id is the position of the statement that gives it.
@@ -278,6 +290,7 @@ struct Statement {
   std::uint32_t extra = 0;
   std::uint32_t immediate = 0;
   std::array<Value, 3> operands;
+  std::uint32_t line = 0;  // of Code::source
 };
 
 struct Code {
@@ -286,6 +299,10 @@ struct Code {
   std::vector<TextureRequest> requests;
   std::vector<RoutineRequest> calls;
   std::vector<std::uint32_t> variable_sizes;
+
+  // Only while doubts are followed:
+  std::vector<gl::Cause> causes;  // without their stage and their code
+  std::string source;
 };
 
 }  // namespace glw::soft::ir

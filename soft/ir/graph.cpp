@@ -23,6 +23,7 @@ bool is_commutative(Op op) {
     case Op::kIntAdd:
     case Op::kIntMul:
     case Op::kIntEqual:
+    case Op::kUintMax:
     case Op::kAnd:
     case Op::kOr:
     case Op::kXor: return true;
@@ -51,6 +52,7 @@ std::optional<std::uint32_t> fold(Op op, std::uint32_t a, std::uint32_t b) {
     case Op::kIntMin: return std::min(i, j);
     case Op::kIntMax: return std::max(i, j);
     case Op::kUintMin: return std::min(a, b);
+    case Op::kUintMax: return std::max(a, b);
     case Op::kIntEqual: return truth(a == b);
     case Op::kIntLess: return truth(i < j);
     case Op::kUintLess: return truth(a < b);
@@ -75,6 +77,7 @@ std::optional<std::uint32_t> identity(Op op) {
     case Op::kSub:
     case Op::kIntAdd:
     case Op::kIntSub:
+    case Op::kUintMax:
     case Op::kOr:
     case Op::kXor:
     case Op::kAndNot: return 0;
@@ -133,7 +136,10 @@ std::optional<NodeId> Graph::simplify(Op op, NodeId a, NodeId b) {
       if (second == kTrue || a == b) return b;
       break;
     case Op::kAndNot:
-      if (second == kTrue) return constant(0);
+      if (second == kTrue || first == 0U) return constant(0);
+      break;
+    case Op::kUintMax:
+      if (a == b) return a;
       break;
     case Op::kXor:
       if (nodes[a].is(Op::kXor) && nodes[a].operands[1] == b) return nodes[a].operands[0];

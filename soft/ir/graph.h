@@ -25,10 +25,11 @@ enum class NodeKind : std::uint8_t {
   kIndexedUniform,  // extra: the buffer; operands: byte offset, mask
   kLoadElement,     // immediate: the array's first register; extra: its size; operands: index, mask
   kStoreElement,    // the same, and then the value
-  kTexture,  // detail: the TextureOp; extra: the unit; immediate: the component; operands: as in TextureCall
-  kCall,     // extra: the Routine; detail: its own; operands: the mask, then its own
-  kResult,   // detail: which; four follow each kTexture and kCall
-  kSkip,     // operand: a mask. If it is empty, nothing up to the matching kSkipEnd needs to run
+  kTexture,         // detail: the TextureOp; extra: the unit; immediate: the component, plus 4 for
+                    // causes; operands: as in TextureCall
+  kCall,            // extra: the Routine; detail: its own; operands: the mask, then its own
+  kResult,          // detail: which; four follow each kTexture and kCall
+  kSkip,            // operand: a mask. If it is empty, nothing up to the matching kSkipEnd needs to run
   kSkipEnd,
   kPhi,        // a register that a loop changes; operand: its first value
   kPhiUpdate,  // operands: the kPhi, its next value
@@ -61,6 +62,7 @@ class Graph {
   std::vector<Node> nodes;
   std::vector<GraphOutput> outputs;
   NodeId discarded = kNoNode;
+  bool follows_doubts = false;
   std::uint32_t array_registers = 0;  // the first registers, which hold what is indexed at run time
 
   NodeId constant(std::uint32_t bits);

@@ -324,7 +324,7 @@ class Lowering {
     Node node{.kind = NodeKind::kTexture,
               .detail = static_cast<std::uint8_t>(request.op),
               .extra = static_cast<std::uint32_t>(request.unit),
-              .immediate = static_cast<std::uint32_t>(request.component),
+              .immediate = static_cast<std::uint32_t>(request.component + (request.of_causes ? 4 : 0)),
               .operands = {mask_}};
     const auto add = [&](Value operand) { node.operands.push_back(operand ? value(operand) : kNoNode); };
     for (const Value coordinate : request.coordinates) add(coordinate);
@@ -396,6 +396,7 @@ class Lowering {
       case Kind::kTexture:
         if (statement.detail == 0) texture(position);
         break;
+      case Kind::kRunning: values_[position] = mask_; break;
       case Kind::kDiscard: assign(Outline::kDiscardedCell, graph_.constant(kTrue)); break;
       case Kind::kCall:
         if (statement.detail == 0) call(position);

@@ -92,6 +92,7 @@ struct TextureCall {
   std::array<Register, 3> offset{};
   std::array<Register, 4> results{};
   std::uint32_t component = 0;
+  bool of_causes = false;
 };
 
 // A RoutineRequest in registers, likewise.
@@ -142,6 +143,7 @@ struct Program {
   bool uses_memory = false;
   bool has_effects = false;
   bool votes = false;
+  bool follows_doubts = false;
 
   // The caller fills these registers. kNoRegister marks what the program does not use.
   std::vector<Input> inputs;  // sorted by slot

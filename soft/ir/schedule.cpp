@@ -249,7 +249,8 @@ class Emitter {
                      .ddy = {next(), next(), next()},
                      .offset = {next(), next(), next()},
                      .results = define_results(id),
-                     .component = node.immediate};
+                     .component = node.immediate % 4,
+                     .of_causes = node.immediate >= 4};
     code_.push_back({kTexture, 0, static_cast<std::uint32_t>(program_.texture_calls.size())});
     program_.texture_calls.push_back(call);
   }
@@ -325,6 +326,7 @@ std::shared_ptr<const Program> schedule(Graph graph) {
   fuse_multiplications(graph);
   auto program = std::make_shared<Program>();
   program->stage = graph.stage;
+  program->follows_doubts = graph.follows_doubts;
   const std::vector<std::uint32_t> scalars = lay_out_scalars(graph, *program);
   Emitter(graph, scalars, Part::kPrologue, *program).run();
   Emitter(graph, scalars, Part::kBody, *program).run();

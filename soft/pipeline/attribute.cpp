@@ -134,7 +134,7 @@ Element AttributeReader::read(std::uint64_t index) const {
   Element element = defaults();
   const std::uint64_t offset = index * attribute.stride;
   if (attribute.data.size() < element_bytes || offset > attribute.data.size() - element_bytes) {
-    std::fill_n(element.begin(), attribute.size, 0.0F);
+    std::fill_n(element.begin(), attribute.size, std::bit_cast<float>(attribute.beyond));
     return element;
   }
   const std::byte* memory = attribute.data.data() + offset;

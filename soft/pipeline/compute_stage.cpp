@@ -3,6 +3,7 @@
 #include <chrono>
 #include <numeric>
 
+#include "soft/ir/doubts.h"
 #include "soft/pipeline/speculation.h"
 
 namespace glw::soft::pipeline {
@@ -29,9 +30,9 @@ class Workgroups {
         groups_in_round_(program_.votes ? 1 : std::max(kLanes / size_, 1)),
         batches_((size_ + kLanes - 1) / kLanes),
         units_(dispatch.textures.begin(), dispatch.textures.end()),
-        shared_(static_cast<std::size_t>(groups_in_round_) * dispatch.shared_bytes) {
+        shared_(static_cast<std::size_t>(groups_in_round_) * dispatch.shared_bytes / sizeof(std::uint32_t)) {
     shader_.bind(dispatch.compute, kernels, batches_[0].registers);
-    own_memory_[ir::memory::kShared] = shared_;
+    own_memory_[ir::memory::kShared] = std::as_writable_bytes(std::span(shared_));
   }
 
   [[nodiscard]] std::uint64_t groups_in_round() const { return groups_in_round_; }
@@ -40,7 +41,7 @@ class Workgroups {
   bool run(std::uint64_t first, std::uint64_t end) {
     for (; first < end; first += groups_in_round_) {
       const auto groups = static_cast<int>(std::min<std::uint64_t>(groups_in_round_, end - first));
-      std::ranges::fill(shared_, std::byte{});
+      std::ranges::fill(shared_, program_.follows_doubts ? ir::kUnsetMark : 0);
       for (std::size_t batch = 0; batch < batches_.size(); ++batch)
         start(static_cast<int>(batch), first, groups);
       if (!finish_round()) return false;
@@ -61,7 +62,7 @@ class Workgroups {
     Invocation& invocation = batch.invocation = shader_.invocation(units_, batch.registers);
     invocation.own_memory = &own_memory_;
     invocation.suspension = &batch.suspension;
-    invocation.accesses = accesses_;
+    if (accesses_ != nullptr) invocation.accesses = accesses_;
 
     const int first_invocation = index * kLanes;
     const int count = std::min(size_ - first_invocation, kLanes);
@@ -99,7 +100,7 @@ class Workgroups {
   const int groups_in_round_;
   std::vector<Batch> batches_;
   std::vector<TextureUnit> units_;
-  std::vector<std::byte> shared_;
+  std::vector<std::uint32_t> shared_;
   std::array<std::span<std::byte>, ir::memory::kFirstBound> own_memory_;
   BoundShader shader_;
 };
@@ -121,7 +122,7 @@ bool run_on_threads(const Kernels& kernels, Workers& workers, const Dispatch& di
   const auto start_of = [&](std::size_t part) {
     return std::clamp((groups.first / step + steps * part / count) * step, groups.first, groups.end);
   };
-  std::vector<Accesses> parts(count, Accesses(speculation));
+  std::vector<Accesses> parts(count, speculation.new_part());
   std::atomic<bool> has_failed = false;
   const auto run = [&](std::size_t part, RegisterFile& /*registers*/) {
     try {
@@ -154,7 +155,8 @@ bool run_dispatch(const Kernels& kernels, SceneQueue& queue, const Dispatch& dis
   if (rest.first >= rest.end) return true;
   const double seconds_left = std::chrono::duration<double>(Clock::now() - start).count() *
                               static_cast<double>(rest.end - rest.first) / static_cast<double>(rest.first);
-  if (dispatch.compute.memory != nullptr && !dispatch.compute.program->needs_one_thread) {
+  if (dispatch.compute.memory != nullptr && dispatch.compute.memory->accesses == nullptr &&
+      !dispatch.compute.program->needs_one_thread) {
     Speculation speculation(dispatch);
     if (seconds_left > kSecondsToShare + kSecondsToSaveByte * static_cast<double>(speculation.bytes()) &&
         speculation.is_possible()) {

@@ -15,6 +15,7 @@ struct Program;
 
 namespace glw::soft::pipeline {
 
+class Accesses;
 class PixelWatch;
 
 using Bytes = std::span<const std::byte>;
@@ -28,6 +29,7 @@ inline constexpr int kMaxTessLevel = 64;
 struct ShaderMemory {
   std::vector<std::span<std::byte>> buffers;  // from ir::memory::kFirstBound on
   std::vector<StorageImage> images;
+  Accesses* accesses = nullptr;  // optional; the program then runs on one thread
 };
 
 struct Shader {
@@ -46,6 +48,7 @@ struct Attribute {
   bool normalized = false;
   bool integer = false;  // not converted to float
   bool bgra = false;
+  std::uint32_t beyond = 0;  // the bits that stand for zeros, for an element of floats that does not fit in
 };
 
 struct GeometryLayout {

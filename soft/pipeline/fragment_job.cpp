@@ -58,13 +58,15 @@ FragmentJob make_fragment_job(const PreparedState& state, const Shader& shader,
   const Comparison& comparison = state.depth.comparison;
   job.rejects_early = !job.tests_early && !writes_depth && !program.has_effects && state.depth.enabled &&
                       !state.stencil.enabled && comparison.less != comparison.greater;
-  if (job.tests_early && state.colors.empty() && !program.has_effects) return job;
+  if (job.tests_early && state.colors.empty() && !program.has_effects && state.source->observer == nullptr)
+    return job;
 
   job.invocation = {.program = &program,
                     .scalars = arena.copy(scalars).data(),
                     .buffers = copy_indexed_buffers(shader, arena),
                     .textures = state.textures,
-                    .memory = shader.memory};
+                    .memory = shader.memory,
+                    .accesses = shader.memory != nullptr ? shader.memory->accesses : nullptr};
   job.uses_system_values = std::any_of(program.system.begin(), program.system.end(),
                                        [](ir::Register target) { return target != ir::kNoRegister; });
   sort_inputs(job, program, producer, arena);

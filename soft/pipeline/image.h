@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstddef>
+#include <memory>
 #include <vector>
 
 #include "gl/pixels/layout.h"
@@ -55,6 +56,8 @@ struct Sampler {
   std::uint8_t anisotropy = 1;  // at most 16
 };
 
+struct TextureDoubts;
+
 struct Texture {
   GLenum target = GL_TEXTURE_2D;  // GL_TEXTURE_CUBE_MAP for a cube; GL_TEXTURE_BUFFER too
   gl::Layout layout;
@@ -66,6 +69,12 @@ struct Texture {
   // (d, 0, 0, 1): GL_DEPTH_TEXTURE_MODE belongs in here.
   std::array<GLenum, 4> swizzle = {GL_RED, GL_GREEN, GL_BLUE, GL_ALPHA};
   Sampler sampler;
+  std::shared_ptr<const TextureDoubts> doubts;  // only while they are followed, and if it has any
+};
+
+struct TextureDoubts {
+  std::uint32_t mark = 0;  // of all that the texture gives
+  Texture causes;          // of its texels; incomplete if all are defined
 };
 
 // What an image unit gives a shader to load from and store to.

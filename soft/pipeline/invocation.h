@@ -12,8 +12,6 @@
 
 namespace glw::soft::pipeline {
 
-class Accesses;
-
 using ir::kLanes;
 inline constexpr int kHalfLanes = kLanes / 2;
 inline constexpr int kFewLanes = 16;
@@ -63,7 +61,7 @@ struct Invocation {
   const ShaderMemory* memory = nullptr;
   const std::array<std::span<std::byte>, ir::memory::kFirstBound>* own_memory = nullptr;
   Suspension* suspension = nullptr;  // without one, the batch is the whole group and no barrier waits
-  Accesses* accesses = nullptr;      // if other threads run the same dispatch
+  Accesses* accesses = nullptr;      // if someone wants to know
 
   // Gives `count` lanes, from `first` on, a system value, if the program reads it.
   void set(ir::System which, std::size_t first, std::size_t count, std::uint32_t bits) const {

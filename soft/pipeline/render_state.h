@@ -123,12 +123,15 @@ struct FragmentState {
   ColorMasks color_masks = kAllColors;
 };
 
+class FragmentObserver;
+
 // Never changed once a draw has been given it. Draws that share one RenderState are cheaper.
 struct RenderState {
   RenderTarget target;
   RasterState raster;
   FragmentState fragment;
   std::vector<Texture> textures;  // by TextureRequest::unit, for all stages; a missing one is incomplete
+  FragmentObserver* observer = nullptr;  // it must last until Renderer::finish() returns
 };
 
 }  // namespace glw::soft::pipeline

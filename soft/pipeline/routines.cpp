@@ -1,4 +1,5 @@
 #include "soft/pipeline/routines.h"
+#include "soft/ir/doubts.h"
 
 namespace glw::soft::pipeline {
 namespace {
@@ -42,6 +43,12 @@ RoutineResults access_buffer(const Invocation& invocation, const ir::RoutineCall
   const std::span<std::byte> buffer = buffer_of(invocation, in[0]);
   if (call.routine == Routine::kMemorySize) return {static_cast<std::uint32_t>(buffer.size())};
   std::byte* word = std::size_t{in[1]} + kWordBytes <= buffer.size() ? &buffer[in[1]] : nullptr;
+  std::uint32_t old = 0;
+  if (word != nullptr) std::memcpy(&old, word, kWordBytes);
+  // What is made from an undefined word stays so.
+  if (invocation.program->follows_doubts && ir::is_mark(old) &&
+      call.detail != static_cast<int>(Atomic::kExchange))
+    return {old};
   return {update(word, call.detail, in[2], in[3])};
 }
 

@@ -32,7 +32,8 @@ Invocation BoundShader::invocation(std::span<const TextureUnit> textures, Regist
           .scalars = scalars.data(),
           .buffers = shader->uniforms,
           .textures = textures,
-          .memory = shader->memory};
+          .memory = shader->memory,
+          .accesses = shader->memory != nullptr ? shader->memory->accesses : nullptr};
 }
 
 Scene& SceneQueue::open(const RenderTarget& target) {

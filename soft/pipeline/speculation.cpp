@@ -3,37 +3,9 @@
 
 namespace glw::soft::pipeline {
 
-bool Reach::meets(const Reach& other) const {
-  for (std::size_t axis = 0; axis < low.size(); ++axis) {
-    if (low[axis] > other.high[axis] || other.low[axis] > high[axis]) return false;
-  }
-  return !empty() && !other.empty();
-}
-
-void Reach::extend(const Reach& other) {
-  for (std::size_t axis = 0; axis < low.size(); ++axis) {
-    low[axis] = std::min(low[axis], other.low[axis]);
-    high[axis] = std::max(high[axis], other.high[axis]);
-  }
-}
-
-Accesses::Accesses(Speculation& speculation)
-    : speculation_(&speculation), touched_(speculation.resources_.size()), written_(touched_) {}
-
-void Accesses::note(bool is_image, std::uint32_t number, const Reach& reach, bool writes) {
-  const std::size_t buffers = speculation_->buffer_count_;
-  const std::size_t index = is_image ? buffers + number : std::size_t{number} - ir::memory::kFirstBound;
-  if (index >= (is_image ? touched_.size() : buffers)) return;
-  touched_[index].extend(reach);
-  if (!writes) return;
-  if (written_[index].empty()) speculation_->save(index);
-  written_[index].extend(reach);
-}
-
 Speculation::Speculation(const Dispatch& dispatch)
     : dispatch_(dispatch),
-      buffer_count_(dispatch.compute.memory->buffers.size()),
-      resources_(buffer_count_ + dispatch.compute.memory->images.size()) {
+      resources_(dispatch.compute.memory->buffers.size() + dispatch.compute.memory->images.size()) {
   auto resource = resources_.begin();
   for (const std::span<std::byte> buffer : dispatch.compute.memory->buffers) resource++->pieces = {buffer};
   for (const StorageImage& unit : dispatch.compute.memory->images) {
@@ -46,6 +18,10 @@ Speculation::Speculation(const Dispatch& dispatch)
     }
     ++resource;
   }
+}
+
+Accesses Speculation::new_part() {
+  return Accesses(*dispatch_.compute.memory, [this](std::size_t index) { save(index); });
 }
 
 std::size_t Speculation::bytes() const {
@@ -90,7 +66,9 @@ bool Speculation::has_conflict(std::span<const Accesses> parts) const {
     if (is_read_unseen(resources_[index])) return true;
     for (const Accesses& writer : parts) {
       for (const Accesses& other : parts) {
-        if (&other != &writer && writer.written_[index].meets(other.touched_[index])) return true;
+        const Reach& written = writer.written[index];
+        if (&other != &writer && (written.meets(other.loaded[index]) || written.meets(other.written[index])))
+          return true;
       }
     }
   }

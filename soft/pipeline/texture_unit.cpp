@@ -70,7 +70,7 @@ bool has_packed_form(GLenum wrap) {
 
 }  // namespace
 
-TextureUnit::TextureUnit(const Texture& texture) : sampler(&texture.sampler) {
+TextureUnit::TextureUnit(const Texture& texture) : sampler(&texture.sampler), doubts(texture.doubts.get()) {
   set_shape(*this, texture.target);
   levels = static_cast<int>(texture.images.size()) / images_per_level;
   if (levels == 0 || texture.images[0].width <= 0) return;

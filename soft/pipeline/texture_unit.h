@@ -26,6 +26,7 @@ struct TextureUnit {
 
   const Image* images = nullptr;  // null: incomplete
   const Sampler* sampler = nullptr;
+  const TextureDoubts* doubts = nullptr;
   TexelCodec codec;
   int levels = 0;
   int images_per_level = 1;

@@ -27,7 +27,8 @@ DrawResult VertexStage::run(const Draw& draw) {
   if (!draw.vertex.program || draw.count == 0) return {};
   draw_ = &draw;
   // The memory of such a draw is only lent for the call, and its effects need one order.
-  const bool has_effects = any_stage(draw, &ir::Program::has_effects);
+  const bool has_effects = any_stage(draw, &ir::Program::has_effects) ||
+                           (draw.fragment.memory != nullptr && draw.fragment.memory->accesses != nullptr);
   if (has_effects) queue_.flush();
   queue_.runs_in_order = has_effects;
   const bool uses_memory =

@@ -59,6 +59,8 @@ void return_colors(Context& ctx, double scale) {
     colors.assign(sums.begin(), sums.end());
     scale_and_add(colors, scale, 0);
     write_samples(plane, x, y, colors, ctx.raster.color.masks[0]);
+    check::note_write(plane.texels().part(x, y, static_cast<int>(colors.size()), 1),
+                      ctx.raster.color.masks[0]);
   });
 }
 

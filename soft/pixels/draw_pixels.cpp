@@ -73,6 +73,8 @@ void write_directly(Context& ctx, const PixelRows& rows) {
       if (column < 0) continue;
       const gl::Texel clamped{saturate(texels[column][gl::kDepth])};
       if (depth) write_samples(depth, x, y, {&clamped, 1}, 1U << gl::kDepth);
+      if (depth) check::note_write(depth.texels().part(x, y, 1, 1), 1U << gl::kDepth);
+      check::note_write(stencil.texels().part(x, y, 1, 1), 1U << gl::kStencil);
       write_stencil(stencil, x, y, texels[column][gl::kStencil], ctx.raster.stencil.faces[0].write_mask);
     }
   }

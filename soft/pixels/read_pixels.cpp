@@ -77,6 +77,8 @@ void read_pixels_within(Context& ctx, const Rect& rect, gl::ClientFormat client,
 
   // Pixels outside the framebuffer are undefined, and their memory is left alone.
   const Rect inside = intersection(rect, {0, 0, shape.size.width, shape.size.height});
+  check::note_read(reader.plane().texels().part(inside.x, inside.y, inside.width, inside.height),
+                   gl::components_of(wanted.base), GL_FRAMEBUFFER_BARRIER_BIT);
   const bool direct = reader.is_plain() && format.is_color() && !is_luminance(wanted) &&
                       !gl::transfer_applies(ctx.pixel.transfer, reader.layout()) &&
                       (format.encoding == gl::Encoding::kUnorm || !clamps(ctx, format));

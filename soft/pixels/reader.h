@@ -13,6 +13,7 @@ class PixelReader {
   // The kind of texel that read() gives; and if is_plain(), how pixel() is stored.
   [[nodiscard]] const gl::Layout& layout() const { return layout_; }
   [[nodiscard]] const gl::Format& format() const { return plane_.format(); }
+  [[nodiscard]] const Plane& plane() const { return plane_; }
   [[nodiscard]] bool is_plain() const { return plane_.view.samples == 1 && !stencil_; }
   [[nodiscard]] const std::byte* pixel(int x, int y) const { return plane_.pixel(x, y); }
 

@@ -25,7 +25,7 @@ using SlotValues = std::array<ir::Value, slot::kCount>;
 
 inline constexpr int kProgramBuffer = 0;  // A program's default uniform block.
 inline constexpr int kStateBuffer = 1;    // StateUniforms.
-inline constexpr int kFirstBlockBuffer = 2;
+using ir::kFirstBlockBuffer;
 // A generic attribute of three or four doubles goes on in the attribute that is this much further on.
 inline constexpr int kUpperHalfDistance = 16;
 

@@ -27,6 +27,7 @@ void clear_region(Context& ctx, const Region& region, gl::ClientFormat client, c
   if (data != nullptr) gl::convert_row(given, data, format.storage, row.data(), 1);
   for (std::size_t at = bytes; at < row.size(); at += bytes) std::memcpy(&row[at], row.data(), bytes);
   region.settle();
+  for (const check::Texels& texels : region.texels()) check::note_write(texels);
   for (int sample = 0; sample < std::max(region.image().samples, 1); ++sample) {
     for (int z = 0; z < region.box.size.depth; ++z) {
       for (int y = 0; y < region.box.size.height; ++y) {
@@ -127,6 +128,17 @@ class CopyEnd {
     }
   }
 
+  // For soft/check/: one slice.
+  [[nodiscard]] check::Texels texels(int slice, gl::Extent units) const {
+    const Image& own = slice_image(slice);
+    if (layers_are_rows_) return own.texels(Box{offset_.x, layer(slice), 0, {units.width, 1}});
+    return own.texels(Box{offset_.x,
+                          offset_.y,
+                          layer(slice),
+                          {std::min(units.width * unit().width, own.size.width - offset_.x),
+                           std::min(units.height * unit().height, own.size.height - offset_.y)}});
+  }
+
  private:
   [[nodiscard]] gl::Layout bit_layout() const {
     return unit_bytes() == image().layout().bytes ? image().layout() : unit_layout();
@@ -179,6 +191,11 @@ void copy_image_sub_data(Context& ctx, GLuint source_name, GLenum source_target,
   destination.check_range(units);
 
   if (units.empty()) return;
+  for (int slice = 0; slice < units.depth && check::is_examining(); ++slice) {
+    source.image().format == destination.image().format
+        ? check::note_copy(source.texels(slice, units), destination.texels(slice, units))
+        : check::note_write(destination.texels(slice, units));
+  }
   std::vector<std::byte> row(units.width * source.unit_bytes());
   for (int sample = 0; sample < std::max(source.image().samples, 1); ++sample) {
     for (int slice = 0; slice < units.depth; ++slice) {

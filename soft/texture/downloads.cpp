@@ -26,6 +26,8 @@ void download(Context& ctx, const Region& region, gl::ClientFormat client, std::
       ClientImage::to_pack(ctx, client, region.box.size, dimensions_of(region.target), pixels, capacity);
   if (!destination) return;
   region.settle();
+  for (const check::Texels& texels : region.texels())
+    check::note_read(texels, gl::components_of(wanted.base), GL_TEXTURE_UPDATE_BARRIER_BIT);
   const gl::Layout stored = readback_layout(format);
   for (int z = 0; z < region.box.size.depth; ++z) {
     for (int y = 0; y < region.box.size.height; ++y)

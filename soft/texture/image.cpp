@@ -14,6 +14,17 @@ Image::Image(const ImageShape& shape, pipeline::Renderer& renderer)
                                  blocks_across(size.height, format->block.height) * size.depth *
                                  format->block.bytes);
   }
+  check::note_empty(texels());
+}
+
+check::Texels Image::texels(const std::optional<Box>& box) const {
+  const Box part = box.value_or(Box{.size = size});
+  pipeline::Image within = view();
+  within.data = texel(part.x, part.y, part.z);
+  within.width = part.size.width;
+  within.height = part.size.height;
+  within.depth = part.size.depth;
+  return {within, layout(), part.x, part.y};
 }
 
 std::byte* Image::block(int x, int y, int z) const {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "gl/pixels/client.h"
+#include "soft/check/hooks.h"
 #include "soft/context/memory.h"
 #include "soft/pipeline/image.h"
 
@@ -53,6 +54,8 @@ struct Image : ImageShape {
   }
   // The block that holds a texel.
   [[nodiscard]] std::byte* block(int x, int y, int z) const;
+  // For soft/check/. A box of the image, or all of it.
+  [[nodiscard]] check::Texels texels(const std::optional<Box>& box = {}) const;
   // Without the borders.
   [[nodiscard]] pipeline::Image view() const;
 

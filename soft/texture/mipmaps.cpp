@@ -115,6 +115,9 @@ void generate_mipmaps(Context& ctx, Texture& texture, int face) {
     image.settle();
     // EXT_texture_sRGB_decode: the texture's own parameter counts here too.
     const bool srgb = image.format->srgb && texture.parameters.sampler.srgb_decode == GL_DECODE_EXT;
+    check::note_copy(source.texels(), image.texels(), check::kAllComponents, [&](int axis, int place) {
+      return std::min(2 * place, (axis == 0 ? source.size.width : source.size.height) - 1);
+    });
     const auto make_rows = [&](int first, int end) {
       if (srgb || !halves_plain_bytes(source, image)) return filter_any(source, image, srgb, first, end);
       average_bytes(source, image, first, end);

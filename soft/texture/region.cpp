@@ -26,6 +26,15 @@ void Region::settle() const {
     image(slice).settle();
 }
 
+std::vector<check::Texels> Region::texels() const {
+  if (!check::is_examining() || box.size.empty()) return {};
+  if (target != GL_TEXTURE_CUBE_MAP) return {image().texels(box)};
+  std::vector<check::Texels> faces;
+  for (int slice = 0; slice < box.size.depth; ++slice)
+    faces.push_back(image(slice).texels(slice_box(*this, slice)));
+  return faces;
+}
+
 Region whole_level(const SelectedTexture& selected, GLint level) {
   require_value(level >= 0 && level < level_count(selected.target));
   Region region{selected.texture, selected.target, level, {}};
@@ -71,6 +80,7 @@ void texels_changed(Context& ctx, const Region& region) {
 
 void blocks_changed(Context& ctx, const Region& region) {
   region.settle();
+  for (const check::Texels& texels : region.texels()) check::note_write(texels);
   for (int slice = 0; slice < region.box.size.depth; ++slice)
     decompress(region.image(slice), slice_box(region, slice));
   update_mipmaps(ctx, region);
@@ -89,6 +99,8 @@ bool define_level(Context& ctx, const SelectedTexture& selected, GLint level, co
   // Programs that stream pictures define the same image again and again, and fresh pages are slow.
   if (shape != static_cast<const ImageShape&>(selected.texture.image(level, face_of(selected.target)))) {
     selected.texture.set_image(level, face_of(selected.target), Image(shape, ctx.renderer()));
+  } else {
+    check::note_empty(selected.texture.image(level, face_of(selected.target)).texels());
   }
   return true;
 }

@@ -31,6 +31,8 @@ struct Region {
   [[nodiscard]] std::byte* block_row(int y, int slice) const {
     return image(slice).block(box.x, box.y + y, layer(slice));
   }
+  // For soft/check/: the region in each image that it spans.
+  [[nodiscard]] std::vector<check::Texels> texels() const;
   // Call before using row().
   void settle() const;
 };

@@ -39,6 +39,7 @@ void store(Context& ctx, const Region& region, const ClientImage& source) {
       }
     }
   }
+  for (const check::Texels& written : region.texels()) check::note_write(written, components);
   texels_changed(ctx, region);
 }
 

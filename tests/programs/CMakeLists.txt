@@ -4,6 +4,8 @@ find_package(X11 REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(gl-programs ${sources})
 target_compile_options(gl-programs PRIVATE -O0)
+# For the test of capture --stacks.
+set_source_files_properties(undefined.cpp PROPERTIES COMPILE_OPTIONS -g SKIP_PRECOMPILE_HEADERS ON)
 target_link_libraries(gl-programs PRIVATE GL OpenGL::EGL X11::X11 glfw Threads::Threads ${CMAKE_DL_LIBS}
                       SPIRV-Tools-opt)
 

@@ -80,17 +80,33 @@ function* tokens(text) {
   yield ["", text.slice(end)];
 }
 
-/** @param {Source} source */
-export function sourceView({ title, text }) {
-  const lines = text.trimEnd().split(/\r?\n/);
+/**
+ * It has a child for each line, up to MOST_LINES.
+ * @param {string} text
+ */
+export function listingOf(text) {
   const listing = element("pre", "source");
   let line = listing.appendChild(element("div"));
-  for (const [kind, token] of tokens(lines.slice(0, MOST_LINES).join("\n"))) {
+  for (const [kind, token] of tokens(text.trimEnd().split(/\r?\n/, MOST_LINES).join("\n"))) {
     token.split("\n").forEach((part, index) => {
       if (index > 0) line = listing.appendChild(element("div"));
       if (part) line.append(element("span", kind, part));
     });
   }
-  const cut = lines.length > MOST_LINES && `${lines.length - MOST_LINES} more lines: see glwitness dump.`;
-  return element("section", "card", element("h2", {}, title), listing, cut && element("p", "quiet", cut));
+  return listing;
+}
+
+/**
+ * @param {Source} source
+ * @param {import("./dom.js").Child[]} controls for beside its title
+ */
+export function sourceCard({ title, text }, ...controls) {
+  const more = text.trimEnd().split("\n").length - MOST_LINES;
+  return element(
+    "section",
+    "card",
+    element("div", "spread", element("h2", {}, title), ...controls),
+    listingOf(text),
+    more > 0 && element("p", "quiet", `${more} more lines: see glwitness dump.`),
+  );
 }

@@ -94,6 +94,19 @@ export function factList(facts) {
 }
 
 /**
+ * It scrolls if it is long.
+ * @param {string} name
+ * @param {string[]} headings
+ * @param {Child[][]} rows
+ */
+export function table(name, headings, rows) {
+  const head = element("tr", {}, ...headings.map((heading) => element("th", { scope: "col" }, heading)));
+  const body = rows.map((cells) => element("tr", {}, ...cells.map((cell) => element("td", {}, cell))));
+  const whole = element("table", { "aria-label": name }, element("thead", {}, head), element("tbody", {}, ...body));
+  return element("div", { class: "table", tabindex: 0 }, whole);
+}
+
+/**
  * @param {string} title
  * @param {Child[]} children
  */

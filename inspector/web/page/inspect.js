@@ -3,6 +3,8 @@ import { callText } from "./code.js";
 import { button, clamp, counted, element, fill, menu, notice } from "./dom.js";
 import { CallList } from "./inspect/call_list.js";
 import { Checks } from "./inspect/checks.js";
+import { DEBUGGER_SHORTCUTS, debuggerPanel } from "./inspect/debugger.js";
+import { drawPanel } from "./inspect/draw_panel.js";
 import {
   copyPanel,
   framebufferPanel,
@@ -28,16 +30,19 @@ const TABS = [
   { name: "textures", label: "Textures", panel: texturesPanel },
   { name: "state", label: "State", panel: statePanel },
   { name: "shaders", label: "Shaders", panel: shadersPanel },
+  { name: "draw", label: "Draw", panel: drawPanel },
+  { name: "debugger", label: "Debugger", panel: debuggerPanel },
 ];
 // A quick answer replaces the last one with no flicker between them.
 const PATIENCE_MILLISECONDS = 200;
 
-/** @type {{trace: Trace, drivers: string[]}} */
-const { trace, drivers } = JSON.parse(document.getElementById("data")?.textContent ?? "");
+/** @type {{trace: Trace, drivers: string[], edits: number}} */
+const { trace, drivers, edits } = JSON.parse(document.getElementById("data")?.textContent ?? "");
 
 const timeline = new Timeline(trace, select);
 const list = new CallList(trace, select);
 const status = element("span", { class: "status", role: "status" });
+const editsNote = element("span", { class: "edits warning", title: "The verdict and the timeline are without the edits" });
 const driverChoices = drivers.map((label, index) => ({ value: String(index), label }));
 const driverMenu = menu("Driver", driverChoices, "0", (driver) => route.go({ driver, comparison: null }));
 const heading = element("div", "call-heading");
@@ -66,7 +71,8 @@ function chosenChecks() {
  */
 function select(call, smallStep) {
   const nothingToJudge = chosenTab().name === "verdict" && !chosenChecks().differing.has(call);
-  route.go({ call, ...(nothingToJudge && { ...NEW_PICTURE, tab: "call" }) }, smallStep);
+  const otherInvocation = { invocation: null, run: null, step: null };
+  route.go({ call, ...otherInvocation, ...(nothingToJudge && { ...NEW_PICTURE, tab: "call" }) }, smallStep);
 }
 
 /** @param {string} tab */
@@ -140,6 +146,11 @@ function showHeading(call) {
   fill(heading, element("span", "label", `Call ${call.call} · frame ${call.frame}`), callText(call, true));
 }
 
+/** @param {number} count */
+function showEdits(count) {
+  fill(editsNote, count > 0 && counted(count, "shader edited", "shaders edited"));
+}
+
 async function showPanel() {
   showing.abort();
   showing = new AbortController();
@@ -158,6 +169,10 @@ async function showPanel() {
       driver: chosenDriver(),
       drivers,
       checks: chosenChecks(),
+      onEdit: (count) => {
+        showEdits(count);
+        showPanel();
+      },
       signal,
     });
   } catch (error) {
@@ -191,7 +206,7 @@ function show() {
   list.reveal(chosenCall());
   timeline.reveal(chosenCall());
   // The filter belongs to the list alone.
-  const place = route.link({ search: null, kind: null });
+  const place = route.link({ search: null, kind: null, fold: null });
   if (place !== shownPlace) showPanel();
   shownPlace = place;
   showChecks();
@@ -218,10 +233,11 @@ const SHORTCUTS = [
 document.body.className = "inspector";
 fill(
   document.body,
-  masthead(trace, [...SHORTCUTS, ...VIEWER_SHORTCUTS], status, driverMenu),
+  masthead(trace, [...SHORTCUTS, ...VIEWER_SHORTCUTS, ...DEBUGGER_SHORTCUTS], editsNote, status, driverMenu),
   timeline.element,
   list.element,
   element("main", "workbench", heading, tabs, panel),
 );
+showEdits(edits);
 route.listen(show);
 show();

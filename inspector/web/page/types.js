@@ -39,7 +39,7 @@
  */
 
 /** @typedef {{note: string, picture: PackedPicture | null}} Evidence */
-/** @typedef {Call & {sources: Source[], copies: Copy[], evidence: string[]}} CallDetail */
+/** @typedef {Call & {sources: Source[], stack: string[], copies: Copy[], evidence: string[]}} CallDetail */
 
 /**
  * @typedef {object} DifferencePictures
@@ -109,5 +109,69 @@
  * @property {Texture[]} textures
  * @property {Buffer[]} buffers
  * @property {{title: string, facts: Facts}[]} state
- * @property {Source[]} shaders
+ * @property {Shader[]} shaders
+ */
+
+/** @typedef {Source & {id: string, edited: boolean}} Shader One that is in use. */
+/** @typedef {{line: number | null, message: string}} ShaderError */
+
+/**
+ * @typedef {object} PixelEvent As glwitness history has it.
+ * @property {number} call
+ * @property {string} function
+ * @property {string} outcome
+ * @property {number | null} primitive
+ * @property {(number | string)[] | null} before
+ * @property {(number | string)[] | null} after
+ * @property {(number | string)[] | null} shader_color
+ * @property {number | null} depth
+ * @property {number | null} stored_depth
+ */
+
+/** @typedef {{image: string, frame: number, events: PixelEvent[], value: (number | string)[] | null}} History */
+
+/** @typedef {{title: string, first: number, last: number, draws: number, depth: number}} Fold */
+/** @typedef {{frame: number, first: number, last: number, groups: Fold[], passes: Fold[]}} FrameOutline */
+
+/** @typedef {{name: string, unit: number, texture: number, target: number, level: number, complete?: boolean}} BoundTexture */
+/** @typedef {{title: string, members: {name: string, type: string, offset: number, value: string}[]}} Block */
+/** @typedef {{role: string, buffer: number, offset: number, bytes: number, words: number[]}} BoundBuffer */
+/** @typedef {{corners: number, positions: number[]}} Primitives Four numbers for each corner. */
+
+/**
+ * @typedef {object} Vertices The first of the first instance.
+ * @property {number} count
+ * @property {number} instances
+ * @property {string[]} inputs
+ * @property {string[]} outputs
+ * @property {{vertex: number, cells: string[]}[]} rows
+ */
+
+/**
+ * @typedef {object} Draw What the software core tells of a draw or a dispatch.
+ * @property {number} draws that the call makes; all but the pixels are of the first
+ * @property {string[]} stages those that have a shader
+ * @property {BoundTexture[]} textures
+ * @property {BoundTexture[]} images
+ * @property {Block[]} blocks
+ * @property {BoundBuffer[]} buffers
+ * @property {Vertices} [vertices]
+ * @property {{before: Primitives | null, after: Primitives}} [primitives]
+ * @property {{width: number, height: number, runs: number[]}} [pixels] the start and the length of each stretch
+ * @property {number[]} [groups]
+ * @property {number[]} [group_size]
+ */
+
+/** @typedef {{name: string, type: string, value: string, frame: number | null}} Value A global has no frame. */
+/** @typedef {{sampler: string, coordinates: string, texel: string}} Lookup */
+/** @typedef {{line: number, frame: number, values: Value[], lookups: Lookup[]}} Step One visit to a line. */
+
+/**
+ * @typedef {object} Run The steps of one invocation of a shader.
+ * @property {string} [refusal] why there are none
+ * @property {string} text
+ * @property {{function: string, caller: number | null}[]} frames one for each call of a function
+ * @property {Step[]} steps
+ * @property {boolean} discarded
+ * @property {boolean} whole
  */

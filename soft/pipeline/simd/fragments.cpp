@@ -1,4 +1,5 @@
 // The per-fragment operations (OpenGL 3.3, 4.1).
+#include "soft/pipeline/fragment_observer.h"
 #include "soft/pipeline/kernels.h"
 #include "soft/pipeline/pixel_watch.h"
 
@@ -185,6 +186,7 @@ class BatchWriter {
     if (!batch_.job->tests_early) run_tests();
     for (int i = 0; i < batch_.count && batch_.job->masks_late; ++i)
       batch_.blocks[i].coverage &= survivors(alpha_of(ir::result::kColor, false), i * kBlockLanes);
+    if (HWY_UNLIKELY(state_.source->observer != nullptr)) tell_observer(*state_.source->observer);
     for (const ColorOutput& output : state_.colors) {
       const int slot = ir::result::kColor + (fragment_.broadcast_color ? 0 : 4 * output.buffer);
       if (is_written(slot)) write(output, slot);
@@ -252,6 +254,18 @@ class BatchWriter {
       }
     }
     return coverage;
+  }
+
+  HWY_NOINLINE void tell_observer(FragmentObserver& observer) const {
+    std::array<BlockPlace, kBatchBlocks> places;
+    std::array<Coverage, kBatchBlocks> coverage;
+    const auto count = static_cast<std::size_t>(batch_.count);
+    for (std::size_t i = 0; i < count; ++i) {
+      places[i] = batch_.blocks[i].place;
+      coverage[i] = batch_.blocks[i].coverage;
+    }
+    observer.shaded(
+        {state_, program_, batch_.invocation.registers, {places.data(), count}, {coverage.data(), count}});
   }
 
   HWY_NOINLINE void tell_watch(PixelWatch& watch) {
@@ -357,6 +371,9 @@ Coverage test_depth_and_stencil(const PreparedState& state, const Block& block, 
           (stencil_passed >> lane & 1) != 0, (both_passed >> lane & 1) != 0,
           state.depth.enabled ? std::optional<double>(depths[first + lane]) : std::nullopt);
     }
+    if (HWY_UNLIKELY(state.source->observer != nullptr))
+      state.source->observer->tested(state,
+                                     {block.place, sample, block.front, pixels, stencil_passed, both_passed});
     passed |= Coverage{both_passed} << first;
   }
   return passed;

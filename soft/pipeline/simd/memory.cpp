@@ -1,7 +1,7 @@
 // A program's loads from buffers and images, and its stores to them. Stores go lane by lane, in order.
+#include "soft/pipeline/accesses.h"
 #include "soft/pipeline/kernels.h"
 #include "soft/pipeline/routines.h"
-#include "soft/pipeline/speculation.h"
 
 #define HWY_TARGET_INCLUDE "soft/pipeline/simd/memory.cpp"
 #include <hwy/foreach_target.h>

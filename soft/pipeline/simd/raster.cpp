@@ -1,5 +1,6 @@
 // Finds the blocks of a tile that each primitive covers, and gathers them into batches for shading.
 #include "soft/pipeline/clear.h"
+#include "soft/pipeline/fragment_observer.h"
 #include "soft/pipeline/kernels.h"
 #include "soft/pipeline/pixel_watch.h"
 #include "soft/pipeline/planes.h"
@@ -174,6 +175,7 @@ class TileRenderer {
 
     const PreparedState& state = *job->state;
     const bool is_usual = state.samples == 1 && !state.stencil.enabled && state.watch == nullptr &&
+                          (state.source->observer == nullptr || !state.source->observer->wants_tests()) &&
                           !state.source->raster.polygon_stipple &&
                           (!state.depth.enabled || state.depth.surface.codec.bytes == 4);
     usual_right_ = is_usual ? state.source->target.width & ~(kBlockSize - 1) : 0;

@@ -290,6 +290,18 @@ HWY_NOINLINE Color query_lod(const TextureUnit& unit, const CallLanes& lanes) {
   return {{to_floats(footprint.level) + footprint.blend, lod, floats(0), floats(0)}};
 }
 
+HWY_NOINLINE void give_facts(const TextureUnit& unit, const ir::TextureCall& call, float* registers,
+                             int lanes) {
+  const auto truth = [](bool holds) { return holds ? ~0U : 0U; };
+  const std::array facts = {unit.doubts != nullptr ? unit.doubts->mark : 0,
+                            truth(unit.doubts != nullptr && !unit.doubts->causes.images.empty()),
+                            truth(unit.needs_lod()), truth(unit.images != nullptr)};
+  for (std::size_t i = 0; i < facts.size(); ++i) {
+    for (int lane = 0; call.results[i] != ir::kNoRegister && lane < lanes; lane += kWidth)
+      store(ints(facts[i]), registers + call.results[i] + lane);
+  }
+}
+
 Color evaluate(const TextureUnit& unit, const CallLanes& lanes) {
   if (lanes.call.op == ir::TextureOp::kGather) return gather_texels(unit, lanes);
   if (lanes.call.op == ir::TextureOp::kQueryLod) return query_lod(unit, lanes);
@@ -314,10 +326,9 @@ void sample_vector(const TextureUnit& unit, const ir::TextureCall& call, float* 
   }
 }
 
-void run_texture_call(const Invocation& invocation, const ir::TextureCall& call) {
-  static constexpr TextureUnit kIncomplete;
-  const TextureUnit& unit =
-      call.unit < invocation.textures.size() ? invocation.textures[call.unit] : kIncomplete;
+namespace {
+
+HWY_INLINE void sample(const Invocation& invocation, const TextureUnit& unit, const ir::TextureCall& call) {
   const bool is_plain = call.op < ir::TextureOp::kFetch && call.offset[0] == ir::kNoRegister &&
                         call.coordinates[0] != ir::kNoRegister &&
                         call.coordinates[unit.axes - 1] != ir::kNoRegister;
@@ -329,6 +340,22 @@ void run_texture_call(const Invocation& invocation, const ir::TextureCall& call)
   if (unit.flat && call.op <= ir::TextureOp::kFetch)
     return sample_flat(unit, call, registers, invocation.lanes);
   for (int lane = 0; lane < invocation.lanes; lane += kWidth) sample_vector(unit, call, registers, lane);
+}
+
+HWY_NOINLINE void sample_causes(const Invocation& invocation, const TextureDoubts& doubts,
+                                const ir::TextureCall& call) {
+  sample(invocation, TextureUnit(doubts.causes), call);
+}
+
+}  // namespace
+
+void run_texture_call(const Invocation& invocation, const ir::TextureCall& call) {
+  static constexpr TextureUnit kIncomplete;
+  const TextureUnit& unit =
+      call.unit < invocation.textures.size() ? invocation.textures[call.unit] : kIncomplete;
+  if (call.op == ir::TextureOp::kFacts) return give_facts(unit, call, invocation.registers, invocation.lanes);
+  if (call.of_causes && unit.doubts != nullptr) return sample_causes(invocation, *unit.doubts, call);
+  sample(invocation, unit, call);
 }
 
 }  // namespace glw::soft::pipeline::HWY_NAMESPACE

@@ -3,6 +3,7 @@
 import { callLine } from "../code.js";
 import { clamp, counted, element, fill, notice, onDrag, press, segments } from "../dom.js";
 import { route } from "../route.js";
+import { Folds } from "./folds.js";
 import { ask, messageOf, pause } from "./server.js";
 
 /** @import {Call, Trace} from "../types.js" */
@@ -19,6 +20,11 @@ const KINDS = [
   { value: "shader", label: "Shaders" },
   { value: "readback", label: "Reads", hint: "Readbacks of pixels and buffers" },
   { value: "frame", label: "Swaps", hint: "Calls that end a frame" },
+];
+const FOLDS = [
+  { value: "", label: "Flat" },
+  { value: "passes", label: "By pass", hint: "The frame's calls, folded by the framebuffer that they draw to" },
+  { value: "groups", label: "By debug group" },
 ];
 
 /** The rows that one filter gives, as far as they are known. */
@@ -77,9 +83,12 @@ export class CallList {
   });
   jump = element("input", { inputmode: "numeric", placeholder: "Go to call", "aria-label": "Go to call" });
   #kinds = segments("Filter", KINDS, "", (kind) => route.go({ kind: kind || null }));
+  #foldings = segments("Fold", FOLDS, "", (fold) => route.go({ fold: fold || null, search: null, kind: null }));
   #rows = element("div", { class: "rows", tabindex: 0, role: "listbox", "aria-label": "Calls" });
   #thumb = element("div", "thumb");
   #track = element("div", "track", this.#thumb);
+  #scroller = element("div", "scroller", this.#rows, this.#track);
+  #folds;
   #status = element("div", { class: "list-status", role: "status" });
   #matches = new Matches({ text: "", kind: "" });
   /** @type {Map<number, number>} */
@@ -100,11 +109,13 @@ export class CallList {
     this.#trace = trace;
     this.#select = select;
     this.#matches.total = trace.calls;
+    this.#folds = new Folds(select);
     this.element = element(
       "aside",
       "call-list",
-      element("div", "list-controls", this.search, this.jump, this.#kinds),
-      element("div", "scroller", this.#rows, this.#track),
+      element("div", "list-controls", this.search, this.jump, this.#kinds, this.#foldings),
+      this.#scroller,
+      this.#folds.element,
       this.#status,
     );
     this.#listenToControls();
@@ -196,6 +207,12 @@ export class CallList {
       if (this.search.value.trim() !== filter.text) this.search.value = filter.text;
       press(this.#kinds, filter.kind);
     }
+    // A filter finds calls in all frames, so it has no folds.
+    const fold = FOLDS.find(({ value }) => value === route.text("fold") && !this.#matches.filtered)?.value ?? "";
+    press(this.#foldings, fold);
+    this.#scroller.hidden = fold !== "";
+    this.#folds.element.hidden = fold === "";
+    if (fold) this.#folds.reveal(fold, call);
     const moved = call !== this.#call;
     this.#call = call;
     if (changed ? !this.#matches.filtered : moved) {

@@ -1,11 +1,13 @@
 // The panels that show what a driver holds after a call, for which it replays the trace that far.
-import { callText, sourceView } from "../code.js";
+import { callText } from "../code.js";
 import { counted, element, factList, fill, menu, notice, section } from "../dom.js";
 import { route } from "../route.js";
 import { shiftOf } from "../verdict.js";
 import { areAlike, indexOf, unpackMask, unpackPicture } from "../viewer/picture.js";
 import { NEW_PICTURE, Viewer } from "../viewer/viewer.js";
+import { historyCard } from "./history.js";
 import { ask, messageOf } from "./server.js";
+import { shaderCard } from "./shader_editor.js";
 
 /** @import {Call, Level, Point, Rect, Snapshot, Texture} from "../types.js" */
 /** @import {Subject} from "../viewer/pane.js" */
@@ -20,7 +22,7 @@ const FACES = ["+X", "−X", "+Y", "−Y", "+Z", "−Z"];
  * @param {Request} request
  * @returns {Promise<Snapshot>}
  */
-function snapshotOf({ call, driver, signal }) {
+export function snapshotOf({ call, driver, signal }) {
   return ask("snapshot", { driver, call: call.call }, signal);
 }
 
@@ -139,10 +141,12 @@ export async function framebufferPanel(request) {
   const chooser = menu("Buffer", choices, buffer.id, (id) =>
     route.go({ range: null, channel: null, buffer: id }),
   );
+  const history = historyCard(request, { buffer: buffer.id });
   return [
     element("div", "toolbar", chooser, besideMenu(request)),
     lateness(request, snapshot),
-    await comparedViewer(request, { buffer: buffer.id }, buffer.note),
+    await comparedViewer(request, { buffer: buffer.id }, buffer.note, history.onChoose),
+    history.card,
   ];
 }
 
@@ -212,11 +216,18 @@ async function textureView(request, texture) {
   const layer = Math.min(route.index("layer"), level.layers - 1);
   const image = { texture: texture.id, level: level.level, layer };
   const { line, onChoose } = writerLine(request, image);
+  const history = historyCard(request, image);
+  history.card.hidden = true;
+  /** @type {typeof onChoose} */
+  const askBoth = async (texel, picture) => {
+    await Promise.all([onChoose(texel, picture), history.onChoose(texel, picture)]);
+  };
   const summary = element("summary", {}, counted(texture.parameters.length, "parameter"));
   return [
     element("div", "toolbar", ...imageMenus(texture, level, layer), besideMenu(request)),
-    await comparedViewer(request, image, `texture ${texture.name} · ${level.format}`, onChoose),
+    await comparedViewer(request, image, `texture ${texture.name} · ${level.format}`, askBoth),
     line,
+    history.card,
     element("details", "parameters", summary, factList(texture.parameters)),
   ];
 }
@@ -310,5 +321,5 @@ export async function shadersPanel(request) {
         "To see each source as it was given, choose the Shaders filter.",
       ),
     ];
-  return [lateness(request, snapshot), ...snapshot.shaders.map(sourceView)];
+  return [lateness(request, snapshot), ...snapshot.shaders.map((shader) => shaderCard(request, shader))];
 }

@@ -1,5 +1,5 @@
 // The panels that show what the trace holds, and what the comparison found.
-import { sourceView } from "../code.js";
+import { sourceCard } from "../code.js";
 import { element, factList, menu, notice, section } from "../dom.js";
 import { route } from "../route.js";
 import { comparisonName, detailCards, differenceViewer, headline, mostTelling, sides } from "../verdict.js";
@@ -16,6 +16,7 @@ import { ask } from "./server.js";
  * @property {number} driver
  * @property {string[]} drivers
  * @property {Checks} checks
+ * @property {(edits: number) => void} onEdit to call when a shader has changed, with how many are edited
  * @property {AbortSignal} signal aborted when the user has moved on
  */
 
@@ -122,8 +123,10 @@ export async function callPanel(request) {
         call.arguments.length > 0 ? factList(call.arguments) : element("p", "quiet", "None"),
       ),
       section("In the trace", factList(place.filter(([, value]) => value !== ""))),
+      call.stack.length > 0 &&
+        section("Called from", element("ol", "stack", ...call.stack.map((frame) => element("li", {}, frame)))),
     ),
-    ...call.sources.map(sourceView),
+    ...call.sources.map((source) => sourceCard(source)),
     call.evidence.length > 0 && (await evidenceCard(request)),
   ];
 }
