@@ -99,7 +99,7 @@ void Ledger::note_link(const gl::Arguments& call, GLuint program, const format::
   if (found == group->programs.end() || !decode(line.notes, notes) || !notes.program ||
       !notes.program->linked)
     return;
-  GroupLedger::Link& link = found->second.link.emplace();
+  GroupLedger::Link& link = found->second.link.emplace(GroupLedger::Link{});
   link.call = script_of(line);
   link.described = std::move(*notes.program);
   link.makes_program = call.command().has(gl::trait::kCreates);

@@ -116,8 +116,8 @@ void write_texture_contents(const Output& out, gl::Context& own, const state::Im
 
 void write_textures(const Output& out, gl::Context& own) {
   std::vector<std::shared_ptr<state::Image>> textures = out.ledger.state.group->textures.all();
-  std::ranges::stable_partition(textures,
-                                [&](const auto& texture) { return original_of(out, *texture) == nullptr; });
+  std::stable_partition(textures.begin(), textures.end(),
+                        [&](const auto& texture) { return original_of(out, *texture) == nullptr; });
   for (const auto& texture : textures) write_texture(out, own, *texture);
 }
 

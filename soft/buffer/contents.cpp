@@ -143,7 +143,7 @@ void* map(Buffer& buffer, GLintptr offset, GLsizeiptr length, GLbitfield access)
   buffer.mapping = {offset, length, access};
   const std::span<std::byte> bytes = buffer.memory.settled().subspan(offset, length);
   if ((access & GL_MAP_WRITE_BIT) != 0) check::trust(bytes);
-  if ((access & (GL_MAP_WRITE_BIT | GL_MAP_PERSISTENT_BIT)) == 0) check::note_read(bytes);
+  if ((access & (GL_MAP_WRITE_BIT | GL_MAP_PERSISTENT_BIT)) == 0) check::note_read(bytes, true);
   return bytes.data();
 }
 

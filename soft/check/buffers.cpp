@@ -32,7 +32,7 @@ void trust(std::span<std::byte> buffer) {
     for_each_mark(buffer, [buffer](CauseNumber, std::size_t at) { std::memset(&buffer[at], 0, kWordBytes); });
 }
 
-void note_read(pipeline::Bytes buffer) {
+void note_read(pipeline::Bytes buffer, bool is_mapped) {
   if (!is_examining() || examiner().examination.reader == gl::Examination::Reader::kReplay) return;
   Examiner& self = examiner();
   note_use(buffer, GL_BUFFER_UPDATE_BARRIER_BIT);
@@ -40,6 +40,10 @@ void note_read(pipeline::Bytes buffer) {
   for_each_mark(buffer, [&](CauseNumber number, std::size_t) { ++words[number]; });
   for (const auto& [number, count] : words) {
     if (std::optional<gl::Sighting> sighting = self.causes.sighting_of(number, self.examination.call)) {
+      // Nothing tells which words of a mapping are read, and gaps between rows or records are usual.
+      if (is_mapped && sighting->cause.rule == gl::Rule::kUnwrittenStorage &&
+          count < buffer.size() / kWordBytes)
+        continue;
       sighting->pixels = count;
       self.examination.sightings.push_back(*sighting);
     }

@@ -40,7 +40,7 @@ CauseNumber Causes::at_call(CauseNumber number, std::uint64_t call) {
     return entries_.size() - 1;
   }
   if (known.empty()) return number;
-  std::ranges::rotate(known, known.begin() + 1);
+  std::rotate(known.begin(), known.begin() + 1, known.end());
   entries_[known.back()] = entry;
   return known.back();
 }

@@ -14,6 +14,14 @@ constexpr unsigned kStencilBit = 1U << gl::kStencil;
 
 bool compares(GLenum function) { return function != GL_ALWAYS && function != GL_NEVER; }
 
+bool depends_on_stored(const pipeline::StencilFace& face) {
+  const std::uint32_t most = face.value_mask & 0xff;
+  const std::uint32_t reference = std::clamp(face.reference, 0, 0xff) & most;
+  if (reference == 0 && (face.function == GL_LEQUAL || face.function == GL_GREATER)) return false;
+  if (reference == most && (face.function == GL_GEQUAL || face.function == GL_LESS)) return false;
+  return most != 0 && compares(face.function);
+}
+
 BlockPlace pixel_of(const BlockPlace& block, int lane) {
   return {block.x + lane % kBlockSize, block.y + lane / kBlockSize, block.layer};
 }
@@ -128,6 +136,13 @@ class FragmentDoubts::Shaded {
     return ir::is_mark(word) ? static_cast<CauseNumber>(word) : 0;
   }
 
+  [[nodiscard]] float depth(int sample, int lane) const {
+    const int block = lane / kBlockLanes;
+    return blocks_.state.depth.enabled
+               ? blocks_.depths[(block * pipeline::kMaxSamples + sample) * kBlockLanes + lane % kBlockLanes]
+               : 0;
+  }
+
   // So that no image comes to hold one.
   void remove_marks() const {
     for (const ir::Output& output : blocks_.program.outputs) {
@@ -175,7 +190,7 @@ FragmentDoubts::FragmentDoubts(const pipeline::RenderState& state)
   }
   depth_matters_ = fragment.depth_test && state.target.depth && compares(fragment.depth_function);
   stencil_matters_ = fragment.stencil_test && state.target.stencil &&
-                     (compares(fragment.stencil[0].function) || compares(fragment.stencil[1].function));
+                     std::ranges::any_of(fragment.stencil, depends_on_stored);
   wants_tests_ = (fragment.depth_test && (depth_.suspect() & kDepthBit) != 0) ||
                  (fragment.stencil_test && (stencil_.suspect() & kStencilBit) != 0);
 }
@@ -193,13 +208,18 @@ CauseNumber FragmentDoubts::dated(CauseNumber number) const {
 }
 
 CauseNumber FragmentDoubts::doubt_of_tests(const pipeline::PreparedState& state, const BlockPlace& pixel,
-                                           int sample) const {
+                                           int sample, float depth) const {
   if (!wants_tests_) return 0;
-  return std::max<CauseNumber>(
-      depth_matters_ && state.depth.enabled ? depth_.get(state.depth.surface, pixel, sample)[gl::kDepth] : 0,
-      stencil_matters_ && state.stencil.enabled
-          ? stencil_.get(state.stencil.surface, pixel, sample)[gl::kStencil]
-          : 0);
+  // Nothing lies before 0 or beyond 1, so overlays that are drawn there pass or fail whatever is stored.
+  const pipeline::Comparison& test = state.depth.comparison;
+  const bool is_settled =
+      (depth <= 0 && test.less == test.equal) || (depth >= 1 && test.greater == test.equal);
+  return std::max<CauseNumber>(depth_matters_ && state.depth.enabled && !is_settled
+                                   ? depth_.get(state.depth.surface, pixel, sample)[gl::kDepth]
+                                   : 0,
+                               stencil_matters_ && state.stencil.enabled
+                                   ? stencil_.get(state.stencil.surface, pixel, sample)[gl::kStencil]
+                                   : 0);
 }
 
 void FragmentDoubts::tested(const pipeline::PreparedState& state, const pipeline::TestedPixels& pixels) {
@@ -208,7 +228,9 @@ void FragmentDoubts::tested(const pipeline::PreparedState& state, const pipeline
   for (unsigned rest = pixels.tested; rest != 0; rest &= rest - 1) {
     const int lane = std::countr_zero(rest);
     const BlockPlace pixel = pixel_of(pixels.place, lane);
-    if (const CauseNumber doubt = dated(doubt_of_tests(state, pixel, pixels.sample)); doubt != 0) {
+    if (const CauseNumber doubt =
+            dated(doubt_of_tests(state, pixel, pixels.sample, state.depth.enabled ? pixels.depths[lane] : 0));
+        doubt != 0) {
       // On another driver it may have passed.
       for (const ColorOutput& output : state.colors)
         colors_[output.buffer].set(output.surface, pixel, pixels.sample, {doubt, doubt, doubt, doubt},
@@ -257,7 +279,9 @@ void FragmentDoubts::shaded(const pipeline::ShadedBlocks& blocks) {
         source.second[i] = shaded.doubt(result::kSecondColor + i, lane);
       }
       TexelCauses causes = blended(output, source, target.get(output.surface, pixel, sample));
-      const CauseNumber of_all = std::max(doubt_of_fragment(lane), doubt_of_tests(state, pixel, sample));
+      const CauseNumber of_all =
+          std::max(doubt_of_fragment(lane),
+                   doubt_of_tests(state, pixel, sample, wants_tests_ ? shaded.depth(sample, lane) : 0));
       for (CauseNumber& cause : causes) cause = dated(of_all != 0 ? of_all : cause);
       target.set(output.surface, pixel, sample, causes, written);
     });

@@ -41,7 +41,7 @@ class FragmentDoubts : public pipeline::FragmentObserver {
 
   // Of the stored depth and stencil, as far as the tests depend on them.
   [[nodiscard]] CauseNumber doubt_of_tests(const pipeline::PreparedState& state,
-                                           const pipeline::BlockPlace& pixel, int sample) const;
+                                           const pipeline::BlockPlace& pixel, int sample, float depth) const;
   [[nodiscard]] CauseNumber dated(CauseNumber number) const;
 
   std::array<Target, pipeline::kMaxColorBuffers> colors_;

@@ -42,7 +42,7 @@ void note_copy(const Texels& source, const Texels& destination, unsigned compone
 
 // The program reads these back. `barrier` is the one that it needs after a shader's stores.
 void note_read(const Texels& texels, unsigned components, GLbitfield barrier);
-void note_read(pipeline::Bytes buffer);
+void note_read(pipeline::Bytes buffer, bool is_mapped = false);
 // For the bytes of a buffer that the program may write behind our back, or that steer a command.
 void trust(std::span<std::byte> buffer);
 

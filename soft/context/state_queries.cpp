@@ -1,4 +1,5 @@
 // glGet*, the strings that describe the core, and hints.
+#include <map>
 #include "soft/context/debug.h"
 #include "soft/context/registry.h"
 #include "soft/context/tables.h"
@@ -71,19 +72,25 @@ const GLubyte* get_string(Context& ctx, GLenum name) {
   return reinterpret_cast<const GLubyte*>(find_string(ctx, name));
 }
 
-std::vector<const char*> listed_strings(const Context& ctx, GLenum name) {
-  if (name == GL_EXTENSIONS) return extensions_of(ctx.dialect_bit);
+std::span<const char* const> listed_strings(const Context& ctx, GLenum name) {
+  static const std::map<Traits, std::vector<const char*>> extensions = {{kCompat, extensions_of(kCompat)},
+                                                                        {kCore, extensions_of(kCore)},
+                                                                        {kEs1, extensions_of(kEs1)},
+                                                                        {kEs2, extensions_of(kEs2)}};
+  static constexpr std::array kSpirv = {"SPV_KHR_shader_atomic_counter_ops", "SPV_KHR_shader_draw_parameters",
+                                        "SPV_KHR_storage_buffer_storage_class", "SPV_KHR_subgroup_vote"};
+  static constexpr std::array kVersions = {"460", "450", "440",    "430",    "420",    "410",
+                                           "400", "330", "150",    "140",    "130",    "120",
+                                           "110", "",    "320 es", "310 es", "300 es", "100"};
+  if (name == GL_EXTENSIONS) return extensions.at(ctx.dialect_bit);
   require(ctx.dialect.is_desktop() && is_one_of(name, {GL_SHADING_LANGUAGE_VERSION, GL_SPIR_V_EXTENSIONS}),
           GL_INVALID_ENUM);
-  if (name == GL_SPIR_V_EXTENSIONS)
-    return {"SPV_KHR_shader_atomic_counter_ops", "SPV_KHR_shader_draw_parameters",
-            "SPV_KHR_storage_buffer_storage_class", "SPV_KHR_subgroup_vote"};
-  return {"460", "450", "440", "430", "420", "410",    "400",    "330",    "150",
-          "140", "130", "120", "110", "",    "320 es", "310 es", "300 es", "100"};
+  if (name == GL_SPIR_V_EXTENSIONS) return kSpirv;
+  return kVersions;
 }
 
 const GLubyte* get_indexed_string(Context& ctx, GLenum name, GLuint index) {
-  const std::vector<const char*> names = listed_strings(ctx, name);
+  const std::span<const char* const> names = listed_strings(ctx, name);
   require_value(index < names.size());
   return reinterpret_cast<const GLubyte*>(names[index]);
 }

@@ -94,8 +94,8 @@ void register_sync(Registry& registry) {
   GLW_COMMAND(Finish, finish, kEverywhere | kKeepsDrawState);
   GLW_COMMAND(TextureBarrier, texture_barrier, kDesktop | kListed);
   GLW_COMMAND(TextureBarrierNV, texture_barrier, kDesktop | kListed);
-  GLW_COMMAND(MemoryBarrier, memory_barrier, kSync);
-  GLW_COMMAND(MemoryBarrierByRegion, memory_barrier_by_region, kSync);
+  GLW_COMMAND(MemoryBarrier, memory_barrier, kSync | kListed);
+  GLW_COMMAND(MemoryBarrierByRegion, memory_barrier_by_region, kSync | kListed);
   GLW_COMMAND(BlendBarrier, blend_barrier, kSync | kListed);
   GLW_COMMAND(FenceSync, fence_sync, kSync);
   GLW_COMMAND(IsSync, is_sync, kSync);

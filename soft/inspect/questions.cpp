@@ -1,3 +1,4 @@
+#include "soft/framebuffer/framebuffer.h"
 #include "soft/inspect/parts.h"
 #include "soft/pipeline/fragment_observer.h"
 #include "soft/pipeline/renderer.h"
@@ -78,6 +79,15 @@ Json step_through_draw(Context& ctx, const pipeline::Draw& draw, const gl::DrawQ
                       });
 }
 
+// The numbers of the colour attachments that are draw buffers. A window's counts as 0.
+Json drawn_attachments(const Framebuffer& framebuffer) {
+  Json numbers = Json::array();
+  for (const GLenum buffer : framebuffer.draw_buffers) {
+    if (buffer != GL_NONE) numbers.push_back(framebuffer.name != 0 ? buffer - GL_COLOR_ATTACHMENT0 : 0);
+  }
+  return numbers;
+}
+
 // Names in a shader need not be UTF-8.
 void give(gl::DrawQuestion& question, const Json& answer) {
   if (!answer.is_null()) question.answer = answer.dump(-1, ' ', false, Json::error_handler_t::replace);
@@ -102,6 +112,8 @@ void answer(Context& ctx, const pipeline::Draw& draw) {
     for (Json& buffer : describe_arrays(ctx, draw)) described["buffers"].push_back(std::move(buffer));
     described["vertices"] = describe_vertices(ctx, draw);
     described["primitives"] = describe_primitives(ctx, draw);
+    described["attachments"] = drawn_attachments(*ctx.framebuffer.draw);
+    described["viewport"] = {draw.state->raster.viewport.width, draw.state->raster.viewport.height};
     described["pixels"] = {{"width", target.width}, {"height", target.height}, {"runs", Json::array()}};
   }
   if (described["pixels"]["width"] == target.width && described["pixels"]["height"] == target.height) {

@@ -55,13 +55,18 @@ std::vector<Column> columns_of_shader(const glsl::LinkedStage& stage, spv::Stora
       const int count = leaf.elements() * leaf.type->columns();
       for (int part = 0; part < count; ++part) {
         Column column{leaf.name + (count > 1 ? "[" + std::to_string(part) + "]" : ""), leaf.type->scalar};
+        std::string kept = ".";
         for (int word = 0; word < size; ++word) {
           const glsl::Wire& wire = wires->second.at(leaf.component + part * size + word);
           const bool is_there =
               wire.kind == glsl::Wire::kAttribute ||
               (wire.kind == glsl::Wire::kSlot && std::ranges::count(used, wire.number) != 0);
-          if (is_there) column.places.push_back(wire.number);
+          if (!is_there) continue;
+          column.places.push_back(wire.number);
+          if (word % leaf.type->scalar_words() == 0) kept += "xyzw"[word / leaf.type->scalar_words()];
         }
+        // The linker drops the components that no later stage reads.
+        if (std::cmp_less(column.places.size(), size)) column.name += kept;
         if (std::ranges::find_first_of(column.places, used) != column.places.end())
           columns.push_back(std::move(column));
       }

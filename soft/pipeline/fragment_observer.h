@@ -13,6 +13,7 @@ struct ShadedBlocks {
   float* registers;
   std::span<const BlockPlace> places;
   std::span<const Coverage> coverage;  // the samples that are about to be written
+  const float* depths;                 // kMaxSamples * kBlockLanes for each block, if wants_tests()
 };
 
 // A block's pixels, for one sample.
@@ -20,6 +21,7 @@ struct TestedPixels {
   BlockPlace place;
   int sample;
   bool front;
+  const float* depths;  // by lane, if that test is on
   unsigned tested;
   unsigned passed_stencil;
   unsigned passed;

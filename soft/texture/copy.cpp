@@ -120,15 +120,16 @@ void run_copy(Context& ctx, TextureRef ref, Copy copy) {
     std::memcpy(region.row(inside.y - copy.y + y, 0) + texel_bytes * (inside.x - copy.x),
                 &pixels[y * row_bytes], row_bytes);
   }
-  if (check::is_examining()) {
+  if (check::is_examining() && inside.width > 0 && inside.height > 0) {
     const Framebuffer& source = *ctx.framebuffer.read;
     const Plane plane = shape.format->is_color() ? read_plane(source) : plane_of(source.depth);
     const check::Texels written =
         region.texels().front().part(inside.x - copy.x, inside.y - copy.y, inside.width, inside.height);
     // Defining the level has freed the source, if they were the same.
-    plane&& plane.image != &region.image()
-        ? check::note_copy(plane.texels().part(inside.x, inside.y, inside.width, inside.height), written)
-        : check::note_write(written);
+    if (plane && plane.image != &region.image())
+      check::note_copy(plane.texels().part(inside.x, inside.y, inside.width, inside.height), written);
+    else
+      check::note_write(written);
   }
   texels_changed(ctx, region);
 }

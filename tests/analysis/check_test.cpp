@@ -48,6 +48,9 @@ constexpr Broken kBroken[] = {
     {"texture-covered", "unwritten-storage", kDraw, 0, kAll},
     {"through-passes", "unwritten-storage", kDraw, 0, 256},
     {"depth", "unwritten-storage", kDraw, 0, kAll},
+    {"stencil", "unwritten-storage", kDraw, 0, kAll},
+    {"mapped", "unwritten-storage", "glMapBuffer", 0, 4},
+    {"depth-overlay", "unwritten-storage", kDraw, 0, kAll},
     {"invalidated", "unwritten-storage", "glReadPixels", 0, 1},
     {"uniform-buffer", "unwritten-storage", kDraw, 0, kAll},
     {"feedback", "feedback-loop", kDraw, 0, kAll / 2},
@@ -105,7 +108,7 @@ TEST_F(Check, BisectBlamesTheProgramOnlyForWhatIsUndefined) {
   const std::string trace = capture(program("undefined", {"varying"}));
   const Finished blamed = glwitness({"bisect", trace, "--driver", "llvmpipe", "--driver", "soft", "--json"});
   EXPECT_THAT(blamed.json("/first_difference/blame"), HasSubstr("The program is at fault")) << blamed;
-  EXPECT_EQ(blamed.json("/first_difference/program_fault/rule"), "\"unset-varying\"");
+  EXPECT_EQ(blamed.json("/first_difference/program_fault/rule"), "unset-varying");
 
   const Finished drivers = glwitness({"bisect", capture(program("known_texels"), {"--stacks"}), "--driver",
                                       "soft", "--driver", faulty("offset")});

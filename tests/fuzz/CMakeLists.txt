@@ -7,10 +7,11 @@ foreach(name reader replay)
     add_library(${name}_fuzzer OBJECT EXCLUDE_FROM_ALL ${name}_fuzzer.cpp)
   endif()
 endforeach()
-# Tracing each comparison in the loops over pixels would halve the speed, and teach the fuzzer nothing.
+# Tracing each comparison costs a third of the speed, and the replay fuzzer's mutator knows GL's values anyway.
 if(GLWITNESS_SANITIZE MATCHES "fuzzer")
-  target_compile_options(glw_pipeline PRIVATE -fno-sanitize-coverage=trace-cmp)
-  target_compile_options(glw_pixels PRIVATE -fno-sanitize-coverage=trace-cmp)
+  foreach(target glw_pipeline glw_pixels glw_soft glw_gl glw_state glw_evidence glw_engine replay_fuzzer)
+    target_compile_options(${target} PRIVATE -fno-sanitize-coverage=trace-cmp)
+  endforeach()
 endif()
 # The rest of inspector/ would add minutes to a sanitized build.
 target_sources(reader_fuzzer PRIVATE ../../inspector/call_text.cpp ../../inspector/text.cpp)

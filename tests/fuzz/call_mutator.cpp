@@ -30,6 +30,14 @@ std::string join(std::vector<Call>& calls) {
   return bytes;
 }
 
+// A draw of two billion vertices is valid, and would take the time of a thousand inputs.
+constexpr std::uint64_t kMostWork = 255;
+bool is_amount_of_work(const gl::Command& command, const gl::Param& param) {
+  using enum gl::Key;
+  return command.has(gl::trait::kDraws) &&
+         (param.key == kCount || param.key == kInstancecount || param.key == kDrawcount);
+}
+
 class Mutator {
  public:
   Mutator(std::vector<Call>& calls, unsigned seed) : calls_(calls), random_(seed) {}
@@ -94,8 +102,16 @@ class Mutator {
 
   void change_argument(Call& call, std::size_t index) {
     const format::Signature::Field field = call.signature().params[index];
-    const std::uint64_t value = value_for(call.command().params()[index]);
+    const gl::Param& param = call.command().params()[index];
+    std::uint64_t value = value_for(param);
+    if (is_amount_of_work(call.command(), param) && (value & INT32_MAX) > kMostWork) value = -1;
     std::memcpy(&call.row[field.offset], &value, gl::size_of_code(field.code));
+  }
+
+  std::string small_words() {
+    std::string bytes(below(64), '\0');
+    for (std::size_t at = 0; at < bytes.size(); at += 4) bytes[at] = static_cast<char>(below(5));
+    return bytes;
   }
 
   Call new_call() {
@@ -112,8 +128,7 @@ class Mutator {
     call.row.resize(call.signature().row_bytes);
     for (std::uint8_t index = 0; index < call.command().param_count; ++index) {
       change_argument(call, index);
-      if (call.command().params()[index].is_pointer())
-        call.data.emplace_back(index, std::string(below(64), '\1'));
+      if (call.command().params()[index].is_pointer()) call.data.emplace_back(index, small_words());
     }
     return call;
   }
@@ -124,7 +139,7 @@ class Mutator {
 
 }  // namespace
 
-// An input costs tens of milliseconds, so each gets several changes.
+// An input costs milliseconds, so each gets several changes.
 extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* bytes, std::size_t size, std::size_t most,
                                                unsigned seed) {
   std::vector<Call> calls = fuzz::parse_calls({reinterpret_cast<const char*>(bytes), size});

@@ -25,6 +25,21 @@ struct CallHead {
   std::uint16_t notes_bytes;
 };
 
+struct KnownSignature {
+  std::string text;
+  format::Signature parsed;
+};
+
+inline const KnownSignature& signature_of(const gl::Command& command) {
+  static std::vector<std::optional<KnownSignature>> known(gl::kCommandCount);
+  std::optional<KnownSignature>& one = known[static_cast<std::size_t>(command.id)];
+  if (!one) {
+    const std::string text = format::signature_text(command, false);
+    one = {text, format::Signature::parse(text)};
+  }
+  return *one;
+}
+
 struct Call {
   CallHead head{};
   std::string row;
@@ -32,9 +47,7 @@ struct Call {
   std::string notes;
 
   [[nodiscard]] const gl::Command& command() const { return gl::kCommands[head.command % gl::kCommandCount]; }
-  [[nodiscard]] format::Signature signature() const {
-    return format::Signature::parse(format::signature_text(command(), false));
-  }
+  [[nodiscard]] const format::Signature& signature() const { return signature_of(command()).parsed; }
 };
 
 // Takes as many calls as are whole.
@@ -64,7 +77,7 @@ inline format::File trace_of_calls(format::Bytes input) {
   for (const Call& call : parse_calls(input)) {
     const gl::Command& command = call.command();
     for (const auto& [slot, datum] : call.data) writer.add_data(slot, datum);
-    writer.add_call(writer.column(command.name, format::signature_text(command, false), call.head.marks), 0,
+    writer.add_call(writer.column(command.name, signature_of(command).text, call.head.marks), 0,
                     call.row.data(), call.notes);
   }
   writer.finish();

@@ -1,6 +1,5 @@
 // Replays arbitrary calls on the software core, in this process.
 #include <thread>
-#include <unordered_map>
 
 #include "replay/engine/engine.h"
 #include "soft/entry.h"
@@ -9,10 +8,17 @@
 namespace {
 
 // Looking up every function again would be a third of the time of an input. The names are constants.
-void* remembered_function(const char* name) {
-  static std::unordered_map<const char*, void*> known;
-  const auto [entry, is_new] = known.try_emplace(name);
-  return is_new ? entry->second = glw_soft_get_proc_address(name) : entry->second;
+[[gnu::no_sanitize("address", "undefined")]] void* remembered_function(const char* name) {
+  struct Entry {
+    const char* name;
+    void* function;
+  };
+  constexpr std::size_t kEntries = 65521;
+  static Entry known[kEntries];
+  std::size_t place = reinterpret_cast<std::uintptr_t>(name) % kEntries;
+  while (known[place].name != nullptr && known[place].name != name) place = (place + 1) % kEntries;
+  if (known[place].name == nullptr) known[place] = {name, glw_soft_get_proc_address(name)};
+  return known[place].function;
 }
 
 }  // namespace
@@ -20,12 +26,14 @@ void* remembered_function(const char* name) {
 extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {
   using namespace glw;
   const format::Trace trace(fuzz::trace_of_calls({bytes, size}));
-  const replay::CoreEntries core{remembered_function, glw_soft_missing_feature, glw_soft_hang};
+  const replay::CoreEntries core{remembered_function, glw_soft_missing_feature, glw_soft_hang, glw_soft_watch,
+                                 glw_soft_examine};
   replay::Progress progress{};
   const pb::Settings settings{.check = true,
                               .inject = size % 2 == 0,
                               .filling = static_cast<pb::Filling>(size % 3),
-                              .pictures_from = 1};
+                              .pictures_from = 1,
+                              .examine = size % 7 == 0};
   // The core remembers what it lacked for each thread, so each input gets a thread of its own.
   std::thread([&] {
     replay::Engine engine(

@@ -168,6 +168,25 @@ const std::map<std::string, void (*)()> kOfStorage = {
        glEnable(GL_DEPTH_TEST);
        shade("color = vec4(1);");
      }},
+    {"stencil",
+     [] {
+       glEnable(GL_STENCIL_TEST);
+       glStencilFunc(GL_LEQUAL, is_twin() ? 0 : 1, 0xff);
+       shade("color = vec4(1);");
+     }},
+    {"mapped",
+     [] {
+       bind_storage(false);
+       if (is_twin()) glBufferSubData(GL_SHADER_STORAGE_BUFFER, 0, 4, kRed.data());
+       glMapBuffer(GL_SHADER_STORAGE_BUFFER, GL_READ_ONLY);
+     }},
+    {"depth-overlay",
+     [] {
+       glEnable(GL_DEPTH_TEST);
+       glDepthRange(0, 0);
+       glDepthFunc(is_twin() ? GL_LEQUAL : GL_LESS);
+       shade("color = vec4(1);");
+     }},
     {"invalidated",
      [] {
        framebuffer_on(solid_texture(GL_TEXTURE_2D, kRed));

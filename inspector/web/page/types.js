@@ -158,6 +158,8 @@
  * @property {Vertices} [vertices]
  * @property {{before: Primitives | null, after: Primitives}} [primitives]
  * @property {{width: number, height: number, runs: number[]}} [pixels] the start and the length of each stretch
+ * @property {number[]} [attachments] the colour attachments that it draws to
+ * @property {number[]} [viewport] its width and height
  * @property {number[]} [groups]
  * @property {number[]} [group_size]
  */

@@ -264,8 +264,12 @@ class BatchWriter {
       places[i] = batch_.blocks[i].place;
       coverage[i] = batch_.blocks[i].coverage;
     }
-    observer.shaded(
-        {state_, program_, batch_.invocation.registers, {places.data(), count}, {coverage.data(), count}});
+    observer.shaded({state_,
+                     program_,
+                     batch_.invocation.registers,
+                     {places.data(), count},
+                     {coverage.data(), count},
+                     batch_.depths[0]});
   }
 
   HWY_NOINLINE void tell_watch(PixelWatch& watch) {
@@ -372,8 +376,8 @@ Coverage test_depth_and_stencil(const PreparedState& state, const Block& block, 
           state.depth.enabled ? std::optional<double>(depths[first + lane]) : std::nullopt);
     }
     if (HWY_UNLIKELY(state.source->observer != nullptr))
-      state.source->observer->tested(state,
-                                     {block.place, sample, block.front, pixels, stencil_passed, both_passed});
+      state.source->observer->tested(
+          state, {block.place, sample, block.front, depths + first, pixels, stencil_passed, both_passed});
     passed |= Coverage{both_passed} << first;
   }
   return passed;

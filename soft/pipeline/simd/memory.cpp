@@ -40,6 +40,7 @@ HWY_INLINE void copy_element(void* to, const void* from, std::size_t bytes) {
     case 8: std::memcpy(to, from, 8); break;
     case 12: std::memcpy(to, from, 12); break;
     case 16: std::memcpy(to, from, 16); break;
+    case 0: break;  // nothing is bound
     default: std::memcpy(to, from, bytes);
   }
 }

@@ -100,6 +100,9 @@ class BrowserTest(TraceTest):
         self.browser.get("about:blank")
         self.browser.get(address)
 
+    def view(self, **place):
+        self.open(self.address + "#" + "&".join(f"{key}={value}" for key, value in place.items()))
+
     def eventually(self, attempt):
         """Repeats `attempt` until it raises no more, as the page answers in its own time."""
         deadline = time.monotonic() + PATIENCE_SECONDS
@@ -124,6 +127,27 @@ class BrowserTest(TraceTest):
     def expect_all(self, selector, texts):
         self.eventually(lambda: self.assertEqual(self.texts(selector), [str(text) for text in texts]))
 
+    def rows(self, table):
+        return self.browser.execute_script(
+            "return [...document.querySelectorAll(arguments[0])].map((row) => "
+            "[...row.cells].map((cell) => cell.textContent))", f'table[aria-label^="{table}"] tbody tr')
+
+    def expect_row(self, table, row):
+        self.eventually(lambda: self.assertIn(row, self.rows(table)))
+
+    def edit_shader(self, change):
+        """Gives the last shader on the page the text that `change` makes of its own."""
+        if not self.texts("textarea"):
+            path = '(//button[.="Edit"])[last()]'
+            self.eventually(lambda: self.browser.find_element(By.XPATH, path).click())
+        area = self.find("textarea")
+        text = change(area.get_property("value"))
+        self.browser.execute_script("arguments[0].value = arguments[1]", area, text)
+        self.click_text("Apply")
+
+    def expect_edited(self, is_edited):
+        self.eventually(lambda: self.assertEqual("edited" in "".join(self.texts(".panel h2")), is_edited))
+
     def expect_texel(self, title, place, values):
         self.expect(f"{pane(title)} .place", place)
         self.expect_all(f"{pane(title)} .value b", values)
@@ -132,7 +156,7 @@ class BrowserTest(TraceTest):
         self.eventually(lambda: self.browser.find_element(By.CSS_SELECTOR, selector).click())
 
     def click_text(self, text):
-        path = f'//*[self::a or self::button][starts-with(normalize-space(), "{text}")]'
+        path = f'//*[self::a or self::button or self::summary][starts-with(normalize-space(), "{text}")]'
         self.eventually(lambda: self.browser.find_element(By.XPATH, path).click())
 
     def choose(self, menu, label):

@@ -19,9 +19,6 @@ class Inspect(BrowserTest):
         cls.address = cls.enterClassContext(
             inspector(cls.trace, "--driver", faulty("offset"), "--driver", faulty("crash")))
 
-    def view(self, **place):
-        self.open(self.address + "#" + "&".join(f"{key}={value}" for key, value in place.items()))
-
     def test_it_opens_on_the_first_difference(self):
         self.open(self.address)
         self.expect("h1", f"A texture differs at call {self.copies[2]}")

@@ -7,7 +7,7 @@ import unittest
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from browser import PATIENCE_SECONDS, TraceTest, glwitness, inspector
+from browser import PATIENCE_SECONDS, TraceTest, calls_matching, glwitness, inspector
 
 
 class Server(TraceTest):
@@ -17,9 +17,12 @@ class Server(TraceTest):
         cls.port = urlsplit(cls.enterClassContext(inspector(cls.trace))).port
 
     def get(self, path, headers={}, port=None):
+        return self.ask("GET", path, headers, port)
+
+    def ask(self, method, path, headers, port=None, body=None):
         connection = http.client.HTTPConnection("127.0.0.1", port or self.port, timeout=PATIENCE_SECONDS)
         self.addCleanup(connection.close)
-        connection.request("GET", path, headers=headers)
+        connection.request(method, path, body, headers)
         response = connection.getresponse()
         return response.status, response.read().decode()
 
@@ -37,6 +40,16 @@ class Server(TraceTest):
 
     def test_another_site_cannot_make_it_replay(self):
         self.assertEqual(self.get("/api/snapshot?call=1", {"Sec-Fetch-Site": "cross-site"})[0], 403)
+
+    def test_only_its_own_page_can_post_an_edit(self):
+        call = calls_matching(self.trace, "^glDrawArrays")[0]
+        shader = json.loads(self.get(f"/api/snapshot?call={call}")[1])["shaders"][-1]
+        own = f"http://127.0.0.1:{self.port}"
+        for headers, status in (({}, 403), ({"Origin": "null"}, 403), ({"Origin": "http://127.0.0.1:1"}, 403),
+                                ({"Origin": own, "Sec-Fetch-Site": "cross-site"}, 403),
+                                ({"Origin": own + ".invalid"}, 403), ({"Origin": own}, 200)):
+            path = f"/api/edit?call={call}&shader={shader['id']}"
+            self.assertEqual(self.ask("POST", path, headers, body="no GLSL")[0], status, headers)
 
     def test_no_file_is_served(self):
         for path in (f"/{self.trace.name}", str(self.trace), f"/..{self.trace}"):

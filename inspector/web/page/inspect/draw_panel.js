@@ -84,7 +84,7 @@ function bufferView({ role, buffer, offset, bytes, words }) {
  * @param {Vertices} vertices
  * @param {Draw} draw
  */
-function verticesCard({ count, instances, inputs, outputs, rows }, { primitives, stages }) {
+function verticesCard({ count, instances, inputs, outputs, rows }, { primitives, stages, viewport = [1, 1] }) {
   /** @type {(title: string, canvas: HTMLElement) => HTMLElement} */
   const figure = (title, canvas) => element("figure", {}, canvas, element("figcaption", "quiet", title));
   /** @param {number} vertex */
@@ -100,7 +100,7 @@ function verticesCard({ count, instances, inputs, outputs, rows }, { primitives,
       "div",
       "wireframes",
       primitives?.before && figure(`Before shading: ${inputs.at(0) ?? "the first input"}. Drag to turn it`, modelWireframe(primitives.before)),
-      primitives && figure("After shading, in the viewport", shadedWireframe(primitives.after)),
+      primitives && figure("After shading, in the viewport", shadedWireframe(primitives.after, viewport[0] / viewport[1] || 1)),
     ),
     table("Vertices", headings, rows.map(({ vertex, cells }) => [name(vertex), ...cells])),
   );
@@ -113,7 +113,8 @@ export async function drawPanel(request) {
   const { pixels, textures, images, blocks, buffers, vertices, groups } = draw;
   /** @type {(title: string, tiles: HTMLElement[]) => HTMLElement | false} */
   const gallery = (title, tiles) => tiles.length > 0 && section(title, element("div", "tiles", ...tiles));
-  const targets = pixels ? snapshot.buffers.filter(({ id }) => id.startsWith("draw ")) : [];
+  const colours = draw.attachments?.map((number) => (number === 0 ? "draw colour" : `draw colour ${number}`));
+  const targets = colours ? snapshot.buffers.filter(({ id }) => [...colours, "draw depth", "draw stencil"].includes(id)) : [];
   const count = pixels?.runs.reduce((sum, value, index) => sum + (index % 2) * value, 0) ?? 0;
   return [
     draw.draws > 1 && element("p", "quiet", `This call makes ${draw.draws} draws. All but the outline is of the first.`),

@@ -15,6 +15,8 @@ export class Folds {
   #call = -1;
   /** @type {Map<HTMLDetailsElement, Fold>} Those that have been made. */
   #made = new Map();
+  /** @type {Map<HTMLElement, {first: number, last: number, start: () => void}>} Calls that are yet to be fetched. */
+  #waiting = new Map();
   #requests = 0;
 
   /** @param {(call: number) => void} select */
@@ -42,6 +44,7 @@ export class Folds {
       if (request !== this.#requests) return;
       [this.#outline, this.#kind] = [outline, kind];
       this.#made.clear();
+      this.#waiting.clear();
       const folds = kind === "groups" ? outline.groups : outline.passes;
       const summary = `Frame ${outline.frame}: ${kind === "groups" ? counted(folds.length, "debug group") : counted(folds.length, "pass", "passes")}`;
       fill(this.element, element("p", "quiet", summary), ...this.#contents(outline, folds, 0));
@@ -99,19 +102,26 @@ export class Folds {
       const lines = rows.map((call) => Object.assign(callLine(call, false, false), { ariaCurrent: String(call.call === this.#call) }));
       holder.querySelector(":scope > button")?.remove();
       holder.append(...lines);
-      if (from + count <= last) holder.append(button(`${counted(last + 1 - from - count, "more call")}…`, () => load(from + count)));
+      if (from <= this.#call && this.#call < from + count) this.#mark();
+      if (from + count <= this.#call && this.#call <= last) load(from + count);
+      else if (from + count <= last) holder.append(button(`${counted(last + 1 - from - count, "more call")}…`, () => load(from + count)));
     };
-    const watcher = new IntersectionObserver((entries) => {
-      if (!entries.some(({ isIntersecting }) => isIntersecting)) return;
+    const watcher = new IntersectionObserver((entries) => entries.some(({ isIntersecting }) => isIntersecting) && start());
+    const start = () => {
       watcher.disconnect();
+      this.#waiting.delete(holder);
       load(first);
-    });
+    };
     watcher.observe(holder);
+    this.#waiting.set(holder, { first, last, start });
     return holder;
   }
 
   #mark() {
     for (const [details, { first, last }] of this.#made) details.open ||= first <= this.#call && this.#call <= last;
+    for (const { first, last, start } of this.#waiting.values()) {
+      if (first <= this.#call && this.#call <= last) start();
+    }
     for (const line of this.element.querySelectorAll("[data-call]")) line.ariaCurrent = String(line.getAttribute("data-call") === String(this.#call));
     this.element.querySelector('[aria-current="true"]')?.scrollIntoView({ block: "nearest" });
   }

@@ -23,7 +23,7 @@ const OUTCOMES = {
 };
 
 /** @param {number | string} value */
-const short = (value) => (typeof value === "number" ? String(Number(value.toPrecision(4))) : value);
+const short = (value) => (typeof value === "number" ? String(Number(value.toPrecision(3))) : value);
 
 /** @param {(number | string)[] | null} values */
 function valuesText(values) {
@@ -41,22 +41,21 @@ function valuesText(values) {
 function eventTable({ events }, { x, y }) {
   const rows = events.map((event, index) => {
     const { call, primitive } = event;
-    const was = event.outcome === "depth-test" && ` (${short(event.depth ?? 0)} against ${short(event.stored_depth ?? 0)})`;
+    const was = event.outcome === "depth-test" && ` (${event.depth?.toPrecision(6)} against ${event.stored_depth?.toPrecision(6)})`;
     /** @param {PixelEvent} other */
     const isOtherInstance = (other) => other.call === call && other.primitive === primitive && other.outcome !== "culled";
     const run = events.slice(0, index).filter(isOtherInstance).length;
     const steps = { call, tab: "debugger", stage: "fragment", invocation: `${x},${y},${primitive}`, run, step: null };
     return [
-      element("a", { href: route.link({ call }) }, `${call} ${event.function}`),
-      primitive !== null && String(primitive),
+      element("a", { href: route.link({ call }), title: event.function }, `${call} ${event.function.replace(/^gl/, "").replace(/(?<=^.{16}).{2,}/, "…")}`),
+      primitive !== null && element("span", {}, `${primitive} `, event.outcome !== "culled" && element("a", { href: route.link(steps) }, "Debug")),
       element("span", `outcome ${event.outcome}`, OUTCOMES[event.outcome], was),
       valuesText(event.before),
       valuesText(event.shader_color),
       valuesText(event.after),
-      primitive !== null && event.outcome !== "culled" && element("a", { href: route.link(steps) }, "Debug"),
     ];
   });
-  return table("History", ["Call", "Primitive", "Outcome", "Before", "Shader gave", "After", ""], rows);
+  return table("History", ["Call", "Primitive", "Outcome", "Before", "Shader gave", "After"], rows);
 }
 
 /**

@@ -34,12 +34,13 @@ function addEdge(context, from, to) {
  * @param {HTMLCanvasElement} canvas
  * @param {Primitives} primitives
  * @param {Project} project
- * @param {boolean} framed whether to show the edge of the viewport
+ * @param {number} [aspect] of the viewport, whose edge is then shown
  */
-function paint(canvas, { corners, positions }, project, framed) {
+function paint(canvas, { corners, positions }, project, aspect) {
   const context = clearedContext(canvas);
   const { clientWidth: width, clientHeight: height } = canvas;
-  const [across, up] = framed ? [width, height] : [Math.min(width, height), Math.min(width, height)];
+  const up = Math.min(height, width / (aspect ?? 1));
+  const across = up * (aspect ?? 1);
   /** @type {(color: string, trace: () => void) => void} */
   const stroke = (color, trace) => {
     context.save();
@@ -51,7 +52,7 @@ function paint(canvas, { corners, positions }, project, framed) {
     context.strokeStyle = color;
     context.stroke();
   };
-  if (framed) stroke("#808080", () => context.rect(-1, -1, 2, 2));
+  if (aspect) stroke("#808080", () => context.rect(-1, -1, 2, 2));
   context.lineWidth = positions.length > 8000 ? 0.4 : 1;
   context.lineCap = "round";
   if (corners === 1) context.lineWidth = 3;
@@ -66,10 +67,11 @@ function paint(canvas, { corners, positions }, project, framed) {
 /**
  * As the viewport sees them.
  * @param {Primitives} primitives
+ * @param {number} aspect
  */
-export function shadedWireframe(primitives) {
+export function shadedWireframe(primitives, aspect) {
   const canvas = element("canvas", { class: "wireframe", role: "img", "aria-label": "After shading" });
-  new ResizeObserver(() => paint(canvas, primitives, (corner) => corner, true)).observe(canvas);
+  new ResizeObserver(() => paint(canvas, primitives, (corner) => corner, aspect)).observe(canvas);
   return canvas;
 }
 
@@ -91,7 +93,7 @@ export function modelWireframe(primitives) {
     const depth = z * Math.cos(yaw) + x * Math.sin(yaw);
     return [x * Math.cos(yaw) - z * Math.sin(yaw), y * Math.cos(pitch) - depth * Math.sin(pitch), 0, 1];
   };
-  const draw = () => paint(canvas, primitives, project, false);
+  const draw = () => paint(canvas, primitives, project);
   onDrag(canvas, (event, start) => {
     if (event === start) return;
     yaw -= event.movementX / 100;
