@@ -1,5 +1,6 @@
 #include "soft/check/fragment_doubts.h"
 #include <bit>
+#include <utility>
 
 namespace glw::soft::check {
 namespace {

@@ -17,15 +17,6 @@ std::string name_on_unit(const Context& ctx, int unit, GLenum target) {
                    : "texture " + std::to_string(examiner().examination.recorded_name(GL_TEXTURE, name));
 }
 
-std::string name_of_sampler(const glsl::Executable& executable, const glsl::SamplerUniform& sampler) {
-  for (const glsl::Resource& uniform : executable.uniforms) {
-    if (uniform.word >= 0 && sampler.word >= uniform.word &&
-        sampler.word < uniform.word + std::max(uniform.array_size, 1))
-      return uniform.name;
-  }
-  return "";
-}
-
 // Fixed function leaves such a unit out, which is seldom what was meant.
 void report_incomplete_units(const Context& ctx) {
   for (int unit = 0; unit < kFixedTextureUnits; ++unit) {
@@ -124,7 +115,7 @@ void SampledDoubts::add_to(std::vector<pipeline::Texture>& textures, const Conte
       names[index] = name_on_unit(ctx, static_cast<int>(executable->words[sampler.word]), sampler.target);
       if (!textures[index].images.empty() || sampler.target == GL_TEXTURE_BUFFER) continue;
       const CauseNumber cause = examiner().causes.number_of(
-          {gl::Rule::kIncompleteTexture, "the sampler " + name_of_sampler(*executable, sampler) + " reads " +
+          {gl::Rule::kIncompleteTexture, "the sampler " + executable->name_at(sampler.word) + " reads " +
                                              names[index] + ", which is incomplete"});
       textures[index].doubts =
           std::make_shared<pipeline::TextureDoubts>(pipeline::TextureDoubts{.mark = ir::mark_of(cause)});

@@ -157,6 +157,9 @@ struct Executable {
 
   [[nodiscard]] const ExecutionModes& modes(Stage which) const;
 
+  // Of the sampler or image that has this one of `words`, with its index if it is in an array.
+  [[nodiscard]] std::string name_at(int word) const;
+
   [[nodiscard]] shader::SlotSet captured_slots() const;
   LinkedStage& stage(Stage which) { return stages[static_cast<int>(which)]; }
   [[nodiscard]] const LinkedStage& stage(Stage which) const { return stages[static_cast<int>(which)]; }

@@ -119,6 +119,14 @@ void add_block_ports(const Port& whole, const std::string& prefix, std::vector<P
 
 }  // namespace
 
+std::string Executable::name_at(int word) const {
+  for (const Resource& uniform : uniforms) {
+    if (uniform.word >= 0 && word >= uniform.word && word < uniform.word + std::max(uniform.array_size, 1))
+      return uniform.name + (uniform.array_size != 0 ? "[" + std::to_string(word - uniform.word) + "]" : "");
+  }
+  return "";
+}
+
 shader::SlotSet Executable::captured_slots() const {
   shader::SlotSet captured;
   for (const FeedbackLayout& buffer : feedback) {

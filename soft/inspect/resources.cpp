@@ -15,15 +15,6 @@ constexpr std::size_t kMostWords = 1024;   // of a buffer
 constexpr std::size_t kMostValues = 1024;  // of a block
 constexpr int kMostElements = 64;          // of an array
 
-std::string name_of_uniform(const glsl::Executable& executable, int word) {
-  for (const Resource& uniform : executable.uniforms) {
-    if (uniform.word < 0 || word < uniform.word || word >= uniform.word + std::max(uniform.array_size, 1))
-      continue;
-    return uniform.name + (uniform.array_size != 0 ? "[" + std::to_string(word - uniform.word) + "]" : "");
-  }
-  return "";
-}
-
 Json texture_json(const Context& ctx, const std::string& name, int unit, const Texture& texture, int level) {
   return {{"name", name},
           {"unit", unit},
@@ -127,13 +118,13 @@ Json describe_resources(const Context& ctx, std::span<const glsl::Stage> stages)
     answer["stages"].push_back(glsl::stage_name(stage));
     if (!seen.insert(executable).second) continue;
     for (const glsl::SamplerUniform& sampler : executable->samplers)
-      add_sampled(ctx, name_of_uniform(*executable, sampler.word),
-                  static_cast<int>(executable->words[sampler.word]), sampler.target, answer["textures"]);
+      add_sampled(ctx, executable->name_at(sampler.word), static_cast<int>(executable->words[sampler.word]),
+                  sampler.target, answer["textures"]);
     for (const int word : executable->image_words) {
       const auto unit = static_cast<int>(executable->words[word]);
       if (const ImageUnit& image = ctx.texture.images[unit]; image.texture)
         answer["images"].push_back(
-            texture_json(ctx, name_of_uniform(*executable, word), unit, *image.texture, image.level));
+            texture_json(ctx, executable->name_at(word), unit, *image.texture, image.level));
     }
     add_blocks(ctx, "Uniform block", executable->blocks, executable->uniforms, ctx.buffers.uniform_ranges,
                answer);

@@ -1,4 +1,5 @@
 #include "soft/inspect/tracer.h"
+#include <utility>
 
 namespace glw::soft::inspect {
 namespace {

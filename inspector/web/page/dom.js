@@ -102,7 +102,12 @@ export function factList(facts) {
 export function table(name, headings, rows) {
   const head = element("tr", {}, ...headings.map((heading) => element("th", { scope: "col" }, heading)));
   const body = rows.map((cells) => element("tr", {}, ...cells.map((cell) => element("td", {}, cell))));
-  const whole = element("table", { "aria-label": name }, element("thead", {}, head), element("tbody", {}, ...body));
+  const whole = element(
+    "table",
+    { "aria-label": name },
+    element("thead", {}, head),
+    element("tbody", {}, ...body),
+  );
   return element("div", { class: "table", tabindex: 0 }, whole);
 }
 

@@ -42,7 +42,10 @@ const { trace, drivers, edits } = JSON.parse(document.getElementById("data")?.te
 const timeline = new Timeline(trace, select);
 const list = new CallList(trace, select);
 const status = element("span", { class: "status", role: "status" });
-const editsNote = element("span", { class: "edits warning", title: "The verdict and the timeline are without the edits" });
+const editsNote = element("span", {
+  class: "edits warning",
+  title: "The verdict and the timeline are without the edits",
+});
 const driverChoices = drivers.map((label, index) => ({ value: String(index), label }));
 const driverMenu = menu("Driver", driverChoices, "0", (driver) => route.go({ driver, comparison: null }));
 const heading = element("div", "call-heading");

@@ -21,7 +21,8 @@ class Draw(BrowserTest):
         self.expect(".tile b", "picture")
         self.expect_row("Uniform block Paint", ["16", "vec3", "tint", "(3, 2, 0.5)"])
         self.expect_row("Vertices", ["3", "(1, 1)", "3", "(0.5, 0.5, 0, 1)"])
-        self.expect_all('[aria-label="Vertices"] th', ["Vertex", "in position", "out at.x", "out gl_Position"])
+        self.expect_all('[aria-label="Vertices"] th',
+                        ["Vertex", "in position", "out at.x", "out gl_Position"])
         self.click_text("Storage block Squares, binding 1")
         self.expect_row("Storage block Squares", ["28", "uint", "squares[7]", "49"])
 

@@ -70,7 +70,8 @@ class Godot(BrowserTest):
             drawn = [one for one in events if one["call"] == self.ball and one["outcome"] == "written"][-1]
             run = self.ask(f"draw?call={self.ball}&stage={0x8b30}&{place}&z={drawn['primitive']}")
             values = {one["name"]: one["value"] for step in run["steps"] for one in step["values"]}
-            for shown, true in zip(values["frag_color"].strip("()").split(","), drawn["shader_color"], strict=True):
+            color = values["frag_color"].strip("()").split(",")
+            for shown, true in zip(color, drawn["shader_color"], strict=True):
                 self.assertAlmostEqual(float(shown), true, 6)
 
     def test_an_edited_shader_changes_the_frame(self):

@@ -23,7 +23,11 @@ const KINDS = [
 ];
 const FOLDS = [
   { value: "", label: "Flat" },
-  { value: "passes", label: "By pass", hint: "The frame's calls, folded by the framebuffer that they draw to" },
+  {
+    value: "passes",
+    label: "By pass",
+    hint: "The frame's calls, folded by the framebuffer that they draw to",
+  },
   { value: "groups", label: "By debug group" },
 ];
 
@@ -83,7 +87,9 @@ export class CallList {
   });
   jump = element("input", { inputmode: "numeric", placeholder: "Go to call", "aria-label": "Go to call" });
   #kinds = segments("Filter", KINDS, "", (kind) => route.go({ kind: kind || null }));
-  #foldings = segments("Fold", FOLDS, "", (fold) => route.go({ fold: fold || null, search: null, kind: null }));
+  #foldings = segments("Fold", FOLDS, "", (fold) =>
+    route.go({ fold: fold || null, search: null, kind: null }),
+  );
   #rows = element("div", { class: "rows", tabindex: 0, role: "listbox", "aria-label": "Calls" });
   #thumb = element("div", "thumb");
   #track = element("div", "track", this.#thumb);
@@ -208,7 +214,8 @@ export class CallList {
       press(this.#kinds, filter.kind);
     }
     // A filter finds calls in all frames, so it has no folds.
-    const fold = FOLDS.find(({ value }) => value === route.text("fold") && !this.#matches.filtered)?.value ?? "";
+    const fold =
+      FOLDS.find(({ value }) => value === route.text("fold") && !this.#matches.filtered)?.value ?? "";
     press(this.#foldings, fold);
     this.#scroller.hidden = fold !== "";
     this.#folds.element.hidden = fold === "";

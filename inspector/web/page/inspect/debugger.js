@@ -29,8 +29,16 @@ function shownStepper() {
 
 /** @type {import("../masthead.js").Shortcut[]} */
 export const DEBUGGER_SHORTCUTS = [
-  { keys: [".", ","], does: "In the debugger: one step on, or back", run: (key) => shownStepper()?.step(key === "." ? 1 : -1) },
-  { keys: [">", "<"], does: "The same, over calls", run: (key) => shownStepper()?.stepOver(key === ">" ? 1 : -1) },
+  {
+    keys: [".", ","],
+    does: "In the debugger: one step on, or back",
+    run: (key) => shownStepper()?.step(key === "." ? 1 : -1),
+  },
+  {
+    keys: [">", "<"],
+    does: "The same, over calls",
+    run: (key) => shownStepper()?.stepOver(key === ">" ? 1 : -1),
+  },
 ];
 
 class Stepper {
@@ -114,9 +122,17 @@ class Stepper {
     const { line } = steps[this.#index];
     route.note({ step: this.#index });
     this.#slider.value = String(this.#index);
-    const ending = !whole ? " The later steps were not recorded." : discarded ? " The fragment is discarded." : " That is the end.";
+    const ending = !whole
+      ? " The later steps were not recorded."
+      : discarded
+        ? " The fragment is discarded."
+        : " That is the end.";
     const where = this.#stack().map((frame) => frames[frame].function);
-    fill(this.#position, `Step ${this.#index + 1} of ${steps.length}: line ${line} of ${where.join(" › ")} has run.`, this.#index === steps.length - 1 && ending);
+    fill(
+      this.#position,
+      `Step ${this.#index + 1} of ${steps.length}: line ${line} of ${where.join(" › ")} has run.`,
+      this.#index === steps.length - 1 && ending,
+    );
     this.#listing.querySelector("[aria-current]")?.removeAttribute("aria-current");
     this.#listing.children[line - 1]?.setAttribute("aria-current", "step");
     this.#reveal();
@@ -142,13 +158,18 @@ class Stepper {
         latest.delete(value.name);
         latest.set(value.name, value);
       }
-      const rows = [...latest.values()].reverse().map((value) => [
-        element("span", { title: value.type }, value.name),
-        element(current.values.includes(value) ? "mark" : "span", {}, value.value),
-      ]);
+      const rows = [...latest.values()]
+        .reverse()
+        .map((value) => [
+          element("span", { title: value.type }, value.name),
+          element(current.values.includes(value) ? "mark" : "span", {}, value.value),
+        ]);
       return rows.length > 0 && table(title, [title, "Value"], rows);
     };
-    const lookups = done.flatMap((step) => step.lookups.map((lookup) => ({ ...lookup, step }))).slice(-MOST_LOOKUPS).reverse();
+    const lookups = done
+      .flatMap((step) => step.lookups.map((lookup) => ({ ...lookup, step })))
+      .slice(-MOST_LOOKUPS)
+      .reverse();
     const sampled = lookups.map(({ sampler, coordinates, texel, step }) => [
       `${sampler}, line ${step.line}`,
       element(step === current ? "mark" : "span", {}, `${coordinates} → ${texel}`),
@@ -184,10 +205,18 @@ function invocationForm(stage, invocation) {
   const { fields } = STAGES[stage];
   const inputs = fields.map((name, index) => {
     const value = invocation[index] === ANY_PRIMITIVE ? "" : invocation[index];
-    return element("input", { type: "number", min: 0, name, value, placeholder: name === "Primitive" ? "any" : "0" });
+    return element("input", {
+      type: "number",
+      min: 0,
+      name,
+      value,
+      placeholder: name === "Primitive" ? "any" : "0",
+    });
   });
   const go = () => {
-    const numbers = inputs.map(({ name, value }) => (value === "" && name === "Primitive" ? ANY_PRIMITIVE : Math.max(0, Math.floor(Number(value)))));
+    const numbers = inputs.map(({ name, value }) =>
+      value === "" && name === "Primitive" ? ANY_PRIMITIVE : Math.max(0, Math.floor(Number(value))),
+    );
     route.go({ stage, invocation: [...numbers, 0].slice(0, 3).join(), run: null, step: null });
   };
   for (const input of inputs) input.addEventListener("keydown", ({ key }) => key === "Enter" && go());
@@ -201,15 +230,26 @@ export async function debuggerPanel(request) {
   const stages = draw.stages.filter((name) => Object.hasOwn(STAGES, name));
   const stage = stages.find((name) => name === route.text("stage")) ?? stages.at(-1);
   if (!stage) return [notice("empty", "This call uses no GLSL")];
-  const invocation = (stage === route.text("stage") && route.numbers("invocation", 3)) || usualInvocation(stage, draw);
+  const invocation =
+    (stage === route.text("stage") && route.numbers("invocation", 3)) || usualInvocation(stage, draw);
   const [x, y, z] = invocation;
   /** @type {Run | null} */
-  const run = await ask("draw", { call: request.call.call, stage: STAGES[stage].type, x, y, z, run: route.index("run") }, request.signal);
+  const run = await ask(
+    "draw",
+    { call: request.call.call, stage: STAGES[stage].type, x, y, z, run: route.index("run") },
+    request.signal,
+  );
   const choices = stages.map((value) => ({ value, label: STAGES[value].label }));
-  const chooser = segments("Stage", choices, stage, (name) => route.go({ stage: name, invocation: null, run: null, step: null }));
+  const chooser = segments("Stage", choices, stage, (name) =>
+    route.go({ stage: name, invocation: null, run: null, step: null }),
+  );
   const toolbar = element("div", "toolbar invocation", chooser, ...invocationForm(stage, invocation));
   if (run?.refusal) return [toolbar, notice("empty", run.refusal)];
-  if (!run?.steps.length) return [toolbar, notice("empty", "This call runs no such invocation", "Choose another, here or in a pixel's history.")];
+  if (!run?.steps.length)
+    return [
+      toolbar,
+      notice("empty", "This call runs no such invocation", "Choose another, here or in a pixel's history."),
+    ];
   const stepper = new Stepper(run);
   return [toolbar, stepper.controls, stepper.element];
 }

@@ -26,7 +26,11 @@ function outline(canvas, { width: stride, runs }, scale) {
     for (let pixel = runs[run]; pixel < runs[run] + runs[run + 1]; ++pixel) {
       const [x, y] = [pixel % stride, Math.floor(pixel / stride)];
       for (let row = Math.floor(y * scale); row < Math.min(height, (y + 1) * scale); ++row)
-        own.fill(1, row * width + Math.floor(x * scale), row * width + Math.min(width, Math.ceil((x + 1) * scale)));
+        own.fill(
+          1,
+          row * width + Math.floor(x * scale),
+          row * width + Math.min(width, Math.ceil((x + 1) * scale)),
+        );
     }
   }
   /** @type {(x: number, y: number) => boolean} */
@@ -57,13 +61,22 @@ function thumbnail({ call, driver, signal }, image, side, pixels) {
     const shown = shownChannels(picture, "");
     const isPlain = shown.every(({ name, scale }) => scale !== 0 && !"DS".includes(name));
     const scale = side / Math.max(picture.width, picture.height);
-    const [width, height] = [picture.width, picture.height].map((size) => clamp(Math.round(size * scale), 8, side));
+    const [width, height] = [picture.width, picture.height].map((size) =>
+      clamp(Math.round(size * scale), 8, side),
+    );
     const canvas = element("canvas", { width, height });
     contextOf(canvas).imageSmoothingEnabled = scale < 1;
     const [low, high] = isPlain ? [0, 1] : rangeOf(shown);
     // A few very bright texels would leave the rest of a float image black.
-    const range = shown.length > 1 && shown[0].values instanceof Float32Array ? [0, Math.min(high, 1) || 1] : [low, high];
-    contextOf(canvas).drawImage(paintPicture(picture, { channel: "", range: [range[0], range[1]] }), 0, 0, width, height);
+    const range =
+      shown.length > 1 && shown[0].values instanceof Float32Array ? [0, Math.min(high, 1) || 1] : [low, high];
+    contextOf(canvas).drawImage(
+      paintPicture(picture, { channel: "", range: [range[0], range[1]] }),
+      0,
+      0,
+      width,
+      height,
+    );
     if (pixels) outline(canvas, pixels, scale);
     fill(frame, canvas);
   };
@@ -78,11 +91,16 @@ function thumbnail({ call, driver, signal }, image, side, pixels) {
  */
 export function textureTile(request, snapshot, bound) {
   const id = `${bound.texture}.${bound.target}`;
-  const level = snapshot.textures.find((texture) => texture.id === id)?.levels.find((one) => one.level === bound.level);
+  const level = snapshot.textures
+    .find((texture) => texture.id === id)
+    ?.levels.find((one) => one.level === bound.level);
   const size = level ? `${level.width}×${level.height} ${level.format.replace("GL_", "")}` : "no image";
   return element(
     "a",
-    { class: "tile", href: route.link({ ...NEW_PICTURE, tab: "textures", texture: id, level: bound.level, layer: null }) },
+    {
+      class: "tile",
+      href: route.link({ ...NEW_PICTURE, tab: "textures", texture: id, level: bound.level, layer: null }),
+    },
     level && thumbnail(request, { texture: id, level: bound.level }, SAMPLED_SIDE),
     element("b", {}, bound.name || `Unit ${bound.unit}`),
     element("span", "quiet", `texture ${bound.texture}${bound.name && `, unit ${bound.unit}`}`),

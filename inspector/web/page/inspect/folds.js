@@ -77,7 +77,11 @@ export class Folds {
    */
   #fold(fold, folds) {
     const size = `${counted(fold.draws, "draw")} · ${fold.first}–${fold.last}`;
-    const details = element("details", {}, element("summary", {}, element("b", {}, fold.title), element("span", "quiet", size)));
+    const details = element(
+      "details",
+      {},
+      element("summary", {}, element("b", {}, fold.title), element("span", "quiet", size)),
+    );
     details.addEventListener("toggle", () => {
       if (details.childElementCount > 1) return;
       details.append(...this.#contents(fold, folds, fold.depth + 1));
@@ -99,14 +103,19 @@ export class Folds {
       const count = Math.min(ROWS_AT_ONCE, last + 1 - from);
       /** @type {{rows: Call[]}} */
       const { rows } = await ask("calls", { from, count }).catch(() => ({ rows: [] }));
-      const lines = rows.map((call) => Object.assign(callLine(call, false, false), { ariaCurrent: String(call.call === this.#call) }));
+      const lines = rows.map((call) =>
+        Object.assign(callLine(call, false, false), { ariaCurrent: String(call.call === this.#call) }),
+      );
       holder.querySelector(":scope > button")?.remove();
       holder.append(...lines);
       if (from <= this.#call && this.#call < from + count) this.#mark();
       if (from + count <= this.#call && this.#call <= last) load(from + count);
-      else if (from + count <= last) holder.append(button(`${counted(last + 1 - from - count, "more call")}…`, () => load(from + count)));
+      else if (from + count <= last)
+        holder.append(button(`${counted(last + 1 - from - count, "more call")}…`, () => load(from + count)));
     };
-    const watcher = new IntersectionObserver((entries) => entries.some(({ isIntersecting }) => isIntersecting) && start());
+    const watcher = new IntersectionObserver(
+      (entries) => entries.some(({ isIntersecting }) => isIntersecting) && start(),
+    );
     const start = () => {
       watcher.disconnect();
       this.#waiting.delete(holder);
@@ -118,11 +127,13 @@ export class Folds {
   }
 
   #mark() {
-    for (const [details, { first, last }] of this.#made) details.open ||= first <= this.#call && this.#call <= last;
+    for (const [details, { first, last }] of this.#made)
+      details.open ||= first <= this.#call && this.#call <= last;
     for (const { first, last, start } of this.#waiting.values()) {
       if (first <= this.#call && this.#call <= last) start();
     }
-    for (const line of this.element.querySelectorAll("[data-call]")) line.ariaCurrent = String(line.getAttribute("data-call") === String(this.#call));
+    for (const line of this.element.querySelectorAll("[data-call]"))
+      line.ariaCurrent = String(line.getAttribute("data-call") === String(this.#call));
     this.element.querySelector('[aria-current="true"]')?.scrollIntoView({ block: "nearest" });
   }
 }

@@ -41,14 +41,34 @@ function valuesText(values) {
 function eventTable({ events }, { x, y }) {
   const rows = events.map((event, index) => {
     const { call, primitive } = event;
-    const was = event.outcome === "depth-test" && ` (${event.depth?.toPrecision(6)} against ${event.stored_depth?.toPrecision(6)})`;
+    const was =
+      event.outcome === "depth-test" &&
+      ` (${event.depth?.toPrecision(6)} against ${event.stored_depth?.toPrecision(6)})`;
     /** @param {PixelEvent} other */
-    const isOtherInstance = (other) => other.call === call && other.primitive === primitive && other.outcome !== "culled";
+    const isOtherInstance = (other) =>
+      other.call === call && other.primitive === primitive && other.outcome !== "culled";
     const run = events.slice(0, index).filter(isOtherInstance).length;
-    const steps = { call, tab: "debugger", stage: "fragment", invocation: `${x},${y},${primitive}`, run, step: null };
+    const steps = {
+      call,
+      tab: "debugger",
+      stage: "fragment",
+      invocation: `${x},${y},${primitive}`,
+      run,
+      step: null,
+    };
     return [
-      element("a", { href: route.link({ call }), title: event.function }, `${call} ${event.function.replace(/^gl/, "").replace(/(?<=^.{16}).{2,}/, "…")}`),
-      primitive !== null && element("span", {}, `${primitive} `, event.outcome !== "culled" && element("a", { href: route.link(steps) }, "Debug")),
+      element(
+        "a",
+        { href: route.link({ call }), title: event.function },
+        `${call} ${event.function.replace(/^gl/, "").replace(/(?<=^.{16}).{2,}/, "…")}`,
+      ),
+      primitive !== null &&
+        element(
+          "span",
+          {},
+          `${primitive} `,
+          event.outcome !== "culled" && element("a", { href: route.link(steps) }, "Debug"),
+        ),
       element("span", `outcome ${event.outcome}`, OUTCOMES[event.outcome], was),
       valuesText(event.before),
       valuesText(event.shader_color),
@@ -63,14 +83,22 @@ function eventTable({ events }, { x, y }) {
  * @param {import("./server.js").Query} image
  */
 export function historyCard({ call, driver, signal }, image) {
-  const card = element("section", "card history", element("p", "quiet", "Click a pixel for its history in this frame."));
+  const card = element(
+    "section",
+    "card history",
+    element("p", "quiet", "Click a pixel for its history in this frame."),
+  );
   let pending = new AbortController();
   /** @type {(texel: Point, picture: Rect) => Promise<void>} */
   const onChoose = async (texel, picture) => {
     pending.abort();
     pending = new AbortController();
     const mine = AbortSignal.any([signal, pending.signal]);
-    const title = element("h2", {}, `Pixel ${texel.x}, ${texel.y} in frame ${call.frame}, on the software core`);
+    const title = element(
+      "h2",
+      {},
+      `Pixel ${texel.x}, ${texel.y} in frame ${call.frame}, on the software core`,
+    );
     card.hidden = false;
     if (indexOf(picture, texel) < 0) return fill(card, title, "It lies outside the image.");
     fill(card, title, element("p", "quiet", element("span", "spinner"), " Replaying…"));
@@ -78,7 +106,11 @@ export function historyCard({ call, driver, signal }, image) {
     try {
       /** @type {History} */
       const history = await ask("history", { driver, call: call.call, ...image, ...texel }, mine);
-      fill(card, title, history.events.length > 0 ? eventTable(history, texel) : "Nothing touches it in this frame.");
+      fill(
+        card,
+        title,
+        history.events.length > 0 ? eventTable(history, texel) : "Nothing touches it in this frame.",
+      );
     } catch (error) {
       if (!mine.aborted) fill(card, title, messageOf(error));
     }

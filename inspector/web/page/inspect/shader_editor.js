@@ -51,12 +51,22 @@ function editor(request, shader, cancel) {
   const number = () => {
     const wrong = new Set(errors.map(({ line }) => line));
     const lines = area.value.split("\n");
-    fill(numbers, element("div", {}, ...lines.map((_, index) => element("div", wrong.has(index + 1) ? "wrong" : "", String(index + 1)))));
+    fill(
+      numbers,
+      element(
+        "div",
+        {},
+        ...lines.map((_, index) => element("div", wrong.has(index + 1) ? "wrong" : "", String(index + 1))),
+      ),
+    );
     follow();
   };
   const follow = () => numbers.scrollTo(0, area.scrollTop);
   const submit = async () => {
-    fill(messages, element("li", "quiet", element("span", "spinner"), ` Replaying on ${request.drivers[request.driver]}…`));
+    fill(
+      messages,
+      element("li", "quiet", element("span", "spinner"), ` Replaying on ${request.drivers[request.driver]}…`),
+    );
     errors = await apply(request, shader, area.value);
     const items = errors.map(({ line, message }) =>
       element("li", {}, line !== null && button(`Line ${line}`, () => selectLine(area, line)), message),
@@ -68,9 +78,17 @@ function editor(request, shader, cancel) {
   };
   area.addEventListener("input", number);
   area.addEventListener("scroll", follow);
-  area.addEventListener("keydown", (event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && submit());
+  area.addEventListener(
+    "keydown",
+    (event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && submit(),
+  );
   number();
-  const controls = element("span", "buttons", button("Apply", submit, { title: "Ctrl+Enter" }), button("Cancel", cancel));
+  const controls = element(
+    "span",
+    "buttons",
+    button("Apply", submit, { title: "Ctrl+Enter" }),
+    button("Cancel", cancel),
+  );
   const heading = element("div", "spread", element("h2", {}, shader.title), controls);
   return element("section", "card", heading, messages, element("div", "editor", numbers, area));
 }

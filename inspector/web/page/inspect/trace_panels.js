@@ -124,7 +124,10 @@ export async function callPanel(request) {
       ),
       section("In the trace", factList(place.filter(([, value]) => value !== ""))),
       call.stack.length > 0 &&
-        section("Called from", element("ol", "stack", ...call.stack.map((frame) => element("li", {}, frame)))),
+        section(
+          "Called from",
+          element("ol", "stack", ...call.stack.map((frame) => element("li", {}, frame))),
+        ),
     ),
     ...call.sources.map((source) => sourceCard(source)),
     call.evidence.length > 0 && (await evidenceCard(request)),

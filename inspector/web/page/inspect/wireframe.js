@@ -15,7 +15,10 @@ const NEAREST = 1e-6;
 function addEdge(context, from, to) {
   if (from[3] < NEAREST && to[3] < NEAREST) return;
   // An end that is behind the eye moves along the edge until it is in front.
-  const [start, end] = [[from, to], [to, from]].map(([own, other]) => {
+  const [start, end] = [
+    [from, to],
+    [to, from],
+  ].map(([own, other]) => {
     const share = own[3] < NEAREST ? (NEAREST - own[3]) / (other[3] - own[3]) : 0;
     const [x, y, , w] = own.map((value, axis) => value + share * (other[axis] - value));
     return [x / w, y / w];
@@ -23,7 +26,9 @@ function addEdge(context, from, to) {
   // A canvas drops a line whose ends are very far away.
   const cut = (/** @type {number[]} */ own, /** @type {number[]} */ other) => {
     const share = Math.min(1, 100 / Math.hypot(own[0] - other[0], own[1] - other[1]));
-    return Math.hypot(...own) > Math.hypot(...other) ? own.map((value, axis) => other[axis] + share * (value - other[axis])) : own;
+    return Math.hypot(...own) > Math.hypot(...other)
+      ? own.map((value, axis) => other[axis] + share * (value - other[axis]))
+      : own;
   };
   const [[startX, startY], [endX, endY]] = [cut(start, end), cut(end, start)];
   context.moveTo(startX, startY);
@@ -58,7 +63,9 @@ function paint(canvas, { corners, positions }, project, aspect) {
   if (corners === 1) context.lineWidth = 3;
   stroke(getComputedStyle(canvas).color, () => {
     for (let first = 0; corners > 0 && first < positions.length; first += 4 * corners) {
-      const points = Array.from({ length: corners }, (_, corner) => project(positions.slice(first + 4 * corner, first + 4 * corner + 4)));
+      const points = Array.from({ length: corners }, (_, corner) =>
+        project(positions.slice(first + 4 * corner, first + 4 * corner + 4)),
+      );
       points.forEach((point, corner) => addEdge(context, point, points[(corner + 1) % corners]));
     }
   });
@@ -82,7 +89,12 @@ export function shadedWireframe(primitives, aspect) {
 export function modelWireframe(primitives) {
   const canvas = element("canvas", { class: "wireframe turns", role: "img", "aria-label": "Before shading" });
   const [low, high] = [Math.min, Math.max].map((pick) =>
-    [0, 1, 2].map((axis) => primitives.positions.reduce((most, value, index) => (index % 4 === axis ? pick(most, value) : most), primitives.positions[axis])),
+    [0, 1, 2].map((axis) =>
+      primitives.positions.reduce(
+        (most, value, index) => (index % 4 === axis ? pick(most, value) : most),
+        primitives.positions[axis],
+      ),
+    ),
   );
   const radius = Math.hypot(...high.map((value, axis) => value - low[axis])) / 2 || 1;
   const isFlat = low[2] === high[2];
