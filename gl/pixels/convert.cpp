@@ -207,16 +207,28 @@ std::size_t shuffle_words(const Layout& from, const std::uint8_t* source, const 
     kept[component] = field.bits != 0 && to.fields[component].bits != 0 ? 0xff : 0;
   }
   const std::uint32_t opaque = kept[kAlpha] == 0 && to.fields[kAlpha].bits != 0 ? 0xffU << up[kAlpha] : 0;
-  for (std::size_t at = 0; at < count / 4 * sizeof(Words); at += sizeof(Words)) {
-    Words in;
-    std::memcpy(&in, source + at, sizeof in);
+  const auto convert = [&](auto shuffled) {
+    for (std::size_t at = 0; at < count / 4 * sizeof(Words); at += sizeof(Words)) {
+      Words in;
+      std::memcpy(&in, source + at, sizeof in);
+      const Words out = shuffled(in) | opaque;
+      std::memcpy(destination + at, &out, sizeof out);
+    }
+    return count / 4 * 4;
+  };
+  std::uint32_t all_kept = 0;
+  bool moves = false;
+  for (int component = 0; component < 4; ++component) {
+    all_kept |= kept[component] << up[component];
+    moves |= kept[component] != 0 && down[component] != up[component];
+  }
+  if (!moves) return convert([all_kept](Words in) { return in & all_kept; });
+  return convert([=](Words in) {
     const auto moved = [&](int component) {
       return (in >> down[component] & kept[component]) << up[component];
     };
-    const Words out = moved(0) | moved(1) | moved(2) | moved(3) | opaque;
-    std::memcpy(destination + at, &out, sizeof out);
-  }
-  return count / 4 * 4;
+    return moved(0) | moved(1) | moved(2) | moved(3);
+  });
 }
 
 // Each byte of the result is a byte of the source, 0 or 255.

@@ -11,6 +11,15 @@ constexpr std::size_t kMaxRetained = 1024;
 constexpr std::size_t kMaxTextures = 128;
 constexpr std::size_t kBinCapacityKept = 2048;
 
+bool any_overlap(const std::vector<Texture>& textures, std::span<const Bytes> memory) {
+  for (const Texture& texture : textures) {
+    for (const Bytes part : memory) {
+      if (overlap(texture, part)) return true;
+    }
+  }
+  return false;
+}
+
 }  // namespace
 
 void Scene::begin(const RenderTarget& target) {
@@ -32,6 +41,7 @@ void Scene::begin(const RenderTarget& target) {
     }
   };
   for (const Attachment& color : target.colors) note(color);
+  written_colors_ = written_.size();
   note(target.depth);
   note(target.stencil);
 }
@@ -41,7 +51,7 @@ void Scene::reset() {
     bins_[tile].clear();
     if (bins_[tile].capacity() > kBinCapacityKept) bins_[tile].shrink_to_fit();
   }
-  open_ = samples_its_target = false;
+  open_ = samples_its_target = samples_its_depth = false;
   entries_ = 0;
   used_tiles_.clear();
   textures_.clear();
@@ -85,13 +95,10 @@ bool Scene::writes(Bytes memory) const {
                      [memory](Bytes written) { return overlap(written, memory); });
 }
 
-bool Scene::writes(const std::vector<Texture>& textures) const {
-  for (const Texture& texture : textures) {
-    for (const Bytes written : written_) {
-      if (overlap(texture, written)) return true;
-    }
-  }
-  return false;
+bool Scene::writes(const std::vector<Texture>& textures) const { return any_overlap(textures, written_); }
+
+bool Scene::writes_color(const std::vector<Texture>& textures) const {
+  return any_overlap(textures, std::span(written_).first(written_colors_));
 }
 
 Box Scene::box(std::size_t tile) const {

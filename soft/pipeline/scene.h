@@ -39,6 +39,7 @@ class Scene {
   [[nodiscard]] bool reads(Bytes memory) const;
   [[nodiscard]] bool writes(Bytes memory) const;
   [[nodiscard]] bool writes(const std::vector<Texture>& textures) const;
+  [[nodiscard]] bool writes_color(const std::vector<Texture>& textures) const;
 
   // Tiles with work are numbered from 0.
   [[nodiscard]] std::size_t tile_count() const { return used_tiles_.size(); }
@@ -47,6 +48,9 @@ class Scene {
 
   // A scene that samples its own target is drawn by one thread, which makes even that repeatable.
   bool samples_its_target = false;
+  // As the lights of a deferred renderer do. Nothing in such a scene writes depth or stencil, so threads
+  // share it.
+  bool samples_its_depth = false;
 
  private:
   static unsigned tile_of(int pixel) { return static_cast<unsigned>(pixel) / kTileSize; }
@@ -61,7 +65,8 @@ class Scene {
   std::vector<std::shared_ptr<const void>> retained_;
   std::vector<std::shared_ptr<const ir::Program>> programs_;
   std::vector<const Texture*> textures_;
-  std::vector<Bytes> written_;
+  std::vector<Bytes> written_;  // the colour buffers first
+  std::size_t written_colors_ = 0;
 };
 
 }  // namespace glw::soft::pipeline

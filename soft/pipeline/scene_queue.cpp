@@ -5,6 +5,18 @@
 #include "soft/pipeline/fragment_job.h"
 
 namespace glw::soft::pipeline {
+namespace {
+
+bool leaves_depth_and_stencil(const FragmentState& fragment) {
+  const auto keeps = [](const StencilFace& face) {
+    return face.write_mask == 0 ||
+           (face.fail == GL_KEEP && face.depth_fail == GL_KEEP && face.pass == GL_KEEP);
+  };
+  return !(fragment.depth_test && fragment.depth_write) &&
+         (!fragment.stencil_test || std::ranges::all_of(fragment.stencil, keeps));
+}
+
+}  // namespace
 
 void BoundShader::bind(const Shader& source, const Kernels& kernels, RegisterFile& registers) {
   shader = &source;
@@ -37,8 +49,8 @@ Invocation BoundShader::invocation(std::span<const TextureUnit> textures, Regist
 }
 
 Scene& SceneQueue::open(const RenderTarget& target) {
-  if (building_->is_open() &&
-      (building_->is_full() || building_->samples_its_target || building_->target() != target)) {
+  if (building_->is_open() && (building_->is_full() || building_->samples_its_target ||
+                               building_->samples_its_depth || building_->target() != target)) {
     flush();
   }
   if (!building_->is_open()) building_->begin(target);
@@ -50,9 +62,15 @@ const PreparedState& SceneQueue::open(const std::shared_ptr<const RenderState>& 
       !building_->samples_its_target) {
     return *state_;
   }
-  if (open(state->target).writes(state->textures)) {
+  const auto only_reads_depth = [&] {
+    return leaves_depth_and_stencil(state->fragment) && !building_->writes_color(state->textures);
+  };
+  const bool goes_on = building_->samples_its_depth && !building_->is_full() &&
+                       building_->target() == state->target && only_reads_depth();
+  if (!goes_on && open(state->target).writes(state->textures)) {
     flush();
-    open(state->target).samples_its_target = true;
+    Scene& scene = open(state->target);
+    (only_reads_depth() ? scene.samples_its_depth : scene.samples_its_target) = true;
   }
   building_->retain(state);
   building_->note_reads(state->textures);

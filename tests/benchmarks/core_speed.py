@@ -42,10 +42,10 @@ SCENES = {
     "terrain": plain(glmark2("terrain"), 11),
     "n-body": plain([str(ROOT / "build/tests/n-body")], 44),
     "OpenArena": Scene(games.openarena, 100, 200),
-    "SuperTuxKart": Scene(games.supertuxkart, 40, 70),
+    "SuperTuxKart": Scene(games.supertuxkart, 40, 160),
     "Godot": Scene(games.godot, 5, 35),
-    "Blender": Scene(games.blender, 6, 26),
-    "Wine": Scene(games.direct3d, 20, 400),
+    "Blender": Scene(games.blender, 6, 66),
+    "Wine": Scene(games.direct3d, 20, 490),
 }
 
 

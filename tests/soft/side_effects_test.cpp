@@ -193,6 +193,34 @@ TEST(SideEffectsOfFragments, HaveOneOrderWithAnyNumberOfThreads) {
   EXPECT_TRUE(order == order_of_fragments("7"));
 }
 
+// Each pixel shows the depth of the opposite one, which lies in another tile.
+TEST(SampledDepthBuffer, IsSeenWholeBetweenTheDrawsThatWriteIt) {
+  constexpr int kSize = 256;
+  const TestContext context({.size = kSize});
+  make_framebuffer(make_texture_2d(GL_RGBA8, kSize, kSize));
+  const GLuint depth = make_texture_2d(GL_RGBA8, 1, 1);
+  GL(TexImage2D)
+  (GL_TEXTURE_2D, 0, GL_DEPTH_COMPONENT24, kSize, kSize, 0, GL_DEPTH_COMPONENT, GL_FLOAT, nullptr);
+  GL(FramebufferTexture)(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, depth, 0);
+  EXPECT_EQ(use_program({{GL_FRAGMENT_SHADER, R"(#version 130
+    uniform sampler2D depth;
+    void main() { gl_FragColor = texelFetch(depth, 255 - ivec2(gl_FragCoord.xy), 0).rrrr; })"}}),
+            "");
+  GL(Enable)(GL_BLEND);
+  GL(BlendFunc)(GL_ONE, GL_ONE);
+  for (const double cleared : {20, 40}) {
+    GL(ClearDepth)(cleared / 255);
+    GL(Clear)(GL_DEPTH_BUFFER_BIT);
+    for (int light = 0; light < 2; ++light) GL(Rectf)(-1, -1, 1, 1);
+  }
+  GL(UseProgram)(0);
+  GL(Enable)(GL_DEPTH_TEST);
+  GL(DepthFunc)(GL_ALWAYS);
+  GL(Color4f)(0, 0, 0, 0);
+  GL(Rectf)(-1, -1, 1, 1);
+  EXPECT_THAT(read_pixels(0, 0, kSize, kSize), Each(Rgba{120, 120, 120, 120}));
+}
+
 // On a thread of its own, because a hang is kept for each thread.
 TEST(Workgroups, OneThatNeverEndsIsAHang) {
   std::thread([] {

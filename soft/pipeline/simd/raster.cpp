@@ -191,6 +191,14 @@ class TileRenderer {
     batch_.all_direct = true;
   }
 
+  HWY_NOINLINE int cover_tile(int left, int bottom) {
+    CoveredBlock* next = covered_.data();
+    for (int y = 0; y < kTileSize; y += kBlockSize) {
+      for (int x = 0; x < kTileSize; x += kBlockSize) *next++ = {left + x, bottom + y, kWholeBlock};
+    }
+    return kTileBlocks;
+  }
+
   // Lists in covered_ the blocks that the primitive touches, and returns their number.
   template <int kSamples, int kEdges>
   HWY_INLINE int walk(const Primitive& primitive, const Box& box) {
@@ -219,6 +227,19 @@ class TileRenderer {
       }
       return ~outside;
     };
+
+    if (kSamples == 1 && box.right - box.left == kTileSize && box.top - box.bottom == kTileSize) {
+      // Most tiles of a large triangle are all inside it, or all outside.
+      int lowest = 0;
+      for (const Edge<kSamples>& edge : edges) {
+        const auto at_corner = [&](auto choose) {
+          return edge.at_corner[0] + (kTileSize - 1) * (choose(edge.per_column) + choose(edge.per_row));
+        };
+        if (at_corner([](int step) { return std::max(step, 0); }) < 0) return 0;
+        lowest = std::min(lowest, at_corner([](int step) { return std::min(step, 0); }));
+      }
+      if (lowest == 0) return cover_tile(left, bottom);
+    }
 
     // Listing the blocks first keeps branches that cannot be predicted out of this loop.
     int count = 0;
