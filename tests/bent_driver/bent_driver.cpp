@@ -68,6 +68,9 @@ void draw_arrays(GLenum mode, GLint first, GLsizei count) {
   MESA(glColorMask)(GL_TRUE, GL_TRUE, GL_TRUE, GL_TRUE);
   // A depth buffer that cannot tell two surfaces apart keeps the first.
   if (bends.contains("coarse-depth")) MESA(glDepthRange)(0, 0.001);
+  // So does one that rounds each draw a little further away than the last.
+  static double nearest = 0;
+  if (bends.contains("drifting-depth")) MESA(glDepthRange)(nearest += 4e-6, 1);
 }
 
 void viewport(GLint x, GLint y, GLsizei width, GLsizei height) {

@@ -16,7 +16,8 @@ class BentDriverTest : public CommandTest {
   //     gain=G                 every colour times G
   //     shift                  the picture moves a pixel to the right
   //     error=FRAME            a GL error
-  //     crash=FRAME, no-draws, no-lines, wide-lines, coarse-depth, other-renderer, other-version
+  //     crash=FRAME, no-draws, no-lines, wide-lines, coarse-depth, drifting-depth,
+  //     other-renderer, other-version
   std::string bent(const std::string& bends, std::string library = {}) {
     if (library.empty()) library = "bent-" + std::to_string(++drivers_) + ".so";
     std::filesystem::create_symlink(build_path("tests/libbent_driver.so"), path(library));

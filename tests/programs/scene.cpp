@@ -3,8 +3,8 @@
 //     gl-programs scene FRAMES WIDTH HEIGHT [WORD]
 //
 // WORD is "es" for a plainer picture in OpenGL ES, "smooth" for smooth lines, "coplanar" for two surfaces
-// that are all but at one depth, "quad" for a quad of uneven colour, "unset" for a corner of the window that
-// nothing writes, or "kill" to end by SIGKILL.
+// that are all but at one depth, "depth-texture" for the same off screen, "quad" for a quad of uneven colour,
+// "unset" for a corner of the window that nothing writes, or "kill" to end by SIGKILL.
 #include <cmath>
 #include <csignal>
 #include <cstdlib>
@@ -59,6 +59,20 @@ void draw_coplanar_surfaces() {
   glDisable(GL_DEPTH_TEST);
 }
 
+void draw_coplanar_surfaces_off_screen() {
+  const GLuint framebuffer = framebuffer_on(solid_texture(GL_TEXTURE_2D, kBlack));
+  const GLuint depth = solid_texture(GL_TEXTURE_2D, kBlack);
+  glTexImage2D(GL_TEXTURE_2D, 0, GL_DEPTH_COMPONENT24, kSide, kSide, 0, GL_DEPTH_COMPONENT, GL_FLOAT,
+               nullptr);
+  glFramebufferTexture(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, depth, 0);
+  glViewport(0, 0, 4 * kSide, 4 * kSide);
+  draw_coplanar_surfaces();
+  glBindFramebuffer(GL_DRAW_FRAMEBUFFER, 0);
+  glBlitFramebuffer(0, 0, kSide, kSide, 100, 0, 100 + kSide, kSide, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+  glDeleteFramebuffers(1, &framebuffer);
+  glDeleteTextures(1, &depth);
+}
+
 // One corner is bright, so the picture depends on which diagonal the driver takes.
 void draw_quad() {
   glBegin(GL_QUADS);
@@ -86,6 +100,7 @@ void draw_passes(const Scene& scene, const std::array<GLuint, 2>& framebuffers, 
   glColor3f(1, 1, 1);
   draw(GL_LINES, {-0.9F, 0.13F, 0.9F, 0.37F, -0.9F, 0.91F, 0.9F, 0.55F});
   if (scene.word == "coplanar") draw_coplanar_surfaces();
+  if (scene.word == "depth-texture") draw_coplanar_surfaces_off_screen();
   if (scene.word == "quad") draw_quad();
 }
 

@@ -79,6 +79,7 @@ TEST_F(Tolerance, SoundRenderersAgree) {
 TEST_F(Tolerance, AFreedomIsNamedAndExcusesNothingElse) {
   for (const auto& [word, bend, name] :
        {std::tuple<std::string, std::string, std::string>{"coplanar", "coarse-depth", "depth precision"},
+        {"depth-texture", "drifting-depth", "depth precision"},
         {"smooth", "wide-lines", "smooth points, lines and polygons"}}) {
     const std::string trace = capture(scene(2, word));
     const Finished allowed = replay_on(bend + " other-renderer", trace);
@@ -86,6 +87,11 @@ TEST_F(Tolerance, AFreedomIsNamedAndExcusesNothingElse) {
     EXPECT_EQ(allowed.json("/freedoms"), "[\"" + name + "\"]");
     EXPECT_EQ(replay_on(bend + " other-renderer patch=2,20,20,8", trace).status, 1) << word;
   }
+}
+
+TEST_F(Tolerance, DepthPrecisionDoesNotExcuseAWrongDepthTexture) {
+  const Finished replayed = replay_on("coarse-depth other-renderer", capture(scene(2, "depth-texture")));
+  EXPECT_EQ(replayed.json("/first_difference/kind"), "texture") << replayed;
 }
 
 TEST_F(Tolerance, EitherDiagonalOfAQuadIsAllowedAndExcusesNoLargerError) {
