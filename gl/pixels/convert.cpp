@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstring>
 #include <limits>
+#include <vector>
 
 namespace glw::gl {
 namespace {
@@ -271,6 +272,32 @@ constexpr std::array<double, Count> linear_values(double first_code) {
 constexpr auto kLinearOfCode = linear_values<256>(0);
 constexpr auto kLinearBetweenCodes = linear_values<255>(0.5);
 
+bool is_rgba16f(const Layout& layout) {
+  return layout.base == GL_RGBA && layout.bytes == 8 && std::ranges::all_of(layout.fields, [](Field field) {
+           return field.bits == 16 && field.encoding == Encoding::kFloat;
+         });
+}
+
+// A program that renders to half floats converts a whole frame of them for its window.
+void halves_to_bytes(const Layout& from, const std::uint8_t* in, const Layout& to, std::uint8_t* out,
+                     std::size_t count) {
+  static const auto byte_of = [] {
+    std::vector<std::uint8_t> table(1 << 16);
+    for (std::uint32_t half = 0; half < table.size(); ++half)
+      table[half] = to_raw({0, 8, Encoding::kUnorm}, to_value({0, 16, Encoding::kFloat}, half));
+    return table;
+  }();
+  std::fill_n(out, count * to.bytes, 0);
+  for (int component = 0; component < 4; ++component) {
+    if (to.fields[component].bits == 0) continue;
+    const std::uint8_t* const table = byte_of.data();
+    const auto* half = reinterpret_cast<const std::byte*>(in) + from.fields[component].offset / 8;
+    std::uint8_t* byte = out + to.fields[component].offset / 8;
+    for (std::size_t i = 0, step = to.bytes; i < count; ++i)
+      byte[i * step] = table[load<std::uint16_t>(half + 8 * i)];
+  }
+}
+
 }  // namespace
 
 bool is_unorm8(const Layout& layout) {
@@ -330,6 +357,8 @@ void convert_row(const Layout& from, const void* source, const Layout& to, void*
   } else if (is_unorm8(from) && is_unorm8(to)) {
     const std::size_t done = from.bytes == 4 && to.bytes == 4 ? shuffle_words(from, in, to, out, count) : 0;
     shuffle_bytes(from, in + done * from.bytes, to, out + done * to.bytes, count - done);
+  } else if (is_rgba16f(from) && is_unorm8(to) && to.is_color() && to.base != GL_COLOR_INDEX) {
+    halves_to_bytes(from, in, to, out, count);
   } else {
     std::array<Texel, 64> buffer;
     for (std::size_t done = 0; done < count; done += buffer.size()) {

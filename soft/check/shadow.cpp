@@ -6,7 +6,7 @@ namespace glw::soft::check {
 TexelCauses* Shadow::at(const std::byte* texel, std::size_t texel_bytes) {
   if (!is_spread_.load(std::memory_order_acquire)) {
     const std::lock_guard lock(spreading_);
-    if (!is_spread_) texels_.assign(memory_.size() / texel_bytes, uniform_);
+    if (!is_spread_) texels_.assign(memory_.size() / texel_bytes + kSpareTexels, uniform_);
     is_spread_ = true;
   }
   return &texels_[static_cast<std::size_t>(texel - memory_.data()) / texel_bytes];

@@ -46,10 +46,12 @@ class Shadow {
   // Makes suspect() exact, and finds out whether all texels are alike again.
   void review();
   [[nodiscard]] std::span<TexelCauses> texels() {
-    return is_spread_ ? std::span(texels_) : std::span(&uniform_, 1);
+    return is_spread_ ? std::span(texels_).first(texels_.size() - kSpareTexels) : std::span(&uniform_, 1);
   }
 
  private:
+  static constexpr std::size_t kSpareTexels = pipeline::kImageSlack / sizeof(TexelCauses);
+
   pipeline::Bytes memory_;
   TexelCauses uniform_{};
   std::vector<TexelCauses> texels_;

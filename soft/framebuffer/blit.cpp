@@ -81,6 +81,33 @@ void copy_bytes(const Blit& blit) {
   }
 }
 
+// The bits to copy, if the two formats keep each written component in the same place of 4 or 8 bytes. That is
+// so for the depth beside a stencil value, and from RGBA to RGB.
+std::optional<std::uint64_t> common_bits(const Blit& blit) {
+  const gl::Layout& from = blit.source.format().storage;
+  const gl::Layout& to = blit.destination.format().storage;
+  if (from.bytes != to.bytes || (to.bytes != 4 && to.bytes != 8) || from.shared_exponent) return std::nullopt;
+  std::uint64_t bits = 0;
+  for (int i = 0; i < 4; ++i) {
+    if ((blit.components >> i & 1) == 0 || to.fields[i].bits == 0) continue;
+    if (from.fields[i] != to.fields[i]) return std::nullopt;
+    bits |= ((std::uint64_t{1} << to.fields[i].bits) - 1) << to.fields[i].offset;
+  }
+  return bits;
+}
+
+// The columns are a run.
+template <typename Texel>
+void copy_bits(const Blit& blit, Texel bits) {
+  for (int row = 0; row < blit.rows.count(); ++row) {
+    const auto* in = reinterpret_cast<const Texel*>(
+        blit.source.pixel(blit.columns.taps.front().low, blit.rows.taps[row].low));
+    auto* out = reinterpret_cast<Texel*>(blit.destination.pixel(blit.columns.first, blit.rows.first + row));
+    for (int column = 0, count = blit.columns.count(); column < count; ++column)
+      out[column] = (in[column] & bits) | (out[column] & ~bits);
+  }
+}
+
 template <int kSamples>
 void average(const std::uint8_t* samples, std::size_t stride, std::span<std::uint8_t> means) {
   for (std::size_t i = 0; i < means.size(); ++i) {
@@ -90,8 +117,8 @@ void average(const std::uint8_t* samples, std::size_t stride, std::span<std::uin
   }
 }
 
-// Unscaled 8-bit colours, resolved if they have samples.
-void convert_bytes(const Blit& blit) {
+// Unscaled colours from or to 8 bits. Only the former may have samples, which are resolved.
+void convert_rows(const Blit& blit) {
   const gl::Layout& layout = blit.source.format().storage;
   const std::size_t stride = blit.source.view.sample_stride;
   std::vector<std::uint8_t> mean(std::size_t{layout.bytes} * blit.columns.count());
@@ -179,9 +206,16 @@ void run_rows(const Blit& blit) {
   const bool exact = !blit.linear && (gl::components_of(to.base) & ~blit.components) == 0;
   const bool recodes = blit.converts_srgb && (from.srgb != to.srgb || (from.srgb && resolves));
   if (exact && !recodes && !resolves && from.storage == to.storage) return copy_bytes(blit);
+  const std::optional<std::uint64_t> bits = common_bits(blit);
+  if (bits && !blit.linear && !recodes && blit.source.view.samples == 1 &&
+      blit.destination.view.samples == 1 && blit.source.image != blit.destination.image &&
+      blit.columns.is_run())
+    return to.storage.bytes == 4 ? copy_bits(blit, static_cast<std::uint32_t>(*bits))
+                                 : copy_bits(blit, *bits);
   if (exact && !recodes && blit.destination.view.samples == 1 &&
-      blit.source.image != blit.destination.image && gl::is_unorm8(from.storage) && blit.columns.is_run()) {
-    return convert_bytes(blit);
+      blit.source.image != blit.destination.image && blit.columns.is_run() &&
+      (gl::is_unorm8(from.storage) || (!resolves && !from.is_integer() && gl::is_unorm8(to.storage)))) {
+    return convert_rows(blit);
   }
   if (blit.linear && !(blit.converts_srgb && (from.srgb || to.srgb)) && gl::is_unorm8(from.storage) &&
       gl::is_unorm8(to.storage) && blit.source.view.samples == 1 && blit.destination.view.samples == 1)

@@ -3,12 +3,14 @@
 #pragma once
 
 #include <atomic>
+#include <memory>
 
 #include "soft/ir/code.h"
 
 namespace glw::soft::ir {
 
 inline constexpr int kLanes = 128;
+inline constexpr int kFewLanes = 16;  // the fewest that are computed
 
 // Where a register starts in the register file, counted in 32-bit words.
 using Register = std::uint32_t;
@@ -76,7 +78,13 @@ struct Instruction {
   std::uint32_t b = 0;
   std::uint32_t c = 0;
   std::uint32_t d = 0;
+  // If not 0, a RunFunction at this offset of Program::machine_code can do so many instructions from here.
+  std::uint32_t run_length = 0;
+  std::uint32_t run_offset = 0;
 };
+
+// `lanes` is a multiple of kFewLanes.
+using RunFunction = void (*)(float* registers, const float* scalars, int lanes);
 
 // A TextureRequest in registers. No result shares a register with an operand.
 struct TextureCall {
@@ -99,6 +107,7 @@ struct TextureCall {
 struct RoutineCall {
   Routine routine = Routine::kBarrier;
   std::uint8_t detail = 0;
+  bool has_one_memory = false;  // the first operand is the same for a whole draw
   Register mask = kNoRegister;
   std::array<Register, kMaxRoutineOperands> operands{};
   std::array<Register, 4> results{};
@@ -138,6 +147,8 @@ struct Program {
   std::uint64_t indexed_buffers = 0;  // a bit for each buffer that `body` reads
 
   std::vector<Instruction> body;
+  std::shared_ptr<const std::byte> machine_code;
+  int machine_lanes = 0;  // the width of its vectors
   std::vector<TextureCall> texture_calls;
   std::vector<RoutineCall> routine_calls;
   bool uses_memory = false;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "soft/ir/machine_code.h"
 #include "soft/ir/prune.h"
 
 namespace glw::soft::ir {
@@ -77,16 +78,18 @@ class Emitter {
       if (part_ == Part::kPrologue && scalars_[id] != kNoScalar) {
         code_.push_back({kExtract, 0, registers_[id], scalars_[id]});
       }
-      free_.insert(free_.end(), temporaries_.begin(), temporaries_.end());
+      for (const Register temporary : temporaries_) release(temporary);
       temporaries_.clear();
       for (const NodeId dead : deaths[id]) {
-        if (registers_[dead] != kNoRegister) free_.push_back(registers_[dead]);
+        if (registers_[dead] != kNoRegister) release(registers_[dead]);
       }
     }
     if (part_ == Part::kBody) end_body();
     if (part_ == Part::kBody || !code_.empty()) code_.push_back({kStop});
     program_.register_words = std::max<std::size_t>(program_.register_words, next_register_);
   }
+
+  [[nodiscard]] const std::vector<Release>& releases() const { return releases_; }
 
  private:
   [[nodiscard]] bool belongs(NodeId id) const {
@@ -137,6 +140,11 @@ class Emitter {
     const Register reused = free_.back();
     free_.pop_back();
     return reused;
+  }
+
+  void release(Register target) {
+    free_.push_back(target);
+    releases_.push_back({here(), target});
   }
 
   Register define(NodeId id) { return registers_[id] = allocate(); }
@@ -224,6 +232,7 @@ class Emitter {
     RoutineCall call{
         .routine = static_cast<Routine>(node.extra), .detail = node.detail, .mask = vector(node.operands[0])};
     if (call.routine == Routine::kBarrier) return code_.push_back({kBarrier, 0, call.mask});
+    call.has_one_memory = uses_memory(call.routine) && is_scalar(node.operands[1]);
     call.operands.fill(kNoRegister);
     for (std::size_t i = 1; i < node.operands.size(); ++i) call.operands[i - 1] = vector(node.operands[i]);
     call.results = define_results(id);
@@ -315,6 +324,7 @@ class Emitter {
   std::vector<Register> registers_;  // by node
   Register next_register_;
   std::vector<Register> free_;
+  std::vector<Release> releases_;
   std::vector<Register> temporaries_;
   std::vector<std::uint32_t> open_;  // the instructions at which the enclosing skips and loops start
 };
@@ -329,8 +339,11 @@ std::shared_ptr<const Program> schedule(Graph graph) {
   program->follows_doubts = graph.follows_doubts;
   const std::vector<std::uint32_t> scalars = lay_out_scalars(graph, *program);
   Emitter(graph, scalars, Part::kPrologue, *program).run();
-  Emitter(graph, scalars, Part::kBody, *program).run();
-  return program->register_words <= kMaxRegisterWords ? program : nullptr;
+  Emitter body(graph, scalars, Part::kBody, *program);
+  body.run();
+  if (program->register_words > kMaxRegisterWords) return nullptr;
+  add_machine_code(*program, body.releases());
+  return program;
 }
 
 }  // namespace glw::soft::ir

@@ -9,6 +9,8 @@ target_link_libraries(glw_pipeline PUBLIC glw_pixels PRIVATE hwy::hwy Threads::T
 target_compile_options(glw_pipeline PRIVATE -fno-math-errno -fno-strict-aliasing)
 target_compile_definitions(glw_pipeline PRIVATE
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+# GCC would otherwise sort interleaved steps back into chains that wait for each other.
+target_compile_options(glw_pipeline PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-tree-ter>)
 # Highway's NEON is declared with the crypto extension, and GCC will not inline it into the constructors that it
 # writes itself unless all the code is. None of those instructions is used, so processors without them are fine.
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)

@@ -74,6 +74,19 @@ void fill_row(const SurfaceFill& fill, std::byte* row, std::size_t bytes, bool w
   if (bulk != bytes) merge(row + bulk, bytes - bulk);
 }
 
+bool holds(const Words& texel, const SurfaceFill& fill) {
+  for (int i = 0; i < 4; ++i) {
+    if (((texel[i] ^ fill.pattern[i]) & fill.mask[i]) != 0) return false;
+  }
+  return true;
+}
+
+// `box` lies within one tile.
+bool is_whole_tile(const Box& box, const Image& image) {
+  return box.left % kTileSize == 0 && box.right == std::min(box.left + kTileSize, image.width) &&
+         box.bottom % kTileSize == 0 && box.top == std::min(box.bottom + kTileSize, image.height);
+}
+
 }  // namespace
 
 void add_clear(Scene& scene, const Clear& clear) {
@@ -96,6 +109,7 @@ void add_clear(Scene& scene, const Clear& clear) {
         depth_stencil_fill({target.stencil, target}, std::nullopt, clear.stencil, clear.stencil_mask));
   }
   if (fills.empty()) return;
+  for (SurfaceFill& fill : fills) fill.known = scene.fills_of(fill.surface);
   Arena& arena = scene.arena();
   Primitive* primitive = arena.make(Primitive{.box = box, .shape = Shape::kClear});
   primitive->clear = arena.make(ClearJob{arena.copy<SurfaceFill>(fills), target.layers, target.samples});
@@ -105,6 +119,12 @@ void add_clear(Scene& scene, const Clear& clear) {
 void run_clear(const ClearJob& job, const Box& box) {
   for (const SurfaceFill& fill : job.fills) {
     const bool whole_texels = fill.mask == Words{~0U, ~0U, ~0U, ~0U};
+    if (fill.known != nullptr) {
+      std::optional<Words>& known = fill.known->at(box);
+      if (known && holds(*known, fill)) continue;
+      known =
+          whole_texels && is_whole_tile(box, fill.surface.image) ? std::optional(fill.pattern) : std::nullopt;
+    }
     const std::size_t bytes = std::size_t{fill.surface.codec.bytes} * (box.right - box.left);
     for (int plane = 0; plane < job.layers * job.samples; ++plane) {
       std::byte* first =

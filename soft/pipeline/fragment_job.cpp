@@ -67,8 +67,8 @@ FragmentJob make_fragment_job(const PreparedState& state, const Shader& shader,
                     .textures = state.textures,
                     .memory = shader.memory,
                     .accesses = shader.memory != nullptr ? shader.memory->accesses : nullptr};
-  job.uses_system_values = std::any_of(program.system.begin(), program.system.end(),
-                                       [](ir::Register target) { return target != ir::kNoRegister; });
+  for (int i = 0; i < ir::kFragmentSystemCount; ++i)
+    job.system_values |= program.system[i] != ir::kNoRegister ? 1U << i : 0;
   sort_inputs(job, program, producer, arena);
   return job;
 }

@@ -13,8 +13,9 @@ namespace glw::soft::pipeline {
 inline constexpr int kMaxImageSize = 16384;
 inline constexpr int kMaxSamples = 8;
 inline constexpr int kMaxColorBuffers = 8;
-// So many readable bytes must follow the last texel, because narrow texels are fetched as whole words.
-inline constexpr std::size_t kImageSlack = 16;
+// So many readable bytes must follow the last texel, because texels are fetched together with their
+// neighbours.
+inline constexpr std::size_t kImageSlack = 32;
 
 // Row 0 is the bottom one. The layers of a 1D array are its rows. An image holds less than 2 GiB.
 struct Image {

@@ -12,9 +12,12 @@
 
 namespace glw::soft::pipeline {
 
+using ir::kFewLanes;
 using ir::kLanes;
 inline constexpr int kHalfLanes = kLanes / 2;
-inline constexpr int kFewLanes = 16;
+
+// Stands in for a register that a program lacks.
+alignas(64) inline constexpr std::array<float, kLanes> kZeroLanes{};
 
 // One thread's registers. They are typed as floats, and hold any bits.
 class RegisterFile {

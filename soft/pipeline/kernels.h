@@ -2,7 +2,7 @@
 #pragma once
 
 #include "soft/pipeline/attribute.h"
-#include "soft/pipeline/primitive.h"
+#include "soft/pipeline/scene.h"
 
 namespace glw::soft::pipeline {
 
@@ -16,8 +16,7 @@ struct Kernels {
   // Turns the outputs of `count` lanes into groups of vertices.
   void (*project)(const Projection& projection, const ir::Program& program, const float* registers, int count,
                   float* groups) = nullptr;
-  void (*draw_tile)(std::span<const Primitive* const> primitives, const Box& tile,
-                    RegisterFile& registers) = nullptr;
+  void (*draw_tile)(const Scene& scene, std::size_t tile, RegisterFile& registers) = nullptr;
 };
 
 // Those that this processor runs, widest first.

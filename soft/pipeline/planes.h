@@ -31,7 +31,7 @@ inline void stretch_over_margins(Planes& planes, const Gradient& line, float len
   planes.weights[0] = {direction.x / (length + 1), direction.y / (length + 1)};
 }
 
-inline Planes planes_of(const Primitive& primitive) {
+[[gnu::always_inline]] inline Planes planes_of(const Primitive& primitive) {
   const auto& [a, b, c] = primitive.vertices;
   Planes planes = {.origin_x = a[row::kWindowX],
                    .origin_y = a[row::kWindowY],

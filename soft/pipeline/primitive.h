@@ -7,6 +7,7 @@
 namespace glw::soft::pipeline {
 
 struct Probe;
+struct TileFills;
 
 struct Interpolant {
   ir::Register target = 0;
@@ -23,7 +24,7 @@ struct FragmentJob {
   std::span<const Interpolant> smooth;   // with perspective, at the centre
   std::span<const Interpolant> special;  // the other interpolated ones
   std::span<const Interpolant> flat;
-  bool uses_system_values = false;
+  unsigned system_values = 0;  // a bit for each ir::System that the program reads
   // Whether depth and stencil can be settled before shading, or failing that, hidden pixels be dropped.
   bool tests_early = true;
   bool rejects_early = false;
@@ -54,6 +55,7 @@ struct SurfaceFill {
   Surface surface;
   std::array<std::uint32_t, 4> pattern{};  // a texel, repeated to 16 bytes
   std::array<std::uint32_t, 4> mask{};
+  TileFills* known = nullptr;
 };
 
 struct ClearJob {

@@ -77,6 +77,7 @@ void Renderer::draw(const PixelRectangle& rectangle) {
   self.queue.runs_in_order = uses_memory;
   add_pixel_rectangle(self.queue, rectangle, self.pixel_shader);
   if (uses_memory) self.queue.finish();
+  if (uses_memory) self.queue.cleared.forget_all();
   self.queue.runs_in_order = false;
 }
 
@@ -84,6 +85,7 @@ void Renderer::dispatch(const Dispatch& dispatch) {
   [[maybe_unused]] const DefaultFloatMode float_mode;
   Implementation& self = *implementation_;
   if (!dispatch.textures.empty()) self.queue.finish();
+  self.queue.cleared.forget_all();
   self.queue.hung |= !run_dispatch(self.kernels, self.queue, dispatch);
 }
 

@@ -22,7 +22,7 @@ bool any_overlap(const std::vector<Texture>& textures, std::span<const Bytes> me
 
 }  // namespace
 
-void Scene::begin(const RenderTarget& target) {
+void Scene::begin(const RenderTarget& target, ClearedTiles& cleared) {
   open_ = true;
   target_ = target;
   const Box whole = bounds_of(target, std::nullopt);
@@ -30,8 +30,9 @@ void Scene::begin(const RenderTarget& target) {
   bins_.resize(
       std::max<std::size_t>(bins_.size(), std::size_t{columns_} * tile_of(whole.top + kTileSize - 1)));
 
-  const auto note = [this](const Attachment& attachment) {
+  const auto note = [&](const Attachment& attachment) {
     if (!attachment) return;
+    if (auto fills = cleared.follow(attachment, target)) fills_.push_back(std::move(fills));
     Image image = attachment.image;
     if (attachment.faces[0] == nullptr)
       return written_.push_back(memory_of(image, attachment.layout, target_.layers));
@@ -44,6 +45,15 @@ void Scene::begin(const RenderTarget& target) {
   written_colors_ = written_.size();
   note(target.depth);
   note(target.stencil);
+  // What two attachments share in part cannot be followed by either.
+  const auto overlaps_another = [this](Bytes one) {
+    return std::ranges::any_of(written_, [one](Bytes other) {
+      return overlap(one, other) && (one.data() != other.data() || one.size() != other.size());
+    });
+  };
+  if (std::ranges::none_of(written_, overlaps_another)) return;
+  fills_.clear();
+  cleared.forget_all();
 }
 
 void Scene::reset() {
@@ -56,6 +66,7 @@ void Scene::reset() {
   used_tiles_.clear();
   textures_.clear();
   written_.clear();
+  fills_.clear();
   retained_.clear();
   programs_.clear();
   arena_.reset();
@@ -99,6 +110,12 @@ bool Scene::writes(const std::vector<Texture>& textures) const { return any_over
 
 bool Scene::writes_color(const std::vector<Texture>& textures) const {
   return any_overlap(textures, std::span(written_).first(written_colors_));
+}
+
+TileFills* Scene::fills_of(const Surface& surface) const {
+  const auto found =
+      std::ranges::find(fills_, surface.image, [](const auto& fills) { return fills->surface.image; });
+  return found != fills_.end() ? found->get() : nullptr;
 }
 
 Box Scene::box(std::size_t tile) const {

@@ -2,6 +2,7 @@
 // thread, in the order of the calls, so the number of threads cannot change the result.
 #pragma once
 
+#include "soft/pipeline/cleared_tiles.h"
 #include "soft/pipeline/primitive.h"
 
 namespace glw::soft::pipeline {
@@ -10,7 +11,7 @@ class Scene {
  public:
   using Bin = std::vector<const Primitive*>;
 
-  void begin(const RenderTarget& target);
+  void begin(const RenderTarget& target, ClearedTiles& cleared);
   void reset();
 
   [[nodiscard]] bool is_open() const { return open_; }
@@ -46,6 +47,10 @@ class Scene {
   [[nodiscard]] const Bin& bin(std::size_t tile) const { return bins_[used_tiles_[tile]]; }
   [[nodiscard]] Box box(std::size_t tile) const;
 
+  // Null if the surface is not followed.
+  [[nodiscard]] TileFills* fills_of(const Surface& surface) const;
+  [[nodiscard]] std::span<const std::shared_ptr<TileFills>> fills() const { return fills_; }
+
   // A scene that samples its own target is drawn by one thread, which makes even that repeatable.
   bool samples_its_target = false;
   // As the lights of a deferred renderer do. Nothing in such a scene writes depth or stencil, so threads
@@ -65,6 +70,7 @@ class Scene {
   std::vector<std::shared_ptr<const void>> retained_;
   std::vector<std::shared_ptr<const ir::Program>> programs_;
   std::vector<const Texture*> textures_;
+  std::vector<std::shared_ptr<TileFills>> fills_;
   std::vector<Bytes> written_;  // the colour buffers first
   std::size_t written_colors_ = 0;
 };

@@ -53,7 +53,7 @@ Scene& SceneQueue::open(const RenderTarget& target) {
                                building_->samples_its_depth || building_->target() != target)) {
     flush();
   }
-  if (!building_->is_open()) building_->begin(target);
+  if (!building_->is_open()) building_->begin(target, cleared);
   return *building_;
 }
 
@@ -125,7 +125,7 @@ void SceneQueue::flush() {
   retire();
   std::swap(building_, drawing_);
   const auto draw_tile = [this, scene = drawing_](std::size_t tile, RegisterFile& registers) {
-    kernels_.draw_tile(scene->bin(tile), scene->box(tile), registers);
+    kernels_.draw_tile(*scene, tile, registers);
   };
   workers_.start({drawing_->tile_count(), draw_tile}, runs_in_order || drawing_->samples_its_target);
   if (runs_in_order) retire();
@@ -142,6 +142,7 @@ Workers& SceneQueue::idle_workers() {
 }
 
 void SceneQueue::settle(Bytes memory) {
+  cleared.forget(memory);
   if (building_->writes(memory) || building_->reads(memory)) return finish();
   if (drawing_->writes(memory) || drawing_->reads(memory)) retire();
 }

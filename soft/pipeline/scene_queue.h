@@ -40,6 +40,7 @@ class SceneQueue {
   void settle(Bytes memory);
   void settle_writes(const std::vector<Texture>& textures);
 
+  ClearedTiles cleared;
   bool hung = false;
   // While this is set, the caller's thread draws each scene before it builds the next.
   bool runs_in_order = false;

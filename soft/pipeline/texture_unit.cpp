@@ -86,7 +86,8 @@ TextureUnit::TextureUnit(const Texture& texture) : sampler(&texture.sampler), do
            has_packed_form(packed_wrap[1]);
   const auto is_borderless = [](GLenum wrap) { return wrap == GL_REPEAT || wrap == GL_CLAMP_TO_EDGE; };
   const auto is_common = [&](GLenum wrap) { return is_borderless(wrap) || wrap == GL_CLAMP_TO_BORDER; };
-  flat = axes == 2 && !(cube && layered) && images[0].samples == 1 && !codec.shared_exponent &&
+  fetches_flat = images[0].samples == 1 && !codec.shared_exponent;
+  flat = fetches_flat && axes == 2 && !(cube && layered) &&
          std::all_of(packed_wrap.begin(), packed_wrap.end(), is_common);
   if (packed && texture.target == GL_TEXTURE_2D && min_linear && mag_linear &&
       std::all_of(packed_wrap.begin(), packed_wrap.end(), is_borderless)) {

@@ -39,8 +39,9 @@ struct TextureUnit {
   bool mag_linear = false;
   MipFilter mip_filter = MipFilter::kNone;
   bool compares = false;
-  bool packed = false;  // can be filtered in 8-bit fixed point
-  bool flat = false;    // is made of two-dimensional images with one sample, and has a common wrap mode
+  bool packed = false;        // can be filtered in 8-bit fixed point
+  bool flat = false;          // is made of two-dimensional images with one sample, and has a common wrap mode
+  bool fetches_flat = false;  // has one sample, and no shared exponent
 
   float anisotropy = 1;
 

@@ -44,10 +44,9 @@ class Vertex {
   Vertex() = default;
   explicit Vertex(const float* first_row) : first_row_(first_row) {}
 
-  float operator[](int row) const { return first_row_[static_cast<std::ptrdiff_t>(row) * kGroupSize]; }
-  void prefetch(int row) const {
-    __builtin_prefetch(first_row_ + static_cast<std::ptrdiff_t>(row) * kGroupSize);
-  }
+  [[nodiscard]] const float* address(std::ptrdiff_t row) const { return first_row_ + row * kGroupSize; }
+  float operator[](int row) const { return *address(row); }
+  void prefetch(int row) const { __builtin_prefetch(address(row)); }
   [[nodiscard]] std::int32_t integer(int row) const { return std::bit_cast<std::int32_t>((*this)[row]); }
   [[nodiscard]] unsigned outside() const { return std::bit_cast<unsigned>((*this)[row::kOutside]); }
   [[nodiscard]] float clip(int axis) const { return (*this)[row::kFirstOutput + axis]; }

@@ -36,6 +36,7 @@ DrawResult VertexStage::run(const Draw& draw) {
   bind();
   for (instance_ = 0; instance_ < draw.instances && !stopped_; ++instance_) run_instance();
   if (uses_memory) queue_.finish();
+  if (has_effects) queue_.cleared.forget_all();
   queue_.runs_in_order = false;
   queue_.hung |= stopped_;
   return output_.progress.result;

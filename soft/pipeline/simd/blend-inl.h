@@ -20,9 +20,62 @@ struct BlendInputs {
 };
 
 HWY_INLINE Color clamp_for(const ColorOutput& output, Color color) {
-  for (int i = 0; i < 4 && output.clamps; ++i) color[i] = clamp(color[i], output.lowest, 1);
+  if (!output.clamps) return color;
+#pragma GCC unroll 4
+  for (int i = 0; i < 4; ++i) color[i] = clamp(color[i], output.lowest, 1);
   return color;
 }
+
+// Whether it adds, with factors that are 0, 1, the source's alpha or 1 less that. Nearly all blending does.
+inline bool blends_by_alpha(const Blend& blend) {
+  const auto suits = [](GLenum factor) {
+    return factor <= GL_ONE || factor == GL_SRC_ALPHA || factor == GL_ONE_MINUS_SRC_ALPHA;
+  };
+  return blend.equation_rgb == GL_FUNC_ADD && blend.equation_alpha == GL_FUNC_ADD &&
+         suits(blend.source_rgb) && suits(blend.source_alpha) && suits(blend.destination_rgb) &&
+         suits(blend.destination_alpha);
+}
+
+// Such blending, without a choice for each vector.
+class BlendByAlpha {
+ public:
+  HWY_INLINE explicit BlendByAlpha(const Blend& blend)
+      : source_{Factor(blend.source_rgb), Factor(blend.source_alpha)},
+        destination_{Factor(blend.destination_rgb), Factor(blend.destination_alpha)} {}
+
+  [[nodiscard]] HWY_INLINE Color operator()(const Color& source, const Color& destination) const {
+    Color result;
+#pragma GCC unroll 4
+    for (int i = 0; i < 4; ++i) {
+      const int kind = i == gl::kAlpha ? 1 : 0;
+      result[i] = source_[kind].weigh(source[i], source[gl::kAlpha]) +
+                  destination_[kind].weigh(destination[i], source[gl::kAlpha]);
+    }
+    return result;
+  }
+
+ private:
+  struct Factor {
+    Ints keeps_alpha;
+    Floats slope;
+    Floats start;
+    Ints keeps_value;
+
+    HWY_INLINE explicit Factor(GLenum name)
+        : keeps_alpha(ints(name > GL_ONE ? -1 : 0)),
+          slope(floats(name == GL_SRC_ALPHA ? 1 : -1)),
+          start(floats(name == GL_SRC_ALPHA ? -0.0F : 1)),
+          keeps_value(ints(name != GL_ZERO ? -1 : 0)) {}
+
+    [[nodiscard]] HWY_INLINE Floats weigh(Floats value, Floats alpha) const {
+      return as_floats(as_ints(value * (as_floats(as_ints(alpha) & keeps_alpha) * slope + start)) &
+                       keeps_value);
+    }
+  };
+
+  Factor source_[2];  // for colours, and for alpha
+  Factor destination_[2];
+};
 
 // `value` times a factor. GL_ZERO gives 0 even for infinity.
 inline Floats weigh(Floats value, GLenum factor, int i, const ColorOutput& output,

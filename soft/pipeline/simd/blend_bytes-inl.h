@@ -37,7 +37,7 @@ HWY_INLINE Ints subtract_bytes(Ints a, Ints b) {
 }
 // a * b / 255, rounded.
 HWY_INLINE Ints multiply_bytes(Ints a, Ints b) {
-  const auto even = [](Ints x, Ints y) HWY_ATTR {
+  const auto even = [](Ints x, Ints y) GLW_INLINE_LAMBDA {
     const hn::Repartition<std::uint16_t, IntTag> halves;
     const auto product = hn::BitCast(halves, x & 0x00ff00ff) * hn::BitCast(halves, y & 0x00ff00ff);
     return hn::BitCast(IntTag(), hn::MulHigh(product + hn::Set(halves, 128), hn::Set(halves, 257)));
@@ -73,10 +73,40 @@ HWY_INLINE Ints byte_factor(GLenum factor, const ColorOutput& output, const Byte
   }
 }
 
+// For Blending::kInBytes, if it blends_by_alpha. A factor is the source's alpha or 0, perhaps inverted.
+class ByteBlendByAlpha {
+ public:
+  ByteBlendByAlpha() = default;
+  HWY_INLINE explicit ByteBlendByAlpha(const ColorOutput& output) {
+    const std::uint32_t alpha_bits = output.surface.codec.fields[gl::kAlpha].mask();
+    const auto where = [alpha_bits](GLenum rgb, GLenum alpha, GLenum name) HWY_ATTR {
+      return ints((rgb == name || rgb == GL_ONE_MINUS_SRC_ALPHA ? ~alpha_bits : 0) |
+                  (alpha == name || alpha == GL_ONE_MINUS_SRC_ALPHA ? alpha_bits : 0));
+    };
+    const Blend& blend = output.blend;
+    source_keeps_ = where(blend.source_rgb, blend.source_alpha, GL_SRC_ALPHA);
+    source_inverts_ = where(blend.source_rgb, blend.source_alpha, GL_ONE);
+    destination_keeps_ = where(blend.destination_rgb, blend.destination_alpha, GL_SRC_ALPHA);
+    destination_inverts_ = where(blend.destination_rgb, blend.destination_alpha, GL_ONE);
+  }
+
+  [[nodiscard]] HWY_INLINE Ints operator()(const ByteInputs& inputs) const {
+    return add_bytes(multiply_bytes(inputs.source, (inputs.source_alpha & source_keeps_) ^ source_inverts_),
+                     multiply_bytes(inputs.destination,
+                                    (inputs.source_alpha & destination_keeps_) ^ destination_inverts_));
+  }
+
+ private:
+  Ints source_keeps_;
+  Ints source_inverts_;
+  Ints destination_keeps_;
+  Ints destination_inverts_;
+};
+
 // For Blending::kInBytes.
 HWY_INLINE Ints blend_bytes(const ColorOutput& output, const ByteInputs& inputs) {
   const Blend& blend = output.blend;
-  const auto factor = [&](GLenum rgb, GLenum alpha) HWY_ATTR {
+  const auto factor = [&](GLenum rgb, GLenum alpha) GLW_INLINE_LAMBDA {
     const Ints for_colors = byte_factor(rgb, output, inputs);
     if (alpha == rgb) return for_colors;
     return merge_bits(ints(output.surface.codec.fields[gl::kAlpha].mask()),

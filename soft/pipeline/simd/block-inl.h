@@ -1,4 +1,4 @@
-// Reads and writes blocks of a surface as vectors, and tests their depth.
+// Reads and writes blocks of a surface as vectors.
 #if defined(GLW_SIMD_BLOCK) == defined(HWY_TARGET_TOGGLE)
 #ifdef GLW_SIMD_BLOCK
 #undef GLW_SIMD_BLOCK
@@ -7,24 +7,46 @@
 #endif
 
 #include "soft/pipeline/prepared_state.h"
-#include "soft/pipeline/simd/vectors-inl.h"
+#include "soft/pipeline/simd/texel-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace glw::soft::pipeline::HWY_NAMESPACE {
 
-// One 32-bit word for each pixel of a block.
-struct BlockWords {
+inline constexpr std::array<float, 2> kPixelCentre = {0.5F, 0.5F};
+
+HWY_INLINE Ints lane_columns(int lane) { return lane_numbers(lane) & (kBlockSize - 1); }
+HWY_INLINE Ints lane_rows(int lane) { return lane_numbers(lane) >> 2; }
+
+// One element for each pixel of a block, widened to 32 bits in vectors.
+template <typename Element>
+struct BlockElements {
   std::byte* first;
   std::size_t stride;
 
-  [[nodiscard]] HWY_INLINE std::int32_t* address(int lane) const {
-    return reinterpret_cast<std::int32_t*>(first + lane / kBlockSize * stride) + lane % kBlockSize;
+  [[nodiscard]] HWY_INLINE Element* address(int lane) const {
+    return reinterpret_cast<Element*>(first + lane / kBlockSize * stride) + lane % kBlockSize;
   }
 
-  [[nodiscard]] HWY_INLINE Ints load(int lane) const { return load_rows(IntTag(), lane); }
-  HWY_INLINE void store(Ints words, int lane) const { store_rows(IntTag(), words, lane); }
+  [[nodiscard]] HWY_INLINE Ints load(int lane) const {
+    if constexpr (sizeof(Element) == 4) {
+      return load_rows(IntTag(), lane);
+    } else {
+      return hn::PromoteTo(IntTag(), load_rows(Narrow(), lane));
+    }
+  }
+
+  // The values must fit.
+  HWY_INLINE void store(Ints values, int lane) const {
+    if constexpr (sizeof(Element) == 4) {
+      store_rows(IntTag(), values, lane);
+    } else {
+      store_rows(Narrow(), hn::DemoteTo(Narrow(), values), lane);
+    }
+  }
 
  private:
+  using Narrow = hn::Rebind<Element, IntTag>;
+
   template <typename Tag>
   [[nodiscard]] HWY_INLINE hn::Vec<Tag> load_rows(Tag tag, int lane) const {
     if constexpr (constexpr int kCount = hn::MaxLanes(Tag()); kCount > kBlockSize) {
@@ -36,18 +58,72 @@ struct BlockWords {
   }
 
   template <typename Tag>
-  HWY_INLINE void store_rows(Tag tag, hn::Vec<Tag> words, int lane) const {
+  HWY_INLINE void store_rows(Tag tag, hn::Vec<Tag> values, int lane) const {
     if constexpr (constexpr int kCount = hn::MaxLanes(Tag()); kCount > kBlockSize) {
       const hn::Half<Tag> half;
-      store_rows(half, LowerHalf(half, words), lane);
-      store_rows(half, UpperHalf(half, words), lane + kCount / 2);
+      store_rows(half, LowerHalf(half, values), lane);
+      store_rows(half, UpperHalf(half, values), lane + kCount / 2);
     } else {
-      hn::StoreU(words, tag, address(lane));
+      hn::StoreU(values, tag, address(lane));
     }
   }
 };
 
-// For texels of four bytes, and blocks that lie wholly inside the first layer of a surface with one sample.
+using BlockWords = BlockElements<std::int32_t>;
+
+// The texels of a block that lies wholly inside its surface. They have 1, 2, 4 or 8 bytes.
+template <int kBytes>
+struct BlockTexels {
+  static constexpr int kWords = (kBytes + 3) / 4;
+
+  std::byte* first;
+  std::size_t stride;
+
+  [[nodiscard]] HWY_INLINE Words load(int lane) const {
+    if constexpr (kBytes < 8) {
+      return {{Elements{first, stride}.load(lane), ints(0), ints(0), ints(0)}};
+    } else {
+      const Words mixed = {{part(0, lane).load(lane), part(1, lane).load(lane)}};
+      return interleaved(interleaved(mixed));
+    }
+  }
+
+  HWY_INLINE void store(const Words& words, int lane) const {
+    if constexpr (kBytes < 8) {
+      Elements{first, stride}.store(words[0], lane);
+    } else {
+      const Words mixed = interleaved(words);
+      part(0, lane).store(mixed[0], lane);
+      part(1, lane).store(mixed[1], lane);
+    }
+  }
+
+ private:
+  using Elements =
+      BlockElements<std::conditional_t<kBytes == 1, std::uint8_t,
+                                       std::conditional_t<kBytes == 2, std::uint16_t, std::int32_t>>>;
+
+#if HWY_TARGET == HWY_SCALAR
+  [[nodiscard]] BlockWords part(int word, int lane) const {
+    return {first + 4 * (word + lane % kBlockSize), stride};
+  }
+  static Words interleaved(const Words& words) { return words; }
+#else
+  // The left or the right half of each row.
+  [[nodiscard]] HWY_INLINE BlockWords part(std::ptrdiff_t half, int /*lane*/) const {
+    return {first + 16 * half, stride};
+  }
+
+  // Within each row. Doing this three times changes nothing.
+  static HWY_INLINE Words interleaved(const Words& words) {
+    return {{hn::InterleaveLower(IntTag(), words[0], words[1]),
+             hn::InterleaveUpper(IntTag(), words[0], words[1]), ints(0), ints(0)}};
+  }
+#endif
+};
+
+// For blocks that lie wholly inside the first layer of a surface with one sample.
+template <int kBytes>
 struct DirectSurface {
   std::byte* data;
   std::size_t stride;
@@ -55,8 +131,8 @@ struct DirectSurface {
   explicit DirectSurface(const Surface& surface)
       : data(surface.image.data), stride(surface.image.row_stride) {}
 
-  [[nodiscard]] HWY_INLINE BlockWords at(unsigned x, unsigned y) const {
-    return {data + y * stride + std::size_t{x} * 4, stride};
+  [[nodiscard]] HWY_INLINE BlockTexels<kBytes> at(unsigned x, unsigned y) const {
+    return {data + y * stride + std::size_t{x} * kBytes, stride};
   }
 };
 
@@ -70,7 +146,7 @@ class BlockAccess {
         inside_(place.x + kBlockSize <= surface.image.width && place.y + kBlockSize <= surface.image.height),
         direct_(surface.codec.bytes == 4 && inside_) {
     if (HWY_LIKELY(direct_)) return;
-    surface.codec.bytes == 8 && inside_ ? move_pairs<true>() : staged_.read(surface, place, sample);
+    stage<true>();
   }
 
   [[nodiscard]] HWY_INLINE BlockWords word(int index) {
@@ -80,30 +156,32 @@ class BlockAccess {
 
   HWY_INLINE void commit() {
     if (HWY_LIKELY(direct_)) return;
-    surface_.codec.bytes == 8 && inside_ ? move_pairs<false>() : staged_.write(surface_, place_, sample_);
+    stage<false>();
   }
 
  private:
-  // Stages a whole block of texels of two words, such as GL_RGBA16F's, or puts it back.
+  // Copies the block to `staged_`, or back.
   template <bool kReads>
-  HWY_NOINLINE void move_pairs() {
-    const hn::CappedTag<std::uint32_t, kBlockSize> tag;
-    std::byte* const first = surface_.address(place_, sample_);
-    const std::size_t stride = surface_.image.row_stride;
-    for (std::size_t lane = 0; lane < kBlockLanes; lane += hn::Lanes(tag)) {
-      auto* memory =
-          reinterpret_cast<std::uint32_t*>(first + lane / kBlockSize * stride) + lane % kBlockSize * 2;
+  HWY_NOINLINE void stage() {
+    const int bytes = inside_ ? surface_.codec.bytes : 0;
+    if (bytes == 1) return stage_whole<kReads, 1>();
+    if (bytes == 2) return stage_whole<kReads, 2>();
+    if (bytes == 8) return stage_whole<kReads, 8>();
+    kReads ? staged_.read(surface_, place_, sample_) : staged_.write(surface_, place_, sample_);
+  }
+
+  template <bool kReads, int kBytes>
+  HWY_INLINE void stage_whole() {
+    const BlockTexels<kBytes> texels = {surface_.address(place_, sample_), surface_.image.row_stride};
+    for_each_vector([&](int lane) GLW_INLINE_LAMBDA {
       if constexpr (kReads) {
-        auto low = hn::Zero(tag);
-        auto high = hn::Zero(tag);
-        hn::LoadInterleaved2(tag, memory, low, high);
-        hn::Store(low, tag, staged_.words[0] + lane);
-        hn::Store(high, tag, staged_.words[1] + lane);
+        const Words words = texels.load(lane);
+        for (int i = 0; i < texels.kWords; ++i) store(words[i], staged_.words[i] + lane);
       } else {
-        hn::StoreInterleaved2(hn::Load(tag, staged_.words[0] + lane), hn::Load(tag, staged_.words[1] + lane),
-                              tag, memory);
+        texels.store(
+            {{load_ints(staged_.words[0] + lane), load_ints(staged_.words[texels.kWords - 1] + lane)}}, lane);
       }
-    }
+    });
   }
 
   const Surface& surface_;
@@ -113,43 +191,6 @@ class BlockAccess {
   const bool direct_;
   StagedBlock staged_;
 };
-
-// A bit for each lane in which `a` compares with `b` as asked.
-HWY_INLINE unsigned compare_unsigned(const Comparison& comparison, Ints a, Ints b) {
-  unsigned passes = 0;
-  if (comparison.less) passes |= bits_of(less_unsigned(a, b));
-  if (comparison.equal) passes |= bits_of(a == b);
-  if (comparison.greater) passes |= bits_of(less_unsigned(b, a));
-  return passes;
-}
-
-// `depth` lies between 0 and 1. Such floats order as their bits do.
-HWY_INLINE Ints encode_depth(const FieldCodec& field, Floats depth) {
-  if (field.encoding == gl::Encoding::kFloat) return as_ints(depth);
-  const Ints fixed = round_large(depth * field.depth_scale());
-  return field.bits == 32 ? (fixed << 8) | (fixed >> 16) : fixed << field.shift;
-}
-
-// Returns which of the `pixels` pass, for one sample.
-HWY_INLINE unsigned test_depth(const DepthTest& test, const BlockPlace& place, int sample,
-                               const float* depths, unsigned pixels, bool writes) {
-  const FieldCodec& field = test.surface.codec.fields[gl::kDepth];
-  BlockAccess access(test.surface, place, sample);
-  const BlockWords memory = access.word(field.word);
-  const Ints field_mask = ints(field.mask());
-  unsigned passed = 0;
-  for (int lane = 0; lane < kBlockLanes; lane += kWidth) {
-    const Ints stored = memory.load(lane);
-    const Ints incoming = encode_depth(field, load(depths + lane));
-    const unsigned passes =
-        compare_unsigned(test.comparison, incoming, stored & field_mask) & (pixels >> lane);
-    if (writes && passes != 0)
-      memory.store(select(mask_of(passes), merge_bits(field_mask, incoming, stored), stored), lane);
-    passed |= passes << lane;
-  }
-  if (writes && passed != 0) access.commit();
-  return passed;
-}
 
 }  // namespace glw::soft::pipeline::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

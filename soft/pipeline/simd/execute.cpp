@@ -38,10 +38,6 @@ HWY_INLINE Floats unary(Floats a) {
     case Op::kSaturate: return saturate(a);
     case Op::kSqrt: return hn::Sqrt(a);
     case Op::kInverseSqrt: return 1 / hn::Sqrt(a);
-    case Op::kExp2: return exp2(a);
-    case Op::kLog2: return log2(a);
-    case Op::kSin: return sine(a, 0);
-    case Op::kCos: return sine(a, 1);
     case Op::kFloatToInt: return as_floats(float_to_int(a));
     case Op::kFloatToUint: return as_floats(float_to_uint(a));
     case Op::kIntToFloat: return to_floats(as_ints(a));
@@ -76,11 +72,7 @@ HWY_INLINE Ints on_bits(Ints a, Ints b) {
 
 template <Op kOp>
 HWY_INLINE Floats binary(Floats a, Floats b) {
-  if constexpr (kOp >= Op::kIntAdd) {
-    return as_floats(on_bits<kOp>(as_ints(a), as_ints(b)));
-  } else if constexpr (kOp == Op::kPow) {
-    return pow(a, b);
-  }
+  if constexpr (kOp >= Op::kIntAdd) return as_floats(on_bits<kOp>(as_ints(a), as_ints(b)));
   switch (kOp) {
     case Op::kAdd: return a + b;
     case Op::kSub: return a - b;
@@ -155,12 +147,29 @@ HWY_INLINE void differentiate(Target to, const float* a) {
 }
 
 HWY_INLINE bool any_lane(const float* mask, int lanes) {
+  if (sign_bits(load_ints(mask)) != 0) return true;
   Ints all_masks = ints(0);
   GLW_EACH_VECTOR(lanes) all_masks = all_masks | load_ints(mask + lane);
   return any(negative(all_masks));
 }
 
 #undef GLW_EACH_VECTOR
+
+// It may compute more lanes than count. A register has room for them.
+template <Op kOp>
+HWY_NOINLINE void apply_series(Target to, InRegister a, InRegister b) {
+  constexpr int kCount = 4;
+  for (int first = 0; first < to.lanes; first += kCount * kWidth) {
+    const auto x = Several<kCount>::of([&](int i) GLW_INLINE_LAMBDA { return a(first + i * kWidth); });
+    const auto y = Several<kCount>::of([&](int i) GLW_INLINE_LAMBDA { return b(first + i * kWidth); });
+    const Several<kCount> result = kOp == Op::kExp2   ? exp2(x)
+                                   : kOp == Op::kLog2 ? log2(x)
+                                   : kOp == Op::kPow  ? pow(x, y)
+                                                      : sine(x, kOp == Op::kCos ? 1 : 0);
+#pragma GCC unroll 4
+    for (std::ptrdiff_t i = 0; i < kCount; ++i) store(result[i], to.values + first + i * kWidth);
+  }
+}
 
 // As in Direct3D, dividing by zero gives all ones.
 HWY_NOINLINE void divide(Op op, Target to, const float* a, const float* b) {
@@ -248,29 +257,40 @@ bool execute(const Invocation& invocation, const Instruction* code) {
   float* const registers = invocation.registers;
   float* const scalars = invocation.scalars;
   const int lanes = invocation.lanes;
+  const std::byte* const machine_code =
+      invocation.program->machine_lanes == kWidth ? invocation.program->machine_code.get() : nullptr;
   Suspension* const suspension = invocation.suspension;
   std::int64_t budget = suspension != nullptr ? suspension->loop_budget : kLoopBudget;
   for (const Instruction* next = suspension != nullptr ? std::exchange(suspension->resume_at, nullptr) : code;
        ;) {
+    if (next->run_length != 0 && machine_code != nullptr) {
+      std::bit_cast<ir::RunFunction>(machine_code + next->run_offset)(registers, scalars, lanes);
+      next += next->run_length;
+      continue;
+    }
     const Instruction& instruction = *next++;
     const Target to = {registers + instruction.to, lanes};
     switch (instruction.code) {
       // clang-format off
       GLW_UNARY(kFloor); GLW_UNARY(kCeil); GLW_UNARY(kTrunc); GLW_UNARY(kRoundEven); GLW_UNARY(kFract);
       GLW_UNARY(kSaturate); GLW_UNARY(kSqrt); GLW_UNARY(kInverseSqrt);
-      GLW_UNARY(kExp2); GLW_UNARY(kLog2); GLW_UNARY(kSin); GLW_UNARY(kCos);
       GLW_UNARY(kFloatToInt); GLW_UNARY(kFloatToUint); GLW_UNARY(kIntToFloat); GLW_UNARY(kUintToFloat);
       GLW_UNARY(kFloatToHalf); GLW_UNARY(kHalfToFloat);
       GLW_THREE_FORMS(kSub); GLW_THREE_FORMS(kDiv); GLW_THREE_FORMS(kLess); GLW_THREE_FORMS(kLessEqual);
       GLW_TWO_FORMS(kAdd); GLW_TWO_FORMS(kMul); GLW_TWO_FORMS(kMin); GLW_TWO_FORMS(kMax);
       GLW_TWO_FORMS(kIntAdd); GLW_TWO_FORMS(kIntEqual); GLW_TWO_FORMS(kIntLess);
       GLW_TWO_FORMS(kAnd); GLW_TWO_FORMS(kXor);
-      GLW_ONE_FORM(kPow); GLW_ONE_FORM(kEqual); GLW_ONE_FORM(kNotEqual);
+      GLW_ONE_FORM(kEqual); GLW_ONE_FORM(kNotEqual);
       GLW_ONE_FORM(kIntSub); GLW_ONE_FORM(kIntMul); GLW_ONE_FORM(kUintLess);
       GLW_ONE_FORM(kIntMin); GLW_ONE_FORM(kIntMax); GLW_ONE_FORM(kUintMin); GLW_ONE_FORM(kUintMax);
       GLW_ONE_FORM(kOr); GLW_ONE_FORM(kAndNot);
       GLW_ONE_FORM(kShiftLeft); GLW_ONE_FORM(kShiftRight); GLW_ONE_FORM(kShiftRightSigned);
       // clang-format on
+      case ir::opcode(Op::kExp2): apply_series<Op::kExp2>(to, GLW_V(a), GLW_V(a)); break;
+      case ir::opcode(Op::kLog2): apply_series<Op::kLog2>(to, GLW_V(a), GLW_V(a)); break;
+      case ir::opcode(Op::kSin): apply_series<Op::kSin>(to, GLW_V(a), GLW_V(a)); break;
+      case ir::opcode(Op::kCos): apply_series<Op::kCos>(to, GLW_V(a), GLW_V(a)); break;
+      case ir::opcode(Op::kPow): apply_series<Op::kPow>(to, GLW_V(a), GLW_V(b)); break;
       case ir::opcode(Op::kIntDiv):
       case ir::opcode(Op::kUintDiv):
       case ir::opcode(Op::kIntRem):

@@ -79,12 +79,15 @@ class CubeFace {
   Ints sign_;
 };
 
-struct Footprint {
-  Vector3 coordinates;  // for a cube, within the face
-  Ints face;
+struct Levels {
   Ints level;
   Floats blend;  // the share of the next level
   Mask linear;
+};
+
+struct Footprint : Levels {
+  Vector3 coordinates;  // for a cube, within the face
+  Ints face;
 };
 
 // Linear between powers of two, as in llvmpipe. That is within the bounds that the specification sets.
@@ -117,27 +120,49 @@ HWY_INLINE Floats cube_step(const TextureUnit& unit, const CallLanes& lanes, con
   return s * s + t * t;
 }
 
-// `squared_step` is ignored if the call names its level of detail.
-HWY_INLINE Floats level_of_detail(const TextureUnit& unit, const CallLanes& lanes, Floats squared_step) {
-  const Sampler& sampler = *unit.sampler;
-  Floats lod = lanes.operand(lanes.call.lod) + sampler.lod_bias;
-  if (lanes.call.op != ir::TextureOp::kLod)
-    lod = lod + rough_log2(minimum(squared_step, floats(0x1p100F))) * 0.5F;
-  return clamp(lod, sampler.min_lod, sampler.max_lod);
-}
+// A copy of what chooses the levels, which can stay in the processor's registers from vector to vector.
+class LevelRule {
+ public:
+  HWY_INLINE explicit LevelRule(const TextureUnit& unit)
+      : bias_(unit.sampler->lod_bias),
+        min_lod_(unit.sampler->min_lod),
+        max_lod_(unit.sampler->max_lod),
+        last_level_(unit.mip_filter == MipFilter::kNone ? 0 : static_cast<float>(unit.levels - 1)),
+        blends_(unit.mip_filter == MipFilter::kLinear),
+        min_linear_(unit.min_linear),
+        mag_linear_(unit.mag_linear) {}
 
-HWY_INLINE void choose_levels(const TextureUnit& unit, Floats lod, Footprint& footprint) {
-  if (unit.min_linear != unit.mag_linear) footprint.linear = unit.min_linear ? less(0, lod) : ~less(0, lod);
-  if (unit.mip_filter == MipFilter::kNone) return;
-  lod = clamp(lod, 0, static_cast<float>(unit.levels - 1));
-  const Floats level = unit.mip_filter == MipFilter::kLinear ? floor(lod) : ceil(lod - 0.5F);
-  footprint.level = round_small(level);
-  if (unit.mip_filter == MipFilter::kLinear) footprint.blend = lod - level;
-}
+  // Of a call that names it.
+  [[nodiscard]] HWY_INLINE Floats level_of_detail(Floats lod) const {
+    return clamp(lod + bias_, min_lod_, max_lod_);
+  }
+  [[nodiscard]] HWY_INLINE Floats level_of_detail(Floats bias, Floats squared_step) const {
+    return clamp(bias + bias_ + rough_log2(minimum(squared_step, floats(0x1p100F))) * 0.5F, min_lod_,
+                 max_lod_);
+  }
+
+  [[nodiscard]] HWY_INLINE Levels choose(Floats lod) const {
+    const Mask linear = min_linear_ == mag_linear_ ? every_lane(mag_linear_)
+                        : min_linear_              ? less(0, lod)
+                                                   : ~less(0, lod);
+    lod = clamp(lod, 0, last_level_);
+    if (!blends_) return {truncate(ceil(lod - 0.5F)), floats(0), linear};
+    return {truncate(lod), lod - floor(lod), linear};
+  }
+
+ private:
+  float bias_;
+  float min_lod_;
+  float max_lod_;
+  float last_level_;
+  bool blends_;
+  bool min_linear_;
+  bool mag_linear_;
+};
 
 HWY_INLINE Footprint find_footprint(const TextureUnit& unit, const CallLanes& lanes) {
-  Footprint footprint = {lanes.operands(lanes.call.coordinates), ints(0), ints(0), floats(0),
-                         every_lane(unit.mag_linear)};
+  Footprint footprint = {
+      {ints(0), floats(0), every_lane(unit.mag_linear)}, lanes.operands(lanes.call.coordinates), ints(0)};
   const bool needs_step = unit.needs_lod() && lanes.call.op != ir::TextureOp::kLod;
   Floats squared_step = floats(0);
   if (unit.cube) {
@@ -153,20 +178,39 @@ HWY_INLINE Footprint find_footprint(const TextureUnit& unit, const CallLanes& la
   } else if (needs_step) {
     squared_step = maximum(flat_step<1>(unit, lanes), flat_step<kBlockSize>(unit, lanes));
   }
-  if (unit.needs_lod()) choose_levels(unit, level_of_detail(unit, lanes, squared_step), footprint);
-  return footprint;
+  if (!unit.needs_lod()) return footprint;
+  const LevelRule rule(unit);
+  const Floats operand = lanes.operand(lanes.call.lod);
+  const Floats lod = needs_step ? rule.level_of_detail(operand, squared_step) : rule.level_of_detail(operand);
+  return {rule.choose(lod), footprint.coordinates, footprint.face};
 }
 
-// 1 where the call's reference passes the sampler's comparison with `depth`, and 0 elsewhere.
-HWY_INLINE Floats compare_depth(const TextureUnit& unit, const CallLanes& lanes, Floats depth) {
-  Floats reference = lanes.operand(lanes.call.reference);
-  if (unit.codec.encoding != gl::Encoding::kFloat) reference = saturate(reference);
-  const Comparison comparison(unit.sampler->compare);
-  const Mask passes = (every_lane(comparison.less) & less(reference, depth)) |
-                      (every_lane(comparison.equal) & equal(reference, depth)) |
-                      (every_lane(comparison.greater) & less(depth, reference));
-  return select(passes, floats(1), floats(0));
-}
+// Gives 1 where a reference passes the sampler's comparison with a depth, and 0 elsewhere.
+class DepthComparison {
+ public:
+  HWY_INLINE explicit DepthComparison(const TextureUnit& unit)
+      : DepthComparison(Comparison(unit.sampler->compare), unit.codec.encoding != gl::Encoding::kFloat) {}
+
+  [[nodiscard]] HWY_INLINE Floats operator()(Floats reference, Floats depth) const {
+    if (clamps_) reference = saturate(reference);
+    const auto where = [](Mask mask, Floats value)
+                           HWY_ATTR { return hn::IfThenElseZero(mask, as_ints(value)); };
+    return as_floats(where(less(reference, depth), if_less_) | where(equal(reference, depth), if_equal_) |
+                     where(less(depth, reference), if_greater_));
+  }
+
+ private:
+  HWY_INLINE DepthComparison(Comparison passes, bool clamps)
+      : if_less_(floats(passes.less ? 1 : 0)),
+        if_equal_(floats(passes.equal ? 1 : 0)),
+        if_greater_(floats(passes.greater ? 1 : 0)),
+        clamps_(clamps) {}
+
+  Floats if_less_;
+  Floats if_equal_;
+  Floats if_greater_;
+  bool clamps_;
+};
 
 HWY_INLINE Ints layer_at(Floats coordinate, int count) {
   return round_small(floor(clamp(coordinate + 0.5F, 0, static_cast<float>(count - 1))));

@@ -1,4 +1,4 @@
-// The per-fragment operations (OpenGL 3.3, 4.1).
+// The per-fragment operations (OpenGL 3.3, 4.1), up to blending.
 #include "soft/pipeline/fragment_observer.h"
 #include "soft/pipeline/kernels.h"
 #include "soft/pipeline/pixel_watch.h"
@@ -6,22 +6,12 @@
 #define HWY_TARGET_INCLUDE "soft/pipeline/simd/fragments.cpp"
 #include <hwy/foreach_target.h>
 
-#include "soft/pipeline/simd/blend-inl.h"
-#include "soft/pipeline/simd/blend_bytes-inl.h"
-#include "soft/pipeline/simd/block-inl.h"
+#include "soft/pipeline/simd/depth-inl.h"
 #include "soft/pipeline/simd/entries-inl.h"
-#include "soft/pipeline/simd/texel-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace glw::soft::pipeline::HWY_NAMESPACE {
 namespace {
-
-// Each component's lanes.
-using ColorLanes = std::array<const float*, 4>;
-
-HWY_INLINE Color load_color(const ColorLanes& lanes, int lane) {
-  return {{load(lanes[0] + lane), load(lanes[1] + lane), load(lanes[2] + lane), load(lanes[3] + lane)}};
-}
 
 HWY_INLINE Ints apply_stencil_operation(GLenum operation, Ints value, int reference, std::uint32_t largest) {
   switch (operation) {
@@ -71,108 +61,6 @@ void update_stencil(const StencilTest& test, const Block& block, int sample,
   }
 }
 
-// The low four bits of GL_CLEAR...GL_SET are the operation's truth table.
-HWY_INLINE Ints apply_logic_op(GLenum operation, Ints source, Ints destination) {
-  const auto entry = [operation](int bit) HWY_ATTR { return ints((operation >> bit & 1) != 0 ? -1 : 0); };
-  return merge_bits(source, merge_bits(destination, entry(0), entry(1)),
-                    merge_bits(destination, entry(2), entry(3)));
-}
-
-template <typename Visit>
-HWY_INLINE void for_each_sample(const Block& block, Visit visit) {
-  int sample = 0;
-  for (Coverage rest = block.coverage; rest != 0; rest >>= kBlockLanes, ++sample) {
-    if (const unsigned pixels = rest & kWholeBlock; pixels != 0) visit(sample, pixels);
-  }
-}
-
-// Writes 8-bit components, with no blending or Blending::kInBytes. It copies what it needs of the output, so
-// that this can stay in the processor's registers from block to block.
-template <bool kBlends>
-class ByteWriter {
- public:
-  HWY_INLINE ByteWriter(const ColorOutput& output, const ColorLanes& source)
-      : source_{source[0], source[1], source[2], source[3]},
-        output_(output),
-        write_mask_(ints(output.write_masks[0])) {
-#pragma GCC unroll 4
-    for (int i = 0; i < 4; ++i) {
-      const FieldCodec& field = output.surface.codec.fields[i];
-      shifts_[i] = as_uints(ints(field.shift));
-      byte_masks_[i] = ints(field.mask());
-    }
-  }
-
-  HWY_INLINE void write(const BlockWords& memory, unsigned pixels, int first) const {
-    for (int lane = 0; lane < kBlockLanes; lane += kWidth) {
-      const Ints stored = memory.load(lane);
-      const auto rounded = [&](int i) HWY_ATTR {
-        return as_ints(saturate(load(source_[i] + first + lane)) * 255 + kRounder);
-      };
-      Ints texels = ints(0);
-#pragma GCC unroll 4
-      for (int i = 0; i < 4; ++i)
-        texels = texels | (as_ints(hn::Shl(as_uints(rounded(i)), shifts_[i])) & byte_masks_[i]);
-      if (kBlends) texels = blend_bytes(output_, {texels, (rounded(gl::kAlpha) & 0xff) * 0x01010101, stored});
-      memory.store(select(mask_of(pixels >> lane), merge_bits(write_mask_, texels, stored), stored), lane);
-    }
-  }
-
- private:
-  const ColorLanes source_;
-  const ColorOutput& output_;
-  const Ints write_mask_;
-  hn::Vec<UintTag> shifts_[4];
-  Ints byte_masks_[4];
-};
-
-template <bool kBlends>
-HWY_NOINLINE void write_bytes(const ColorOutput& output, const ColorLanes& source, const Batch& batch) {
-  const ByteWriter<kBlends> writer(output, source);
-  const std::span<const Block> blocks(batch.blocks.data(), batch.count);
-  int first = 0;
-  if (batch.all_direct && output.surface.codec.bytes == 4) {
-    const DirectSurface surface(output.surface);
-    for (const Block& block : blocks) {
-      writer.write(surface.at(block.place.x, block.place.y), static_cast<unsigned>(block.coverage), first);
-      first += kBlockLanes;
-    }
-    return;
-  }
-  for (const Block& block : blocks) {
-    for_each_sample(block, [&](int sample, unsigned pixels) HWY_ATTR {
-      BlockAccess access(output.surface, block.place, sample);
-      writer.write(access.word(0), pixels, first);
-      access.commit();
-    });
-    first += kBlockLanes;
-  }
-}
-
-HWY_NOINLINE void write_any(const ColorOutput& output, const BlockPlace& place, int sample, unsigned pixels,
-                            const std::array<ColorLanes, 2>& sources, int first) {
-  const TexelCodec& codec = output.surface.codec;
-  BlockAccess access(output.surface, place, sample);
-  for (int lane = 0; lane < kBlockLanes; lane += kWidth) {
-    Words stored;
-    for (int i = 0; i < 4; ++i) stored[i] = i < codec.words ? access.word(i).load(lane) : ints(0);
-    Color color = clamp_for(output, load_color(sources[0], first + lane));
-    if (output.blending != Blending::kNone) {
-      Color destination = decode(codec, stored);
-      destination[gl::kAlpha] = output.alpha_field < 0 ? floats(1) : destination[output.alpha_field];
-      color = blend(output, {color, clamp_for(output, load_color(sources[1], first + lane)), destination});
-    }
-    const Words texels = encode(codec, color);
-    for (int i = 0; i < codec.words; ++i) {
-      const Ints word =
-          output.logic_op == GL_NONE ? texels[i] : apply_logic_op(output.logic_op, texels[i], stored[i]);
-      const Ints changed = merge_bits(ints(output.write_masks[i]), word, stored[i]);
-      access.word(i).store(select(mask_of(pixels >> lane), changed, stored[i]), lane);
-    }
-  }
-  access.commit();
-}
-
 class BatchWriter {
  public:
   explicit BatchWriter(Batch& batch)
@@ -195,9 +83,8 @@ class BatchWriter {
 
  private:
   [[nodiscard]] const float* result(int slot) const {
-    alignas(64) static constexpr std::array<float, kLanes> kZeros{};
     const ir::Register source = program_.output_register(slot);
-    return source == ir::kNoRegister ? kZeros.data() : batch_.invocation.registers + source;
+    return source == ir::kNoRegister ? kZeroLanes.data() : batch_.invocation.registers + source;
   }
 
   // The alpha of the colour at `slot`, after antialiasing and GL_SAMPLE_ALPHA_TO_ONE.
@@ -307,9 +194,48 @@ class BatchWriter {
     return std::max({written[0], written[1], written[2], written[3]}) >= 0;
   }
 
+  template <bool kWrites>
+  HWY_INLINE void test_usual_depth(const float* own_depths) {
+    const float lowest = state_.lowest_depth;
+    const float highest = state_.highest_depth;
+    with_depth_test<kWrites>(batch_.depth, state_.depth.surface, [&](const auto test) GLW_INLINE_LAMBDA {
+      for (std::ptrdiff_t i = 0; i < batch_.count; ++i) {
+        Block& block = batch_.blocks[i];
+        const float* const depths = own_depths != nullptr ? own_depths + i * kBlockLanes : batch_.depths[i];
+        block.coverage =
+            test.run(block.place.x, block.place.y, static_cast<unsigned>(block.coverage),
+                     [&](int lane) GLW_INLINE_LAMBDA { return clamp(load(depths + lane), lowest, highest); });
+      }
+    });
+  }
+
+  HWY_NOINLINE void run_usual_tests(const float* alphas, const float* own_depths) {
+    const std::span blocks(batch_.blocks.data(), batch_.count);
+    const float* discarded = program_.discarded != ir::kNoRegister
+                                 ? batch_.invocation.registers + program_.discarded
+                                 : kZeroLanes.data();
+    const bool tests_alpha = !state_.alpha_test.always();
+    for (Block& block : blocks) {
+      unsigned gone = 0;
+      for_each_vector([&](int lane) GLW_INLINE_LAMBDA {
+        gone |= sign_bits(load_ints(discarded + lane)) << lane;
+        if (tests_alpha) gone |= (test_alpha(load(alphas + lane)) ^ kAllLanes) << lane;
+      });
+      block.coverage &= ~gone;
+      discarded += kBlockLanes;
+      alphas += kBlockLanes;
+    }
+    if (state_.depth.enabled)
+      state_.depth.writes ? test_usual_depth<true>(own_depths) : test_usual_depth<false>(own_depths);
+    for (const Block& block : blocks)
+      batch_.samples_passed += std::popcount(static_cast<unsigned>(block.coverage));
+  }
+
   void run_tests() {
     const float* alphas = alpha_of(ir::result::kColor, false);
     const bool has_own_depth = program_.output_index[ir::result::kDepth] >= 0;
+    if (batch_.all_direct)
+      return run_usual_tests(alphas, has_own_depth ? result(ir::result::kDepth) : nullptr);
     for (int i = 0; i < batch_.count; ++i) {
       Block& block = batch_.blocks[i];
       block.coverage &= survivors(alphas, i * kBlockLanes);
@@ -326,21 +252,13 @@ class BatchWriter {
     const TexelCodec& codec = output.surface.codec;
     const ColorLanes color = {result(slot), result(slot + 1), result(slot + 2),
                               codec.is_integer() ? result(slot + 3) : alpha_of(slot, state_.alpha_to_one)};
-    if (codec.plain_bytes && output.logic_op == GL_NONE) {
-      if (output.blending == Blending::kNone) return write_bytes<false>(output, color, batch_);
-      if (output.blending == Blending::kInBytes) return write_bytes<true>(output, color, batch_);
-    }
+    if (output.blending != Blending::kGeneral) return write_colors(output, {color, color}, batch_);
     constexpr int kSecond = ir::result::kSecondColor;
     const std::array<ColorLanes, 2> sources = {
         color,
         {result(kSecond), result(kSecond + 1), result(kSecond + 2),
          state_.alpha_to_one ? color[gl::kAlpha] : result(kSecond + 3)}};
-    for (int i = 0; i < batch_.count; ++i) {
-      const Block& block = batch_.blocks[i];
-      for_each_sample(block, [&](int sample, unsigned pixels) HWY_ATTR {
-        write_any(output, block.place, sample, pixels, sources, i * kBlockLanes);
-      });
-    }
+    write_colors(output, sources, batch_);
   }
 
   Batch& batch_;

@@ -26,7 +26,7 @@ const std::vector<Kernels>& available_kernels() {
     const bool sse4 =
         __builtin_cpu_supports("sse4.2") && __builtin_cpu_supports("aes") && __builtin_cpu_supports("pclmul");
     const bool avx2 = sse4 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2") &&
-                      __builtin_cpu_supports("fma");
+                      __builtin_cpu_supports("fma");  // all of which have F16C
     const bool avx512 = avx2 && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") &&
                         __builtin_cpu_supports("avx512bw");
     add(avx512, HWY_CHOOSE_AVX3(kernels));

@@ -15,18 +15,28 @@ namespace glw::soft::pipeline::HWY_NAMESPACE {
 
 inline constexpr int kVectors = kLanes / kWidth;
 inline constexpr int kNoKey = -1;  // of a lane that needs nothing
+inline constexpr int kLayerShift = 8;
 
 // The vectors that have lanes with one key. A sampler takes them through each step before it starts the next:
 // the steps of one vector wait for each other, but in a short loop the processor overlaps several vectors.
 struct Chosen {
   int key;
   int count;
+  bool is_whole;  // all lanes are chosen, and `masks` is not filled
   int firsts[kVectors];
-  Mask lanes[kVectors];
+  Mask masks[kVectors];
 
-  HWY_INLINE void keep(int index, Ints values, void* all_lanes) const {
-    std::int32_t* const kept = static_cast<std::int32_t*>(all_lanes) + firsts[index];
-    store(select(lanes[index], values, load_ints(kept)), kept);
+  [[nodiscard]] HWY_INLINE Mask mask(int index) const { return is_whole ? every_lane(true) : masks[index]; }
+
+  // Stores `value_of(index)` in the chosen lanes of each vector.
+  template <typename ValueOf>
+  HWY_INLINE void keep(void* all_lanes, ValueOf value_of) const {
+    auto* const kept = static_cast<std::int32_t*>(all_lanes);
+    const bool keeps_all = is_whole;
+    for (int i = 0, end = count; i < end; ++i) {
+      const Ints value = value_of(i);
+      store(keeps_all ? value : select(masks[i], value, load_ints(kept + firsts[i])), kept + firsts[i]);
+    }
   }
 };
 
@@ -53,10 +63,11 @@ class Keys {
       highest = hn::Max(highest, left);
       store(left, keys_ + lane);
       chosen.firsts[count] = lane;
-      chosen.lanes[count] = same;
+      chosen.masks[count] = same;
       count += any(same) ? 1 : 0;
     }
     chosen.count = count;
+    chosen.is_whole = false;
     highest_ = highest;
   }
 
@@ -68,16 +79,54 @@ class Keys {
 
 // The vectors with a lane that runs, for a call in which all lanes have one key.
 HWY_INLINE void choose_running(const float* mask, int lanes, int key, Chosen& chosen) {
+  chosen.key = key;
+  chosen.is_whole = all_run(mask, lanes);
+  if (chosen.is_whole) {
+#pragma GCC unroll 16
+    for (int i = 0; i < kVectors; ++i) chosen.firsts[i] = i * kWidth;
+    chosen.count = lanes / kWidth;
+    return;
+  }
   int count = 0;
   for (int lane = 0; lane < lanes; lane += kWidth) {
-    const Mask running = negative(load_ints(mask + lane));
     chosen.firsts[count] = lane;
-    chosen.lanes[count] = running;
-    count += any(running) ? 1 : 0;
+    chosen.masks[count] = negative(load_ints(mask + lane));
+    count += sign_bits(load_ints(mask + lane)) != 0 ? 1 : 0;
   }
-  chosen.key = key;
   chosen.count = count;
 }
+
+// Where each lane of a call samples. A key is a filter_key, with the layer from kLayerShift on.
+struct Lookups {
+  std::array<const float*, 2> coordinates{};
+  int shared_key = kNoKey;  // if all lanes have one, `keys` and `next_keys` are not filled
+  bool has_next = false;    // whether some lane blends with the next level. If not, `blends` is not filled
+  Keys keys;
+  Keys next_keys;
+  alignas(64) float blends[kLanes];
+  alignas(64) float on_face[2][kLanes];  // room for the coordinates, if they are not the call's own
+
+  HWY_INLINE explicit Lookups(int lanes) : keys(lanes), next_keys(lanes) {}
+
+  // Calls `filter(chosen)` for each key of the first level, or of the next. Before that it calls `clear()`,
+  // unless every lane will be chosen.
+  template <typename Clear, typename Filter>
+  HWY_INLINE void for_each_image(bool is_next, const float* mask, int lanes, Clear clear, Filter filter) {
+    Chosen chosen;
+    Keys& left = is_next ? next_keys : keys;
+    if (shared_key != kNoKey) choose_running(mask, lanes, shared_key + (is_next ? 2 : 0), chosen);
+    if (shared_key == kNoKey || !chosen.is_whole) clear();
+    if (shared_key != kNoKey) filter(chosen);
+    while (!left.empty()) {
+      left.choose(chosen);
+      filter(chosen);
+    }
+  }
+};
+
+// For a unit that is packed or flat. A share of the next level up to `least_blend` counts as none.
+void find_lookups(const TextureUnit& unit, const ir::TextureCall& call, float* registers, int lanes,
+                  float least_blend, Lookups& lookups);
 
 }  // namespace glw::soft::pipeline::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -50,7 +50,12 @@ class MemoryCall {
  public:
   HWY_INLINE MemoryCall(const Invocation& invocation, const ir::RoutineCall& call, std::uint32_t number,
                         const float* mask)
-      : invocation_(invocation), call_(call), number_(number), mask_(mask), lanes_(invocation.lanes) {}
+      : invocation_(invocation),
+        call_(call),
+        number_(number),
+        mask_(mask),
+        lanes_(invocation.lanes),
+        has_all_lanes_(mask == invocation.registers + call.mask) {}
 
   HWY_INLINE void note(Accesses& accesses) const {
     const bool is_image = ir::uses_image(call_.routine);
@@ -80,8 +85,12 @@ class MemoryCall {
       std::array<std::int32_t, 4> words{};
       copy_element(words.data(), buffer.data() + (fitting(buffer, *offset) != 0 ? *offset : 0),
                    fitting(buffer, *offset));
-      for (int lane = 0; lane < lanes_; lane += kWidth)
-        give(lane, {{ints(words[0]), ints(words[1]), ints(words[2]), ints(words[3])}});
+      for (int i = 0; i < std::min<int>(call_.detail, 4); ++i) {
+        if (call_.results[i] == ir::kNoRegister) continue;
+        float* const result = invocation_.registers + call_.results[i];
+        const Ints word = ints(words[i]);
+        for_each_vector(lanes_, [&](int lane) GLW_INLINE_LAMBDA { keep(word, result, lane); });
+      }
       return;
     }
     Staged staged;
@@ -144,9 +153,8 @@ class MemoryCall {
   }
 
   [[nodiscard]] const float* operand(int index) const {
-    alignas(64) static constexpr std::array<float, kLanes> kZeros{};
     const ir::Register source = call_.operands[index];
-    return source != ir::kNoRegister ? invocation_.registers + source : kZeros.data();
+    return source != ir::kNoRegister ? invocation_.registers + source : kZeroLanes.data();
   }
 
   [[nodiscard]] HWY_INLINE Words operands(int first, int lane) const {
@@ -171,9 +179,14 @@ class MemoryCall {
 #pragma GCC unroll 4
     for (int i = 0; i < 4; ++i) {
       if (call_.results[i] == ir::kNoRegister || i >= count) continue;
-      float* const result = invocation_.registers + call_.results[i] + lane;
-      store(merge_bits(load_ints(mask_ + lane), words[i], load_ints(result)), result);
+      keep(words[i], invocation_.registers + call_.results[i], lane);
     }
+  }
+
+  // Idle lanes get 0. Those that name another memory keep what they have.
+  HWY_INLINE void keep(Ints word, float* result, int lane) const {
+    const Ints mask = load_ints(mask_ + lane);
+    store(has_all_lanes_ ? mask & word : merge_bits(mask, word, load_ints(result + lane)), result + lane);
   }
 
   const Invocation& invocation_;
@@ -181,6 +194,7 @@ class MemoryCall {
   const std::uint32_t number_;
   const float* const mask_;
   const int lanes_;
+  const bool has_all_lanes_;
 };
 
 HWY_NOINLINE void access_one(const Invocation& invocation, const ir::RoutineCall& call, std::uint32_t number,
@@ -200,11 +214,15 @@ void access_memory(const Invocation& invocation, const ir::RoutineCall& call) {
   if (call.routine == Routine::kMemorySize || call.routine == Routine::kImageSize)
     return run_routine(invocation, call);
   float* const registers = invocation.registers;
-  for (const ir::Register result : call.results) {
-    if (result != ir::kNoRegister) clear_lanes(registers + result, invocation.lanes);
-  }
   const float* const numbers = registers + call.operands[0];
-  if (const auto number = common_index(numbers, registers + call.mask, invocation.lanes)) {
+  const std::optional<std::uint32_t> number =
+      call.has_one_memory ? std::bit_cast<std::uint32_t>(numbers[0])
+                          : common_index(numbers, registers + call.mask, invocation.lanes);
+  const bool gives_all = number && call.routine == Routine::kLoad;
+  for (int i = gives_all ? call.detail : 0; i < 4; ++i) {
+    if (call.results[i] != ir::kNoRegister) clear_lanes(registers + call.results[i], invocation.lanes);
+  }
+  if (number) {
     access_one(invocation, call, *number, registers + call.mask);
   } else {
     alignas(64) float left[kLanes];

@@ -68,6 +68,9 @@ Span find_span(Floats position, GLenum wrap, int size, bool linear) {
     span.texels[i] = clamp(texel, 0, size - 1);
     span.outside[i] = every_lane(has_border) & ~(texel == span.texels[i]);
   }
+  // Mixing an infinite texel with itself would give not-a-number.
+  span.weight = select((span.texels[0] == span.texels[1]) & ~(span.outside[0] | span.outside[1]), floats(0),
+                       span.weight);
   return span;
 }
 
@@ -164,7 +167,7 @@ class Filter {
                 : Color{{floats(border[0]), floats(border[1]), floats(border[2]), floats(border[3])}});
     }
     if (unit_.compares && lanes_.call.reference != ir::kNoRegister)
-      color[gl::kDepth] = compare_depth(unit_, lanes_, color[gl::kDepth]);
+      color[gl::kDepth] = DepthComparison(unit_)(lanes_.operand(lanes_.call.reference), color[gl::kDepth]);
     return color;
   }
 
@@ -242,10 +245,10 @@ Color fetch_texels(const TextureUnit& unit, const CallLanes& lanes) {
   return color;
 }
 
-Color query_size(const TextureUnit& unit, const CallLanes& lanes) {
+Color query_size(const TextureUnit& unit, Ints levels) {
   Color size = black();
   if (unit.images == nullptr) return size;
-  for_each_key(as_ints(lanes.operand(lanes.call.lod)), [&](int level, Mask same) HWY_ATTR {
+  for_each_key(levels, [&](int level, Mask same) HWY_ATTR {
     if (level < 0 || level >= unit.levels) return;
     const Image& image = unit.images[static_cast<std::ptrdiff_t>(level) * unit.images_per_level];
     const int depth = unit.cube && unit.layered ? image.depth / 6 : image.depth;
@@ -254,6 +257,23 @@ Color query_size(const TextureUnit& unit, const CallLanes& lanes) {
   });
   size[3] = as_floats(ints(unit.levels));
   return size;
+}
+
+// Nearly always all lanes ask about one level.
+HWY_NOINLINE bool give_common_size(const TextureUnit& unit, const ir::TextureCall& call, float* registers,
+                                   int lanes) {
+  const float* const mask = registers + call.mask;
+  const float* const levels = call.lod != ir::kNoRegister ? registers + call.lod : kZeroLanes.data();
+  const std::optional<std::uint32_t> level = common_index(levels, mask, lanes);
+  if (!level) return false;
+  const Color size = query_size(unit, ints(*level));
+  for (int i = 0; i < 4; ++i) {
+    if (call.results[i] == ir::kNoRegister) continue;
+    float* const result = registers + call.results[i];
+    for_each_vector(
+        lanes, [&](int lane) HWY_ATTR { store(load_ints(mask + lane) & as_ints(size[i]), result + lane); });
+  }
+  return true;
 }
 
 Color swizzle(const TextureUnit& unit, const Color& fields) {
@@ -284,10 +304,9 @@ HWY_NOINLINE Color query_lod(const TextureUnit& unit, const CallLanes& lanes) {
     const Vector3 at = face.turn(direction);
     step = maximum(cube_step<1>(unit, lanes, face, at), cube_step<kBlockSize>(unit, lanes, face, at));
   }
-  const Floats lod = log2(step) * 0.5F + unit.sampler->lod_bias;
-  Footprint footprint = {{}, ints(0), ints(0), floats(0), every_lane(false)};
-  choose_levels(unit, clamp(lod, unit.sampler->min_lod, unit.sampler->max_lod), footprint);
-  return {{to_floats(footprint.level) + footprint.blend, lod, floats(0), floats(0)}};
+  const Floats lod = log2(Several<1>{step})[0] * 0.5F + unit.sampler->lod_bias;
+  const Levels levels = LevelRule(unit).choose(clamp(lod, unit.sampler->min_lod, unit.sampler->max_lod));
+  return {{to_floats(levels.level) + levels.blend, lod, floats(0), floats(0)}};
 }
 
 HWY_NOINLINE void give_facts(const TextureUnit& unit, const ir::TextureCall& call, float* registers,
@@ -308,7 +327,7 @@ Color evaluate(const TextureUnit& unit, const CallLanes& lanes) {
   if (lanes.call.op == ir::TextureOp::kSamples)
     return {{as_floats(ints(unit.images != nullptr ? unit.images[0].samples : 0)), floats(0), floats(0),
              floats(0)}};
-  if (lanes.call.op == ir::TextureOp::kSize) return query_size(unit, lanes);
+  if (lanes.call.op == ir::TextureOp::kSize) return query_size(unit, as_ints(lanes.operand(lanes.call.lod)));
   if (unit.images == nullptr) return swizzle(unit, black());
   return swizzle(
       unit, lanes.call.op == ir::TextureOp::kFetch ? fetch_texels(unit, lanes) : Filter(unit, lanes).run());
@@ -337,8 +356,11 @@ HWY_INLINE void sample(const Invocation& invocation, const TextureUnit& unit, co
     const bool is_anisotropic = unit.anisotropy > 1 && call.op != ir::TextureOp::kLod;
     return (is_anisotropic ? sample_anisotropic : sample_packed)(unit, call, registers, invocation.lanes);
   }
-  if (unit.flat && call.op <= ir::TextureOp::kFetch)
-    return sample_flat(unit, call, registers, invocation.lanes);
+  const bool is_flat = call.op == ir::TextureOp::kFetch    ? unit.fetches_flat
+                       : call.op == ir::TextureOp::kGather ? unit.flat && !unit.cube && !unit.layered
+                                                           : unit.flat && call.op < ir::TextureOp::kFetch;
+  if (is_flat) return sample_flat(unit, call, registers, invocation.lanes);
+  if (call.op == ir::TextureOp::kSize && give_common_size(unit, call, registers, invocation.lanes)) return;
   for (int lane = 0; lane < invocation.lanes; lane += kWidth) sample_vector(unit, call, registers, lane);
 }
 

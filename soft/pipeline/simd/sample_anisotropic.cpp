@@ -83,8 +83,9 @@ HWY_INLINE Color average(const TextureUnit& unit, const Image& image, const Vect
       if (!any(inside)) break;
       const Floats along = (column - middle) * per_column;
       // Close to exp(-2 r^2), for r up to 1.
-      const Floats weight =
-          select(inside, polynomial(along * along + across * across, 1.0F, -1.94F, 1.6F, -0.525F), floats(0));
+      const Floats weight = select(
+          inside, polynomial(Several<1>{along * along + across * across}, 1.0F, -1.94F, 1.6F, -0.525F)[0],
+          floats(0));
       const Ints texel =
           gather(image.data, add(row_start, wrapped(column, wrap[0], image.width) * unit.codec.bytes));
 #pragma GCC unroll 4
@@ -101,8 +102,9 @@ HWY_INLINE Ints choose_level(const TextureUnit& unit, const CallLanes& lanes, co
   const Image& base = unit.images[0];
   const Steps texels =
       steps.scaled(floats(static_cast<float>(base.width)), floats(static_cast<float>(base.height)));
-  return round_small(floor(clamp(level_of_detail(unit, lanes, texels.short_squared(unit.anisotropy)), 0,
-                                 static_cast<float>(unit.levels - 1))));
+  const Floats lod =
+      LevelRule(unit).level_of_detail(lanes.operand(lanes.call.lod), texels.short_squared(unit.anisotropy));
+  return truncate(clamp(lod, 0, static_cast<float>(unit.levels - 1)));
 }
 
 }  // namespace

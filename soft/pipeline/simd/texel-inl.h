@@ -23,10 +23,26 @@ HWY_INLINE Floats byte_to_float(Ints word, int shift) {
   return to_floats((word >> shift) & 0xff) * (1.0F / 255);
 }
 
-// The value must lie between 0 and 1.
-HWY_INLINE Ints float_to_byte(Floats value, int shift) {
-  return (as_ints(value * 255 + kRounder) & 0xff) << shift;
-}
+// Does the same for many vectors, in fewer steps.
+class ByteField {
+ public:
+#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128
+  HWY_INLINE explicit ByteField(int shift) : shift_(shift) {}
+  [[nodiscard]] HWY_INLINE Floats to_float(Ints word) const { return byte_to_float(word, shift_); }
+
+ private:
+  int shift_;
+#else
+  HWY_INLINE explicit ByteField(int shift)
+      : picks_(((lane_numbers(0) & 3) << 2) + (0x80808000 + shift / 8)) {}
+  [[nodiscard]] HWY_INLINE Floats to_float(Ints word) const {
+    return to_floats(hn::TableLookupBytesOr0(word, picks_)) * (1.0F / 255);
+  }
+
+ private:
+  Ints picks_;
+#endif
+};
 
 // `table` is srgb_table(), and the code is the lowest byte.
 HWY_INLINE Floats srgb_to_linear(const float* table, Ints code) {
@@ -60,9 +76,10 @@ HWY_INLINE Floats decode_field(const FieldCodec& field, Ints word) {
   }
 }
 
-// By field; absent ones are 0.
-inline Color decode(const TexelCodec& codec, const Words& words) {
+// By field; absent ones are 0. This and encode_in_place are for a codec that the compiler knows.
+HWY_INLINE Color decode_in_place(const TexelCodec& codec, const Words& words) {
   Color color;
+#pragma GCC unroll 4
   for (int i = 0; i < 4; ++i) {
     const FieldCodec& field = codec.fields[i];
     if (field.bits == 0) {
@@ -93,15 +110,28 @@ HWY_INLINE Ints encode_field(const FieldCodec& field, Floats value) {
   }
 }
 
-inline Words encode(const TexelCodec& codec, const Color& color) {
+HWY_INLINE Words encode_in_place(const TexelCodec& codec, Color color) {
+  if (codec.srgb) {
+    const auto curved =
+        linear_to_srgb(Several<3>{saturate(color[0]), saturate(color[1]), saturate(color[2])});
+    color = {{curved[0], curved[1], curved[2], color[gl::kAlpha]}};
+  }
   Words words = {{ints(0), ints(0), ints(0), ints(0)}};
+#pragma GCC unroll 4
   for (int i = 0; i < 4; ++i) {
     const FieldCodec& field = codec.fields[i];
     if (field.bits == 0) continue;
-    const Floats value = codec.srgb && i != gl::kAlpha ? linear_to_srgb(saturate(color[i])) : color[i];
-    words[field.word] = words[field.word] | ((encode_field(field, value) & field.largest()) << field.shift);
+    words[field.word] =
+        words[field.word] | ((encode_field(field, color[i]) & field.largest()) << field.shift);
   }
   return words;
+}
+
+HWY_NOINLINE inline Color decode(const TexelCodec& codec, const Words& words) {
+  return decode_in_place(codec, words);
+}
+HWY_NOINLINE inline Words encode(const TexelCodec& codec, const Color& color) {
+  return encode_in_place(codec, color);
 }
 
 }  // namespace glw::soft::pipeline::HWY_NAMESPACE

@@ -1,6 +1,5 @@
-// Reads words of texels from a two-dimensional image. The texels that a block of pixels needs
-// mostly lie close together, and with 16 lanes it is faster to load a window of them and shuffle it than to
-// gather.
+// Reads words of texels with AVX-512. The texels that a block of pixels needs mostly lie close together, and
+// it is faster to load a window of them and shuffle it than to gather.
 #if defined(GLW_SIMD_TEXEL_WINDOW) == defined(HWY_TARGET_TOGGLE)
 #ifdef GLW_SIMD_TEXEL_WINDOW
 #undef GLW_SIMD_TEXEL_WINDOW
@@ -10,52 +9,45 @@
 
 #include "soft/pipeline/image.h"
 #include "soft/pipeline/simd/block-inl.h"
-#include "soft/pipeline/simd/texel-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace glw::soft::pipeline::HWY_NAMESPACE {
 
-// Positions must be inside the image. Bytes beyond a texel's own are arbitrary.
+#if HWY_TARGET == HWY_AVX3
+// Positions are as in Corners. Bytes beyond a texel's own are arbitrary.
 class TexelSource {
  public:
-  HWY_INLINE TexelSource(const Image& image, const TexelCodec& codec, std::size_t layer = 0)
-      : data_(image.data + layer * image.layer_stride),
+  HWY_INLINE TexelSource(const Image& image, const std::byte* layer, int bytes)
+      : data_(layer),
         stride_(static_cast<std::int64_t>(image.row_stride)),
-        bytes_(codec.bytes),
-        size_shift_(std::countr_zero(codec.bytes)),
+        bytes_(bytes),
+        size_shift_(std::countr_zero(static_cast<unsigned>(bytes))),
         width_(image.width),
         height_(image.height) {}
 
   // For texels of up to four bytes.
   [[nodiscard]] HWY_INLINE Ints read(Ints x, Ints y) const {
-#if HWY_TARGET == HWY_AVX3
     if (has_windows()) {
       const auto [left, bottom] = window_for(x, y, kBlockSize);
       const Ints column = x - left;
       const Ints row = y - bottom;
       if (all(less_unsigned(column | row, ints(kBlockSize)))) {
-        const BlockWords window = {window_start(left, bottom), static_cast<std::size_t>(stride_)};
+        const BlockWords window = {const_cast<std::byte*>(window_start(left, bottom)),
+                                   static_cast<std::size_t>(stride_)};
         return hn::TableLookupLanes(window.load(0), hn::IndicesFromVec(IntTag(), column | (row << 2)));
       }
     }
-#endif
     return gather_texels(x, y);
   }
 
-  // Where read_corners will look first. Finding it takes long, but can overlap with other work.
-  [[nodiscard]] HWY_INLINE std::pair<int, int> window_of([[maybe_unused]] Ints x0,
-                                                         [[maybe_unused]] Ints y0) const {
-#if HWY_TARGET == HWY_AVX3
+  // Where read_corners will look first.
+  [[nodiscard]] HWY_INLINE std::pair<int, int> window_of(Ints x0, Ints y0) const {
     return window_for(x0, y0, kWindow);
-#else
-    return {};
-#endif
   }
 
   // In the order (x0, y0), (x1, y0), (x0, y1), (x1, y1).
   [[nodiscard]] HWY_INLINE Words read_corners(Ints x0, Ints x1, Ints y0, Ints y1,
-                                              [[maybe_unused]] std::pair<int, int> window) const {
-#if HWY_TARGET == HWY_AVX3
+                                              std::pair<int, int> window) const {
     if (has_windows()) {
       const auto [left, bottom] = window;
       const Ints columns[2] = {x0 - left, x1 - left};
@@ -71,14 +63,12 @@ class TexelSource {
         return {{lower[0], select(moves, lower[1], lower[0]), upper[0], select(moves, upper[1], upper[0])}};
       }
     }
-#endif
     return {{gather_texels(x0, y0), gather_texels(x1, y0), gather_texels(x0, y1), gather_texels(x1, y1)}};
   }
 
   // The same two, for one word of texels of any size.
   [[nodiscard]] HWY_INLINE Ints read(Ints x, Ints y, int word) const {
     if (bytes_ <= 4) return read(x, y);
-#if HWY_TARGET == HWY_AVX3
     if (has_wide_windows()) {
       const auto [left, bottom] = window_for(x, y, kBlockSize);
       const Ints column = x - left;
@@ -88,21 +78,19 @@ class TexelSource {
         return pick(two_rows(first), two_rows(first + 2 * stride_), (column << 1) | (row << 3) | word);
       }
     }
-#endif
     return gather_words(x, y, word);
   }
 
-  [[nodiscard]] HWY_INLINE Words read_corners(Ints x0, Ints x1, Ints y0, Ints y1, int word) const {
-    if (bytes_ <= 4) return read_corners(x0, x1, y0, y1, window_of(x0, y0));
-#if HWY_TARGET == HWY_AVX3
+  [[nodiscard]] HWY_INLINE Words read_corners(Ints x0, Ints x1, Ints y0, Ints y1, std::pair<int, int> window,
+                                              int word) const {
+    if (bytes_ <= 4) return read_corners(x0, x1, y0, y1, window);
     if (has_wide_windows()) {
-      const auto [left, bottom] = window_for(x0, y0, kWindow);
+      const auto [left, bottom] = window;
       const Ints columns[2] = {x0 - left, x1 - left};
       const Ints rows[2] = {y0 - bottom, y1 - bottom};
       if (all(less_unsigned(columns[0] | columns[1] | rows[0] | rows[1], ints(kWindow))))
         return pick_corners(load_wide_window(window_start(left, bottom), word), columns, rows);
     }
-#endif
     return {{gather_words(x0, y0, word), gather_words(x1, y0, word), gather_words(x0, y1, word),
              gather_words(x1, y1, word)}};
   }
@@ -126,7 +114,6 @@ class TexelSource {
     return gather(data_, add(x << size_shift_, y * stride_));
   }
 
-#if HWY_TARGET == HWY_AVX3
   // A window starts at the lowest column and row that the four corner pixels of the block need.
   [[nodiscard]] HWY_INLINE std::pair<int, int> window_for(Ints x, Ints y, int size) const {
     const __m512i pairs = (x | (y << 16)).raw;
@@ -135,7 +122,7 @@ class TexelSource {
     return {std::min(lowest & 0xffff, width_ - size), std::min(lowest >> 16, height_ - size)};
   }
 
-  [[nodiscard]] HWY_INLINE std::byte* window_start(int left, int bottom) const {
+  [[nodiscard]] HWY_INLINE const std::byte* window_start(int left, int bottom) const {
     return data_ + bottom * stride_ + std::ptrdiff_t{left} * bytes_;
   }
 
@@ -182,15 +169,15 @@ class TexelSource {
     }
     return corners;
   }
-#endif
 
-  std::byte* data_;
+  const std::byte* data_;
   std::int64_t stride_;
   int bytes_;
   int size_shift_;
   int width_;
   int height_;
 };
+#endif
 
 }  // namespace glw::soft::pipeline::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

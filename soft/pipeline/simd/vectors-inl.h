@@ -14,6 +14,9 @@
 #include <cstring>
 #include <optional>
 
+// For a lambda that the compiler would otherwise call, passing its vectors through memory.
+#define GLW_INLINE_LAMBDA HWY_ATTR __attribute__((always_inline))
+
 HWY_BEFORE_NAMESPACE();
 namespace glw::soft::pipeline::HWY_NAMESPACE {
 
@@ -37,12 +40,25 @@ struct Color {
 };
 
 HWY_INLINE Floats floats(float value) { return hn::Set(FloatTag(), value); }
+// The same from memory. The compiler would rather work on the scalars first, which takes more instructions.
+HWY_INLINE Floats floats_at(const float* value) {
+#if HWY_TARGET == HWY_AVX2
+  return Floats{_mm256_broadcast_ss(value)};
+#else
+  return floats(*value);
+#endif
+}
 HWY_INLINE Ints ints(std::int64_t value) { return hn::Set(IntTag(), static_cast<std::int32_t>(value)); }
 HWY_INLINE Floats as_floats(Ints bits) { return hn::BitCast(FloatTag(), bits); }
 HWY_INLINE Ints as_ints(Floats value) { return hn::BitCast(IntTag(), value); }
 HWY_INLINE auto as_uints(Ints bits) { return hn::BitCast(UintTag(), bits); }
 HWY_INLINE Ints as_ints(hn::Vec<UintTag> value) { return hn::BitCast(IntTag(), value); }
-HWY_INLINE Ints lane_numbers(int first) { return hn::Iota(IntTag(), first); }
+
+HWY_INLINE Ints lane_numbers(int first) {
+  alignas(64) static constexpr std::int32_t kNumbers[] = {0, 1, 2,  3,  4,  5,  6,  7,
+                                                          8, 9, 10, 11, 12, 13, 14, 15};
+  return hn::Load(IntTag(), kNumbers) + ints(first);
+}
 
 // These need aligned memory.
 HWY_INLINE Floats load(const float* memory) { return hn::Load(FloatTag(), memory); }
@@ -54,23 +70,63 @@ HWY_INLINE void store(Ints value, void* memory) {
   hn::Store(value, IntTag(), static_cast<std::int32_t*>(memory));
 }
 
-// A plain loop would become a call of memset, which takes longer.
-HWY_INLINE void clear_lanes(void* memory, int lanes) {
-  for (int lane = 0; lane < lanes; lane += kWidth) {
-    store(hn::Zero(IntTag()), static_cast<std::int32_t*>(memory) + lane);
-    asm volatile("");
-  }
+// Calls `visit(lane)` with the first lane of each vector of a block's 16.
+template <typename Visit>
+HWY_INLINE void for_each_vector(Visit visit) {
+#pragma GCC unroll 2
+  for (int lane = 0; lane < 16; lane += kWidth) visit(lane);
 }
 
-// The word at each byte offset, which need not be aligned.
+// The same for a multiple of 16.
+template <typename Visit>
+HWY_INLINE void for_each_vector(int lanes, Visit visit) {
+  for (int first = 0; first < lanes; first += 16)
+    for_each_vector([&](int lane) GLW_INLINE_LAMBDA { visit(first + lane); });
+}
+
+// A plain loop would become a call of memset, which takes longer.
+HWY_INLINE void clear_lanes(void* memory, int lanes) {
+  for_each_vector(lanes, [&](int lane) HWY_ATTR {
+    store(hn::Zero(IntTag()), static_cast<std::int32_t*>(memory) + lane);
+    asm volatile("");
+  });
+}
+
+#if HWY_TARGET == HWY_AVX2
+template <typename Element>
+HWY_INLINE __m256i in_all_lanes(const void* memory) {
+  Element element;
+  std::memcpy(&element, memory, sizeof element);
+  return hn::Set(hn::Repartition<Element, IntTag>(), element).raw;
+}
+#endif
+
+// The word at each byte offset, which need not be aligned. AVX2's own instruction for this takes longer than
+// eight loads on most processors.
+HWY_INLINE Ints gather(const void* base, const std::int32_t* offsets) {
+  const auto at = [&](int lane) { return static_cast<const char*>(base) + offsets[lane]; };
+#if HWY_TARGET == HWY_AVX2
+  const auto two = [&](int lane) HWY_ATTR {
+    return _mm256_blend_epi32(in_all_lanes<std::int32_t>(at(lane)), in_all_lanes<std::int32_t>(at(lane + 1)),
+                              0xaa);
+  };
+  return Ints{_mm256_blend_epi32(_mm256_blend_epi32(two(0), two(2), 0xcc),
+                                 _mm256_blend_epi32(two(4), two(6), 0xcc), 0xf0)};
+#else
+  HWY_ALIGN std::int32_t words[kWidth];
+  for (int lane = 0; lane < kWidth; ++lane) std::memcpy(&words[lane], at(lane), sizeof words[lane]);
+  return load_ints(words);
+#endif
+}
+
 HWY_INLINE Ints gather(const void* base, Ints offsets) {
-#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
+#if HWY_TARGET == HWY_AVX3
   return hn::GatherOffset(IntTag(), static_cast<const std::int32_t*>(base), offsets);
 #else
   HWY_ALIGN std::int32_t lanes[kWidth];
   store(offsets, lanes);
-  for (std::int32_t& lane : lanes) std::memcpy(&lane, static_cast<const char*>(base) + lane, sizeof lane);
-  return load_ints(lanes);
+  asm("" : "+m"(lanes));  // or the compiler takes each lane out of the vector, which is slower
+  return gather(base, lanes);
 #endif
 }
 
@@ -100,6 +156,7 @@ HWY_INLINE Mask less(float a, Floats b) { return less(floats(a), b); }
 HWY_INLINE Mask less_equal(Floats a, Floats b) { return hn::RebindMask(IntTag(), a <= b); }
 HWY_INLINE Mask equal(Floats a, Floats b) { return hn::RebindMask(IntTag(), a == b); }
 HWY_INLINE Mask less_unsigned(Ints a, Ints b) { return hn::RebindMask(IntTag(), as_uints(a) < as_uints(b)); }
+HWY_INLINE Ints min_unsigned(Ints a, Ints b) { return as_ints(hn::Min(as_uints(a), as_uints(b))); }
 HWY_INLINE Mask negative(Ints a) { return a < ints(0); }
 HWY_INLINE Mask operator&(Mask a, Mask b) { return hn::And(a, b); }
 HWY_INLINE Mask operator|(Mask a, Mask b) { return hn::Or(a, b); }
@@ -112,6 +169,8 @@ HWY_INLINE Ints as_booleans(Mask mask) { return hn::VecFromMask(IntTag(), mask);
 HWY_INLINE unsigned bits_of(Mask mask) {
 #if HWY_TARGET == HWY_AVX3
   return mask.raw;
+#elif HWY_TARGET == HWY_AVX2
+  return _mm256_movemask_ps(_mm256_castsi256_ps(mask.raw));
 #else
   std::uint8_t bytes[8] = {};
   hn::StoreMaskBits(IntTag(), mask, bytes);
@@ -119,13 +178,33 @@ HWY_INLINE unsigned bits_of(Mask mask) {
 #endif
 }
 
+// A bit for each lane that is negative.
+HWY_INLINE unsigned sign_bits(Ints value) {
+#if HWY_TARGET == HWY_AVX2
+  return _mm256_movemask_ps(as_floats(value).raw);
+#else
+  return bits_of(negative(value));
+#endif
+}
+
 // From the lowest kWidth bits.
 HWY_INLINE Mask mask_of(unsigned bits) {
 #if HWY_TARGET == HWY_AVX3
   return Mask{static_cast<std::uint16_t>(bits)};
+#elif HWY_TARGET == HWY_AVX2
+  return hn::TestBit(ints(bits), hn::Shl(ints(1), lane_numbers(0)));
 #else
   const std::uint8_t bytes[8] = {static_cast<std::uint8_t>(bits & kAllLanes)};
   return hn::LoadMaskBits(IntTag(), bytes);
+#endif
+}
+
+// From the bits that start at `first`.
+HWY_INLINE Mask mask_of(unsigned bits, int first) {
+#if HWY_TARGET == HWY_AVX2
+  return hn::TestBit(ints(bits), hn::Shl(ints(1), lane_numbers(first)));
+#else
+  return mask_of(bits >> first);
 #endif
 }
 
@@ -184,7 +263,13 @@ HWY_INLINE Floats round(Floats value) { return hn::Round(value); }
 
 HWY_INLINE Floats to_floats(Ints value) { return hn::ConvertTo(FloatTag(), value); }
 // Towards zero. The value must fit.
-HWY_INLINE Ints truncate(Floats value) { return hn::ConvertTo(IntTag(), value); }
+HWY_INLINE Ints truncate(Floats value) {
+#if HWY_TARGET == HWY_AVX2
+  return Ints{_mm256_cvttps_epi32(value.raw)};
+#else
+  return hn::ConvertTo(IntTag(), value);
+#endif
+}
 
 // Adding this to a number below 2^22 in size leaves it, rounded to even, in the lowest bits.
 inline constexpr float kRounder = 0x1.8p23F;
@@ -195,6 +280,8 @@ HWY_INLINE Ints round_small(Floats value) {
 HWY_INLINE Ints round_large(Floats value) {
 #if HWY_TARGET == HWY_AVX3
   return Ints{_mm512_cvtps_epi32(value.raw)};
+#elif HWY_TARGET == HWY_AVX2
+  return Ints{_mm256_cvtps_epi32(value.raw)};
 #else
   return truncate(round(value));
 #endif
@@ -214,20 +301,24 @@ HWY_INLINE void for_each_key(Ints keys, Visit visit, unsigned among = kAllLanes)
   }
 }
 
+HWY_INLINE bool all_run(const float* mask, int lanes) {
+  Ints in_all = ints(-1);
+  for_each_vector(lanes, [&](int lane) HWY_ATTR { in_all = in_all & load_ints(mask + lane); });
+  return sign_bits(in_all) == kAllLanes;
+}
+
 // The index that all running lanes have, if they agree. They do in most loops.
 HWY_INLINE std::optional<std::uint32_t> common_index(const float* indices, const float* mask, int lanes) {
-  Ints in_all = ints(-1);
-  Ints in_any = ints(0);
-  int example = 0;
-  for (int lane = 0; lane < lanes; lane += kWidth) {
-    const unsigned running = bits_of(negative(load_ints(mask + lane)));
-    if (running != 0) example = lane + std::countr_zero(running);
-    in_all = in_all & merge_bits(load_ints(mask + lane), load_ints(indices + lane), ints(-1));
-    in_any = in_any | (load_ints(mask + lane) & load_ints(indices + lane));
-  }
-  const auto index = std::bit_cast<std::uint32_t>(indices[example]);
-  if (!all(((in_all & index) == ints(index)) & ((in_any | index) == ints(index)))) return std::nullopt;
-  return index;
+  int first = 0;
+  while (first < lanes && sign_bits(load_ints(mask + first)) == 0) first += kWidth;
+  if (first == lanes) return 0;
+  const auto index =
+      std::bit_cast<std::uint32_t>(indices[first + std::countr_zero(sign_bits(load_ints(mask + first)))]);
+  Ints differences = ints(0);
+#pragma GCC unroll 4
+  for (int lane = first; lane < lanes; lane += kWidth)
+    differences = differences | ((load_ints(indices + lane) ^ ints(index)) & load_ints(mask + lane));
+  return all(differences == ints(0)) ? std::optional(index) : std::nullopt;
 }
 
 // For the lanes from `first` on, the value of lane (lane & kKeep) | kSet. Only the bits that name a pixel
@@ -236,8 +327,18 @@ template <int kKeep, int kSet>
 HWY_INLINE Floats in_quad(const float* lanes, int first) {
   constexpr int kInVector = kWidth - 1;
   const Floats source = load(lanes + (((first & kKeep) | kSet) & ~kInVector));
+#if HWY_TARGET == HWY_AVX2
+  // Shuffles that stay within the halves, or move whole ones, are the quick ones.
+  const __m256 rows = (kKeep & 4) != 0 && (kSet & 4) == 0
+                          ? source.raw
+                          : _mm256_permute2f128_ps(source.raw, source.raw, (kSet & 4) != 0 ? 0x11 : 0);
+  return Floats{(kKeep & 1) != 0 && (kSet & 1) == 0 ? rows
+                : (kSet & 1) != 0                   ? _mm256_movehdup_ps(rows)
+                                                    : _mm256_moveldup_ps(rows)};
+#else
   const Ints order = ((lane_numbers(0) & kKeep) | kSet) & kInVector;
   return hn::TableLookupLanes(source, hn::IndicesFromVec(FloatTag(), order));
+#endif
 }
 
 }  // namespace glw::soft::pipeline::HWY_NAMESPACE
