@@ -5,6 +5,7 @@
 #include "soft/egl/display.h"
 #include "soft/glsl/compiler.h"
 #include "soft/pipeline/renderer.h"
+#include "soft/texture/external.h"
 
 namespace glw::soft {
 namespace {
@@ -49,4 +50,19 @@ void glw_soft_keep_lines() { glw::soft::glsl::keep_lines(); }
 
 void glw_soft_ask(glw::gl::DrawQuestion* question) {
   if (glw::soft::current_context != nullptr) glw::soft::current_context->draw.question = question;
+}
+
+unsigned glw_soft_pending_error() {
+  return glw::soft::current_context != nullptr ? glw::soft::current_context->first_error : GL_NO_ERROR;
+}
+
+void glw_soft_fill_external(unsigned external, unsigned source) {
+  if (glw::soft::current_context == nullptr) return;
+  glw::soft::Context& ctx = *glw::soft::current_context;
+  const glw::soft::ContextCall call(ctx);
+  try {
+    glw::soft::copy_to_external_texture(ctx, external, source);
+  } catch (...) {
+    glw::soft::record_exception(ctx);
+  }
 }

@@ -33,3 +33,10 @@ GLW_SOFT_EXPORT void glw_soft_keep_lines();
 // From now on, the current context's draws and dispatches answer `question`. Null ends that. Call glFinish
 // first.
 GLW_SOFT_EXPORT void glw_soft_ask(glw::gl::DrawQuestion* question);
+
+// The error that glGetError would give, which stays. Unlike that, it may be asked after glBegin.
+GLW_SOFT_EXPORT unsigned glw_soft_pending_error();
+
+// Stands in for an EGLImage: copies the first level of a 2D texture of the current context to an external
+// one.
+GLW_SOFT_EXPORT void glw_soft_fill_external(unsigned external, unsigned source);

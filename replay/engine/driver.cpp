@@ -29,7 +29,9 @@ std::unique_ptr<Driver> Driver::load(const std::string& core_library, const Devi
                          symbol<void (*)(gl::WatchedPixel*)>(library, "glw_soft_watch"),
                          symbol<void (*)(gl::Examination*)>(library, "glw_soft_examine"),
                          symbol<void (*)()>(library, "glw_soft_keep_lines"),
-                         symbol<void (*)(gl::DrawQuestion*)>(library, "glw_soft_ask")};
+                         symbol<void (*)(gl::DrawQuestion*)>(library, "glw_soft_ask"),
+                         symbol<unsigned (*)()>(library, "glw_soft_pending_error"),
+                         symbol<void (*)(unsigned, unsigned)>(library, "glw_soft_fill_external")};
   return std::make_unique<Driver>(core.get_proc_address, core);
 }
 

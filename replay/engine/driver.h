@@ -24,6 +24,8 @@ struct CoreEntries {
   void (*examine)(gl::Examination*) = nullptr;
   void (*keep_lines)() = nullptr;
   void (*ask)(gl::DrawQuestion*) = nullptr;
+  unsigned (*pending_error)() = nullptr;
+  void (*fill_external)(unsigned, unsigned) = nullptr;
 };
 
 class Driver : public EglDisplay {

@@ -294,7 +294,7 @@ void Engine::execute_gl(Step& step) {
     if (function != nullptr) {
       if (examiner_) examiner_->before(step);
       step.result = command.invoke(function, step.words.data());
-      if (examiner_) examiner_->after();
+      if (examiner_) examiner_->after(step);
     } else if (can_do_without(context, command)) {
       step.fate = Step::Fate::kDropped;
     } else {

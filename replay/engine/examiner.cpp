@@ -59,9 +59,12 @@ void Examiner::before(const Step& step) {
                                    .origin = step.call.number};
   examination_.call = step.call.number;
   examination_.reader = Reader::kProgram;
+  had_error_ = stage_.driver.core().pending_error() != GL_NO_ERROR;
 }
 
-void Examiner::after() {
+void Examiner::after(const Step& step) {
+  if (!had_error_ && stage_.driver.core().pending_error() != GL_NO_ERROR)
+    culprit_ = {step.call.number, &step.command};
   examination_.of_new_storage.reset();
   examination_.reader = Reader::kReplay;
 }
@@ -71,10 +74,11 @@ void Examiner::conclude(Step& step, bool is_cores_fault) {
   if ((step.command.hook == Hook::kEnd || step.command.hook == Hook::kCallList) && step.askable() != nullptr)
     step.gl().gl.Flush();
   // Whether a query fails depends on which extensions the driver has.
-  if (step.error != GL_NO_ERROR && !is_cores_fault && !step.command.has(gl::trait::kQuery)) {
+  const auto [call, command] =
+      std::exchange(culprit_, std::nullopt).value_or(Culprit{step.call.number, &step.command});
+  if (step.error != GL_NO_ERROR && !is_cores_fault && !command->has(gl::trait::kQuery)) {
     examination_.sightings.push_back(
-        {{Rule::kGlError, fmt::format("{} raises {}", step.command.name, gl::error_text(step.error))},
-         step.call.number});
+        {{Rule::kGlError, fmt::format("{} raises {}", command->name, gl::error_text(step.error))}, call});
   }
   if (step.error == GL_NO_ERROR && step.fate == Step::Fate::kRun && step.askable() != nullptr &&
       step.gl().lists.executing()) {

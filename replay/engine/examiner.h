@@ -22,7 +22,7 @@ class Examiner {
 
   // Just round the driver's own work on a call.
   void before(const Step& step);
-  void after();
+  void after(const Step& step);
   // Once its error is known.
   void conclude(Step& step, bool is_cores_fault);
 
@@ -39,6 +39,13 @@ class Examiner {
   Stage& stage_;
   Emit emit_;
   gl::Examination examination_;
+  // After glBegin, an error can be asked for only at glEnd. This is the call that raised it.
+  struct Culprit {
+    std::uint64_t call;
+    const gl::Command* command;
+  };
+  std::optional<Culprit> culprit_;
+  bool had_error_ = false;  // before the call that is running
 };
 
 // Asks the core about the draws of some calls.

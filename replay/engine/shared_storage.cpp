@@ -53,7 +53,7 @@ void define_renderbuffer(gl::Context& context, GLuint name, GLenum internal_form
   });
 }
 
-// Such a texture can only be filled through an EGLImage.
+// Such a texture can only be filled through an EGLImage, for which the core has a way of its own.
 void define_external_texture(Stage& stage, GLuint name, GLenum internal_format, const gl::Pixels& pixels) {
   Context& context = *stage.current();
   const gl::Functions& gl = context.gl->gl;
@@ -64,6 +64,7 @@ void define_external_texture(Stage& stage, GLuint name, GLenum internal_format, 
   gl.TexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_LINEAR);
   gl.BindTexture(GL_TEXTURE_2D, bound_2d);
   define_texture(*context.gl, {twin, GL_TEXTURE_2D}, internal_format, pixels);
+  if (stage.driver.is_core()) return stage.driver.core().fill_external(name, twin);
   const gl::Texture before = gl::bound_texture(*context.gl, GL_TEXTURE_EXTERNAL_OES);
   Driver::Handle image = before.target != GL_NONE ? stage.driver.create_image(context.handle, twin) : nullptr;
   if (image == nullptr)

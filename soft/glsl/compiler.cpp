@@ -145,7 +145,7 @@ bool has_real_error(std::string_view log) {
 // Only these words make a declaration one that SPIR-V leaves something out of.
 bool has_declarations_to_read(const Source& source) {
   return std::ranges::any_of(source.words, [](std::string_view word) {
-    return word == "binding" || word == "bool" || word.starts_with("bvec");
+    return word == "binding" || word == "bool" || word.starts_with("bvec") || word == "samplerExternalOES";
   });
 }
 

@@ -35,6 +35,7 @@ struct Declaration {
   std::vector<std::string> names;  // Of its variables, or of its block.
   bool has_binding = false;
   bool is_boolean = false;
+  bool is_external = false;
 };
 
 void read_members(const std::string& structure, Tokens members, Declarations& declarations);
@@ -52,6 +53,7 @@ Declaration take_declaration(Tokens& tokens, Declarations& declarations) {
       tokens = tokens.subspan(1);
       if (token == ";") break;
       declaration.is_boolean |= is_boolean_type(token);
+      declaration.is_external |= token == "samplerExternalOES";
       previous = token;
       continue;
     }
@@ -80,6 +82,8 @@ void read_declarations(std::string_view text, Declarations& declarations) {
     const Declaration declaration = take_declaration(tokens, declarations);
     if (declaration.has_binding)
       declarations.bound.insert(declaration.names.begin(), declaration.names.end());
+    if (declaration.is_external)
+      declarations.external.insert(declaration.names.begin(), declaration.names.end());
   }
 }
 

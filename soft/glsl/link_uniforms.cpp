@@ -249,7 +249,7 @@ class UniformLinker {
     return {shader::kStateBuffer, static_cast<int>(*offset)};
   }
 
-  void list_units(const Leaf& leaf, const Resource& uniform, int& binding) {
+  void list_units(const Leaf& leaf, const Resource& uniform, bool is_external, int& binding) {
     for (int word = uniform.word; word < uniform.word + leaf.elements(); ++word) {
       if (binding >= uniform.unit_count) throw LinkError("the binding of '" + uniform.name + "' is too high");
       executable_.words[word] = binding < 0 ? 0 : binding++;
@@ -257,7 +257,8 @@ class UniformLinker {
       if (leaf.type->kind == Type::kImage) {
         executable_.image_words.push_back(word);
       } else {
-        executable_.samplers.push_back({word, uniform.type, kind.texture_target(), kind.shadow});
+        executable_.samplers.push_back(
+            {word, uniform.type, is_external ? GL_TEXTURE_EXTERNAL_OES : kind.texture_target(), kind.shadow});
       }
     }
   }
@@ -281,7 +282,8 @@ class UniformLinker {
       location += leaf.elements();
       std::fill_n(executable_.uniform_at_location.begin() + uniform.location, leaf.elements(),
                   executable_.uniforms.size());
-      if (leaf.type->is_opaque()) list_units(leaf, uniform, binding);
+      if (leaf.type->is_opaque()) list_units(leaf, uniform, variable.is_external, binding);
+      if (variable.is_external) uniform.type = GL_SAMPLER_EXTERNAL_OES;
       executable_.uniforms.push_back(std::move(uniform));
     }
     return place;

@@ -245,6 +245,7 @@ void Module::read_variable(const Instruction& instruction) {
     lack("a variable of more than " + std::to_string(kMaxComponents) + " scalars");
   if (!is_foreign() && !code_.declarations.bound.contains(element.is_block ? element.name : variable.name))
     variable.qualifiers.binding = -1;
+  variable.is_external = code_.declarations.external.contains(variable.name);
   if (is_foreign() && variable.name.empty()) variable.name = made_up_name(variable);
 }
 

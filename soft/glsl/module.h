@@ -48,6 +48,7 @@ struct Variable {
   std::uint64_t used_members = 0;
   int used_elements = 0;  // Of an array: one more than the last that the code can reach.
   bool has_variable_index = false;
+  bool is_external = false;  // A samplerExternalOES, or an array of them.
 
   [[nodiscard]] bool is_used() const { return used_members != 0; }
   [[nodiscard]] bool uses_member(int index) const { return (used_members >> std::min(index, 63) & 1) != 0; }

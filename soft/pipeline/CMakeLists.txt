@@ -16,8 +16,8 @@ target_compile_options(glw_pipeline PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-tree-t
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
   target_compile_options(glw_pipeline PRIVATE -march=armv8-a+crypto)
 endif()
-# Under the fuzzer's sanitizers each SIMD width takes minutes to compile, and all come from the same source.
+# Under the fuzzer's sanitizers each SIMD width takes minutes to compile, so it gets this processor's alone.
 if(GLWITNESS_SANITIZE MATCHES "fuzzer")
   target_compile_definitions(glw_pipeline PRIVATE HWY_COMPILE_ONLY_STATIC)
-  target_compile_options(glw_pipeline PRIVATE -msse4.2 -maes -mpclmul)
+  target_compile_options(glw_pipeline PRIVATE -march=native)
 endif()

@@ -133,6 +133,8 @@ void register_values(Registry& registry) {
   register_binding<GL_TEXTURE_BINDING_2D_MULTISAMPLE, GL_TEXTURE_2D_MULTISAMPLE>(registry, kProgrammable);
   register_binding<GL_TEXTURE_BINDING_2D_MULTISAMPLE_ARRAY, GL_TEXTURE_2D_MULTISAMPLE_ARRAY>(registry,
                                                                                              kProgrammable);
+  GLW_STATE(GL_TEXTURE_BINDING_EXTERNAL_OES, kEs2,
+            ctx.texture.units[ctx.texture.active].bound[target_index(GL_TEXTURE_EXTERNAL_OES)]->name);
   GLW_STATE(GL_ACTIVE_TEXTURE, kEverywhere, enumerated(GL_TEXTURE0 + ctx.texture.active));
   GLW_STATE(GL_MAX_TEXTURE_SIZE, kEverywhere, kTextureLimits.max_size);
   GLW_STATE(GL_MAX_3D_TEXTURE_SIZE, kProgrammable, kTextureLimits.max_3d_size);

@@ -6,7 +6,8 @@
 namespace glw::soft {
 namespace {
 
-constexpr TargetSet kTargets = kAllTargets & ~target_bit(GL_TEXTURE_BUFFER);
+constexpr TargetSet kTargets =
+    (kAllTargets & ~target_bit(GL_TEXTURE_BUFFER)) | target_bit(GL_TEXTURE_EXTERNAL_OES);
 
 Traits dialects_of(GLenum name) {
   switch (name) {

@@ -13,7 +13,7 @@ namespace {
 GLenum checked_wrap(const Context& ctx, GLenum target, GLenum wrap) {
   if (wrap == GL_CLAMP_TO_EDGE || (wrap == GL_CLAMP && ctx.dialect_bit == kCompat)) return wrap;
   if (wrap == GL_CLAMP_TO_BORDER && ctx.dialect_bit != kEs1) return wrap;
-  require(target != GL_TEXTURE_RECTANGLE, GL_INVALID_ENUM);
+  require(!is_one_of(target, {GL_TEXTURE_RECTANGLE, GL_TEXTURE_EXTERNAL_OES}), GL_INVALID_ENUM);
   if (wrap == GL_REPEAT || wrap == GL_MIRRORED_REPEAT) return wrap;
   require(ctx.dialect.is_desktop() || (ctx.dialect_bit == kEs2 && wrap == GL_MIRROR_CLAMP_TO_EDGE),
           GL_INVALID_ENUM);
@@ -22,7 +22,7 @@ GLenum checked_wrap(const Context& ctx, GLenum target, GLenum wrap) {
 
 GLenum checked_min_filter(GLenum target, GLenum filter) {
   if (filter == GL_NEAREST || filter == GL_LINEAR) return filter;
-  require(target != GL_TEXTURE_RECTANGLE, GL_INVALID_ENUM);
+  require(!is_one_of(target, {GL_TEXTURE_RECTANGLE, GL_TEXTURE_EXTERNAL_OES}), GL_INVALID_ENUM);
   return require_enum(filter, {GL_NEAREST_MIPMAP_NEAREST, GL_LINEAR_MIPMAP_NEAREST, GL_NEAREST_MIPMAP_LINEAR,
                                GL_LINEAR_MIPMAP_LINEAR});
 }

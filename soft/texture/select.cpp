@@ -36,6 +36,7 @@ SelectedTexture select_proxy(Context& ctx, GLenum target, TargetSet allowed) {
 }  // namespace
 
 bool has_target(const Context& ctx, GLenum target) {
+  if (target == GL_TEXTURE_EXTERNAL_OES) return ctx.dialect_bit == kEs2;
   if (ctx.dialect.is_desktop()) return target_index(target) < kTextureTargets.size();
   if (target == GL_TEXTURE_2D || target == GL_TEXTURE_CUBE_MAP) return true;
   return ctx.dialect_bit == kEs2 && target_index(target) < kTextureTargets.size() &&

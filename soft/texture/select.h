@@ -19,7 +19,9 @@ constexpr TargetSet target_bit(GLenum target) { return 1U << target_index(target
 inline constexpr TargetSet kCubeFaces = 1U << 16;
 inline constexpr TargetSet kNamedCube = 1U << 17;  // a whole cube, but only by its name
 inline constexpr TargetSet kProxies = 1U << 18;    // those of the other targets in the set
-inline constexpr TargetSet kAllTargets = (1U << kTextureTargets.size()) - 1;
+// An external texture has only parameters, so it is left out.
+inline constexpr TargetSet kAllTargets =
+    ((1U << kTextureTargets.size()) - 1) & ~target_bit(GL_TEXTURE_EXTERNAL_OES);
 inline constexpr TargetSet kMultisampleTargets =
     target_bit(GL_TEXTURE_2D_MULTISAMPLE) | target_bit(GL_TEXTURE_2D_MULTISAMPLE_ARRAY);
 

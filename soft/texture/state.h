@@ -17,7 +17,7 @@ inline constexpr int kMaxTextureUnits = 192;
 inline constexpr int kMaxImageUnits = 192;
 inline constexpr float kMaxLodBias = 16;
 
-inline constexpr std::array<GLenum, 11> kTextureTargets = {GL_TEXTURE_1D,
+inline constexpr std::array<GLenum, 12> kTextureTargets = {GL_TEXTURE_1D,
                                                            GL_TEXTURE_2D,
                                                            GL_TEXTURE_3D,
                                                            GL_TEXTURE_CUBE_MAP,
@@ -27,7 +27,8 @@ inline constexpr std::array<GLenum, 11> kTextureTargets = {GL_TEXTURE_1D,
                                                            GL_TEXTURE_CUBE_MAP_ARRAY,
                                                            GL_TEXTURE_BUFFER,
                                                            GL_TEXTURE_2D_MULTISAMPLE,
-                                                           GL_TEXTURE_2D_MULTISAMPLE_ARRAY};
+                                                           GL_TEXTURE_2D_MULTISAMPLE_ARRAY,
+                                                           GL_TEXTURE_EXTERNAL_OES};
 
 // The place of `target` in kTextureTargets, or that array's size.
 constexpr std::size_t target_index(GLenum target) {

@@ -10,7 +10,7 @@ namespace glw::soft {
 
 void Texture::initialize(const Context& ctx, GLenum new_target) {
   target = new_target;
-  if (target == GL_TEXTURE_RECTANGLE || is_multisample_target(target)) {
+  if (is_one_of(target, {GL_TEXTURE_RECTANGLE, GL_TEXTURE_EXTERNAL_OES}) || is_multisample_target(target)) {
     parameters.sampler.min_filter = GL_LINEAR;
     parameters.sampler.wrap.fill(GL_CLAMP_TO_EDGE);
   }
@@ -60,7 +60,8 @@ int largest_size(GLenum target) {
 }
 
 int level_count(GLenum target) {
-  if (target == GL_TEXTURE_RECTANGLE || target == GL_TEXTURE_BUFFER || is_multisample_target(target))
+  if (is_one_of(target, {GL_TEXTURE_RECTANGLE, GL_TEXTURE_BUFFER, GL_TEXTURE_EXTERNAL_OES}) ||
+      is_multisample_target(target))
     return 1;
   return std::bit_width(static_cast<unsigned>(largest_size(target)));
 }

@@ -60,6 +60,7 @@ constexpr Broken kBroken[] = {
     {"incomplete", "incomplete-texture", kDraw, 0, kAll},
     {"incomplete-fixed", "incomplete-texture", kDraw, 0, 0},
     {"error", "gl-error", "glLineWidth", 0, 0},
+    {"error-after-begin", "gl-error", "glLineWidth", 0, 0},
 };
 
 class EachRule : public CommandTest, public testing::WithParamInterface<Broken> {};

@@ -97,7 +97,7 @@ TEST_P(EveryProgram, GivesTheSamePixelsOnEveryDriver) {
   const std::string trace = run_and_capture();
   for (const std::string& driver : Words{"native", faulty("names"), "zink", "softpipe", "soft"}) {
     const Finished replayed = glwitness({"replay", trace, "--driver", driver, "--json"});
-    if (replayed.status == 125 && has("gl4") && driver.starts_with("soft")) continue;
+    if (replayed.status == 125 && has("gl4") && driver == "softpipe") continue;
     if (replayed.status == 1 && (driver == "zink" || driver == "softpipe")) {
       expect_driver_to_be_wrong(driver, replayed);
     } else {

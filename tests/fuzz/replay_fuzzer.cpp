@@ -26,8 +26,9 @@ namespace {
 extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {
   using namespace glw;
   const format::Trace trace(fuzz::trace_of_calls({bytes, size}));
-  const replay::CoreEntries core{remembered_function, glw_soft_missing_feature, glw_soft_hang, glw_soft_watch,
-                                 glw_soft_examine};
+  const replay::CoreEntries core{remembered_function, glw_soft_missing_feature, glw_soft_hang,
+                                 glw_soft_watch,      glw_soft_examine,         glw_soft_keep_lines,
+                                 glw_soft_ask,        glw_soft_pending_error,   glw_soft_fill_external};
   replay::Progress progress{};
   const pb::Settings settings{.check = true,
                               .inject = size % 2 == 0,

@@ -136,7 +136,7 @@ TEST_PROGRAM(egl_image, "") {
   }
 }
 
-TEST_PROGRAM(external_texture, "gl4 unrestorable") {
+TEST_PROGRAM(external_texture, "unrestorable") {
   constexpr GLenum kExternal = 0x8D65;
   const Headless gl(Api::kEs2);
   EGLImage image = image_of(gl, solid_texture(GL_TEXTURE_2D, kYellow));

@@ -13,7 +13,7 @@
 #include <cstdint>
 #include <vector>
 
-// `traits` is a list of words: "x11" if it needs a display; "gl4" if softpipe and the software core may be
+// `traits` is a list of words: "x11" if it needs a display; "gl4" if softpipe may be
 // unable to run it; "optional" if some versions of Mesa or of the X server lack what it needs; "unrestorable"
 // if it has state that a snapshot lacks; "special" if only its own tests run it.
 bool register_program(const char* name, const char* traits, void (*body)());

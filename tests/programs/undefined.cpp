@@ -252,6 +252,13 @@ const std::map<std::string, void (*)()> kOfStorage = {
        draw_texture();
      }},
     {"error", [] { glLineWidth(is_twin() ? 1 : -1); }},
+    {"error-after-begin",
+     [] {
+       glBegin(GL_POINTS);
+       is_twin() ? glColor3f(1, 0, 0) : glLineWidth(2);
+       glVertex2f(0, 0);
+       glEnd();
+     }},
 };
 
 }  // namespace
