@@ -10,6 +10,8 @@ namespace {
 
 using Words = std::array<std::uint32_t, 4>;
 
+constexpr int kRowsAhead = 6;
+
 Words repeated(Words texel, std::size_t bytes) {
   auto* memory = reinterpret_cast<std::byte*>(texel.data());
   for (std::size_t i = bytes; i < sizeof texel; ++i) memory[i] = memory[i - bytes];
@@ -130,6 +132,11 @@ void run_clear(const ClearJob& job, const Box& box) {
       std::byte* first =
           fill.surface.address({box.left, box.bottom, plane / job.samples}, plane % job.samples);
       for (int y = 0; y < box.top - box.bottom; ++y) {
+        // A tile's rows are too short for the processor to see what comes next.
+        const std::byte* ahead =
+            first + std::min(y + kRowsAhead, box.top - box.bottom - 1) * fill.surface.image.row_stride;
+        for (std::size_t byte = 0; byte < bytes; byte += Arena::kLineBytes)
+          __builtin_prefetch(ahead + byte, 1);
         fill_row(fill, first + y * fill.surface.image.row_stride, bytes, whole_texels);
       }
     }

@@ -49,6 +49,11 @@ SCENES = {
 }
 
 
+def least(costs: list[Cost]) -> Cost:
+    return Cost(min(cost.seconds for cost in costs), min(cost.cpu_seconds for cost in costs),
+                min(cost.megabytes for cost in costs))
+
+
 class Benchmark:
     def __init__(self, glwitness: Path, traces: Path, repeats: int) -> None:
         self.glwitness = str(glwitness)
@@ -70,18 +75,23 @@ class Benchmark:
     def replay(self, name: str, frames: int, driver: str) -> Cost:
         command = [self.glwitness, "replay", str(self.trace(name)), "--no-check", "--frames", f"1-{frames}"]
         environment = {"GLWITNESS_CACHE_SIZE": "0", "GALLIUM_DRIVER": "llvmpipe"}
-        costs = [run([*command, "--driver", driver], environment) for _ in range(self.repeats)]
-        return Cost(min(cost.seconds for cost in costs), min(cost.cpu_seconds for cost in costs),
-                    min(cost.megabytes for cost in costs))
+        return run([*command, "--driver", driver], environment)
 
-    def measure(self, name: str, driver: str) -> list[float]:
-        """The table's columns."""
+    def measure(self, name: str, drivers: list[str]) -> list[list[float]]:
+        """The table's columns, for each driver. The drivers take turns, as a machine's speed drifts."""
         scene = SCENES[name]
-        loading = self.replay(name, scene.loading_frames, driver)
-        whole = self.replay(name, scene.frames, driver)
+        costs: dict[tuple[str, int], list[Cost]] = {}
+        for _ in range(self.repeats):
+            for driver in drivers:
+                for frames in (scene.loading_frames, scene.frames):
+                    costs.setdefault((driver, frames), []).append(self.replay(name, frames, driver))
         milliseconds = 1000 / (scene.frames - scene.loading_frames)
-        return [whole.seconds, (whole.seconds - loading.seconds) * milliseconds,
-                (whole.cpu_seconds - loading.cpu_seconds) * milliseconds, whole.megabytes]
+        rows = []
+        for driver in drivers:
+            loading, whole = least(costs[driver, scene.loading_frames]), least(costs[driver, scene.frames])
+            rows.append([whole.seconds, (whole.seconds - loading.seconds) * milliseconds,
+                         (whole.cpu_seconds - loading.cpu_seconds) * milliseconds, whole.megabytes])
+        return rows
 
 
 def report(benchmark: Benchmark, names: list[str], peers: list[str]) -> None:
@@ -90,7 +100,7 @@ def report(benchmark: Benchmark, names: list[str], peers: list[str]) -> None:
     print("| --- | --- | --- | --- | --- | --- |")
     ratios = []
     for name in names:
-        columns = list(zip(*(benchmark.measure(name, driver) for driver in ["soft", *peers])))
+        columns = list(zip(*benchmark.measure(name, ["soft", *peers])))
         ratios.append([column[0] / min(column[1:]) for column in columns])
         cells = [" / ".join(f"{value:.3g}" for value in column) for column in columns]
         print(f"| {name} | {' | '.join(cells)} | {ratios[-1][1]:.2f} |", flush=True)

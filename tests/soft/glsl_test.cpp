@@ -249,6 +249,26 @@ TEST(GlslEs, BothVersionsDraw) {
   EXPECT_EQ(read_pixel(8, 8), kBlue);
 }
 
+// The corners have different w. With perspective, x would be far from 0 in the middle.
+TEST(GlslEs, InterpolatesWithoutPerspectiveIfAsked) {
+  const TestContext context({.dialect = kEs30});
+  const float triangle[] = {-1, -1, 0, 1, 12, -4, 0, 4, -4, 12, 0, 4};
+  GL(VertexAttribPointer)(0, 4, GL_FLOAT, GL_FALSE, 0, triangle);
+  GL(EnableVertexAttribArray)(0);
+  const std::string start =
+      "#version 300 es\n#extension GL_NV_shader_noperspective_interpolation : require\n";
+  ASSERT_EQ(
+      use_program(
+          {{GL_VERTEX_SHADER,
+            start +
+                "in vec4 at; noperspective out float x; void main() { gl_Position = at; x = at.x / at.w; }"},
+           {GL_FRAGMENT_SHADER, start + "noperspective in highp float x; out lowp vec4 color; void main() { "
+                                        "color = vec4(0, abs(x) < 0.1, 0, 1); }"}}),
+      "");
+  GL(DrawArrays)(GL_TRIANGLES, 0, 3);
+  EXPECT_EQ(read_pixel(8, 8), kGreen);
+}
+
 TEST(GlslEs, MediumPrecisionThatIsRoundedHasSixteenBits) {
   const TestContext context({.dialect = kEs30});
   for (const std::string precision : {"mediump", "highp"}) {

@@ -47,6 +47,7 @@ class TileRenderer {
       if (primitive->shape == Shape::kClear) {
         run_clear(*primitive->clear, box);
         has_drawn = false;
+        is_cached_ = true;
         continue;
       }
       const int count = primitive->edge_count == 3 && has_whole_blocks_
@@ -115,8 +116,21 @@ class TileRenderer {
     usual_top_ = state.source->target.height & ~(kBlockSize - 1);
   }
 
+  // They arrive while the batch is shaded. Most blocks share their cache lines with the one before.
+  HWY_INLINE void prefetch_colors() const {
+    for (const ColorOutput& output : batch_.job->state->colors) {
+      for (int i = 0; i < batch_.count; i += 2) {
+        const std::byte* first = output.surface.address(batch_.blocks[i].place, 0);
+#pragma GCC unroll 4
+        for (int row = 0; row < kBlockSize; ++row)
+          __builtin_prefetch(first + row * output.surface.image.row_stride, 1);
+      }
+    }
+  }
+
   HWY_NOINLINE void shade() {
     Invocation& invocation = batch_.invocation;
+    if (!is_cached_ && batch_.all_direct) prefetch_colors();
     interpolate_inputs(batch_);
     invocation.use_lanes(batch_.count * kBlockLanes);
     if (execute(invocation, invocation.program->body.data())) write_fragments(batch_);
@@ -264,6 +278,7 @@ class TileRenderer {
   std::size_t next_planes_ = 0;
   int usual_right_ = 0;  // how far a primitive may reach and still take the short way
   int usual_top_ = 0;
+  bool is_cached_ = false;         // as a tile is after a clear
   bool has_whole_blocks_ = false;  // one sample, and no bound that cuts a triangle within a block
   std::array<CoveredBlock, kTileBlocks + 1> covered_;
   std::array<Coverage, kTileBlocks + 1> covered_samples_;  // of the same blocks, if the target has samples

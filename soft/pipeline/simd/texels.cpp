@@ -154,9 +154,24 @@ HWY_NOINLINE void read_row(const Places& places, int row, Taps* taps) {
     read_right<kWords>(places, row, has_pairs, taps);
 }
 
+// A pass over a whole render target will soon want the rows above, and finds none of them in the caches.
+HWY_INLINE void prefetch_above(const Places& places) {
+  constexpr std::size_t kCachedBytes = 512 << 10;
+  const std::size_t stride = places.image.row_stride;
+  if (stride * places.image.height < kCachedBytes) return;
+  const std::int32_t* const offsets = places.offsets[0][0];
+  const auto above = reinterpret_cast<std::uintptr_t>(places.data) + kBlockSize * stride;
+  for (int first = 0; first + kBlockLanes <= places.count * kWidth; first += 2 * kBlockLanes) {
+#pragma GCC unroll 4
+    for (int lane = 0; lane < kBlockLanes; lane += kBlockSize)
+      __builtin_prefetch(std::bit_cast<const void*>(above + offsets[first + lane]));
+  }
+}
+
 }  // namespace
 
 void read_texels(const Places& places, unsigned /*words*/, Taps* taps) {
+  prefetch_above(places);
   const auto read = places.bytes <= 4    ? read_row<1>
                     : places.bytes == 8  ? read_row<2>
                     : places.bytes == 12 ? read_row<3>
@@ -175,6 +190,7 @@ void filter_halves(const Places& places, const Floats* across, const Floats* up,
   const auto mix = [](__m256 near, __m256 far, __m256 weight) GLW_INLINE_LAMBDA {
     return _mm256_blendv_ps(near + (far - near) * weight, near, weight);
   };
+  prefetch_above(places);
   const std::byte* const data = places.data;
   HWY_ALIGN float upwards[kVectors][kWidth];
   for (int i = 0; i < places.count; ++i) store(signed_weights(up[i]), upwards[i]);
