@@ -41,7 +41,7 @@ SCENES = {
     "morph3d": plain(screensaver("morph3d")),
     "terrain": plain(glmark2("terrain"), 11),
     "n-body": plain([str(ROOT / "build/tests/n-body")], 44),
-    "OpenArena": Scene(games.openarena, 100, 200),
+    "OpenArena": Scene(games.openarena, 100, 400),
     "SuperTuxKart": Scene(games.supertuxkart, 40, 160),
     "Godot": Scene(games.godot, 5, 35),
     "Blender": Scene(games.blender, 6, 66),

@@ -160,6 +160,31 @@ class ByteWriter {
   ByteBlendByAlpha blend_;
 };
 
+// Whether the batch replaces all bits of all pixels of its blocks, which then need not be read.
+HWY_INLINE bool overwrites(const ColorOutput& output, const Batch& batch) {
+  const TexelCodec& codec = output.surface.codec;
+  std::uint32_t kept = 0;
+#pragma GCC unroll 4
+  for (const FieldCodec& field : codec.fields) kept |= field.mask() & ~output.write_masks[0];
+  for (const Block& block : std::span(batch.blocks.data(), batch.count))
+    kept |= static_cast<unsigned>(block.coverage) ^ 0xffffU;
+  return kept == 0 && batch.all_direct && codec.bytes == 4;
+}
+
+HWY_NOINLINE void overwrite_bytes(const ColorOutput& output, const ColorLanes& lanes, const Batch& batch) {
+  const ColorLanes source = {lanes[0], lanes[1], lanes[2], lanes[3]};
+  const DirectSurface<4> surface(output.surface);
+  const BytePacker packer(output.surface.codec);
+  std::ptrdiff_t first = 0;
+  for (const Block& block : std::span(batch.blocks.data(), batch.count)) {
+    const BlockTexels<4> memory = surface.at(block.place.x, block.place.y);
+    for_each_vector([&](int lane) GLW_INLINE_LAMBDA {
+      memory.store({{packer.pack(load_color(source, first + lane)).texels}}, lane);
+    });
+    first += kBlockLanes;
+  }
+}
+
 template <Mixing kMixing>
 HWY_NOINLINE void write_bytes(const ColorOutput& output, const ColorLanes& source, const Batch& batch) {
   const ByteWriter<kMixing> writer(output, source);
@@ -258,7 +283,8 @@ void write_colors(const ColorOutput& output, const std::array<ColorLanes, 2>& so
   const bool blends = output.blending != Blending::kNone;
   const bool is_simple = !blends || blends_by_alpha(output.blend);
   if (output.logic_op != GL_NONE) return write_any(output, sources, batch);
-  if (codec.plain_bytes && !blends) return write_bytes<Mixing::kNone>(output, color, batch);
+  if (codec.plain_bytes && !blends)
+    return (overwrites(output, batch) ? overwrite_bytes : write_bytes<Mixing::kNone>)(output, color, batch);
   if (output.blending == Blending::kInBytes)
     return (is_simple ? write_bytes<Mixing::kByAlpha> : write_bytes<Mixing::kAny>)(output, color, batch);
   if (batch.all_direct && is_simple) {

@@ -177,12 +177,15 @@ class TileRenderer {
     next_planes_ = (next_planes_ + 1) % planes_.size();
     const bool tests_late = !job.tests_early;
     const bool front = primitive.front;
+    int index = batch_.count;
     for (const CoveredBlock& covered : std::span(covered_.data(), count)) {
-      const int index = batch_.count;
       batch_.blocks[index] = {{covered.x, covered.y}, front, covered.pixels, &primitive, &planes};
       batch_.covered[index] = covered.pixels;
       if (tests_late) find_depths(planes, batch_.blocks[index].place);
-      if ((batch_.count = index + 1) == kBatchBlocks) shade();
+      batch_.count = ++index;
+      if (index < kBatchBlocks) continue;
+      shade();
+      index = 0;
     }
   }
 

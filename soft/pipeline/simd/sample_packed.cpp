@@ -206,6 +206,21 @@ HWY_INLINE void filter_level(const TextureUnit& unit, Lookups& lookups, bool is_
       [&](const Chosen& chosen) HWY_ATTR { filter(unit, chosen, lookups, texels); });
 }
 
+// For a call that wants four fields.
+HWY_INLINE void unpack_all(const TextureUnit& unit, const ir::TextureCall& call, float* registers, int lanes,
+                           const std::int32_t* texels) {
+  const auto field = [&](int i)
+                         GLW_INLINE_LAMBDA { return ByteField(unit.codec.fields[unit.picks[i]].shift); };
+  const ByteField fields[4] = {field(0), field(1), field(2), field(3)};
+  const auto [red, green, blue, alpha] = call.results;
+  const std::array results = {registers + red, registers + green, registers + blue, registers + alpha};
+  for_each_vector(lanes, [&](int lane) GLW_INLINE_LAMBDA {
+    const Ints texel = load_ints(texels + lane);
+#pragma GCC unroll 4
+    for (int i = 0; i < 4; ++i) store(fields[i].to_float(texel), results[i] + lane);
+  });
+}
+
 }  // namespace
 
 void sample_packed(const TextureUnit& unit, const ir::TextureCall& call, float* registers, int lanes) {
@@ -222,6 +237,8 @@ void sample_packed(const TextureUnit& unit, const ir::TextureCall& call, float* 
             texels + lane);
     }
   }
+  if (std::ranges::max(call.results) != ir::kNoRegister && std::ranges::max(unit.picks) < TextureUnit::kZero)
+    return unpack_all(unit, call, registers, lanes, texels);
   for (int i = 0; i < 4; ++i) {
     if (call.results[i] == ir::kNoRegister) continue;
     float* const result = registers + call.results[i];
