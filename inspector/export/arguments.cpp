@@ -9,6 +9,7 @@
 
 #include "evidence/contexts.h"
 #include "gl/api/words.h"
+#include "gl/context/memory.h"
 #include "inspector/call_text.h"
 #include "replay/driver/selection.h"
 
@@ -21,6 +22,7 @@ using gl::ObjectKind;
 using gl::Role;
 
 constexpr std::size_t kMostInlineValues = 16;
+constexpr std::uint64_t kMostPadding = 256 << 20;
 
 // Null for what is no object, and for memory objects, which the program does without.
 const char* table_of(ObjectKind kind) {
@@ -167,7 +169,8 @@ class Statement {
     }
     if (param.role == Role::kString) return string_literal(cursor_.load(index));
     if (param.role == Role::kStrings || param.role == Role::kIndexLists) return pointer_list(index);
-    const format::Bytes bytes = cursor_.load(index);
+    std::string longer;
+    const format::Bytes bytes = padded_image(param, cursor_.load(index), longer);
     if (selects_window_buffers() && bytes.size() <= kMostInlineValues * sizeof(GLenum)) {
       const std::vector<gl::Word> buffers = words_of(param, bytes);
       if (std::any_of(buffers.begin(), buffers.end(), is_window_buffer))
@@ -177,6 +180,18 @@ class Statement {
                           bytes.size() <= kMostInlineValues * gl::size_of_code(param.code);
     return is_small ? fmt::format("values<{}>({{{}}})", type_name(param.code), elements(param, bytes))
                     : source_.data(bytes);
+  }
+
+  // A reduced trace may have lost a glPixelStorei, so that a call reads more than was recorded. As in replay,
+  // the rest is zeros.
+  format::Bytes padded_image(const gl::Param& param, format::Bytes bytes, std::string& room) const {
+    if (param.rule != gl::SizeRule::kImage && param.rule != gl::SizeRule::kBitmap) return bytes;
+    const gl::MemorySpan span = gl::measure_under(context_.state->client.unpack, call_.arguments(), param);
+    if (!span.exact || span.bytes <= bytes.size() || call_.marked(format::mark::kRejected)) return bytes;
+    if (span.bytes - bytes.size() > kMostPadding)
+      refuse_export(call_, "an image that the trace lacks most of");
+    room.assign(bytes).resize(span.bytes);
+    return room;
   }
 
   std::string names(std::size_t index) {

@@ -1,8 +1,10 @@
 // trim, reduce and export.
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <csignal>
 
+#include "analysis/reduce/rewriter.h"
 #include "tests/support/commands.h"
 
 namespace glw::test {
@@ -125,6 +127,18 @@ TEST_F(Shrinking, AnInterruptKeepsTheBestSoFar) {
   ::kill(process, SIGINT);
   EXPECT_THAT(finish(process).out, HasSubstr("interrupted"));
   expect_to_tell_apart(path("small.glw"), "offset");
+}
+
+TEST_F(Shrinking, AnExportReadsZerosWhereTheTraceLacksMemory) {
+  const format::Trace whole(format::File::open(capture(program("empty_bitmap")), O_RDONLY));
+  replay::Rewriter rewriter(whole.header());
+  format::Cursor cursor(whole);
+  while (const format::Call* call = cursor.next()) {
+    if (call->function->name != "glPixelStorei") rewriter.copy(cursor, *call);
+  }
+  replay::save_trace(rewriter.finish(), path("unaligned.glw"));
+  const Finished reproduced = run(exported(path("unaligned.glw")));
+  EXPECT_EQ(reproduced.status, 0) << reproduced;
 }
 
 TEST_F(Shrinking, AnExportKeepsShaderTextAsTextAndFindsItsOwnLocations) {

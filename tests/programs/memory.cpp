@@ -207,6 +207,17 @@ TEST_PROGRAM(upload_sizes_es, "") {
   upload_with_skips(draw_texture_es);
 }
 
+// With the usual alignment the bitmap would reach far into whatever follows it, such as the stipple.
+TEST_PROGRAM(empty_bitmap, "special") {
+  const Headless gl;
+  clear(kBlack);
+  glRasterPos2f(-1, -1);
+  glPixelStorei(GL_UNPACK_ALIGNMENT, 1);
+  glBitmap(8, 32, 0, 0, 0, 0, std::vector<GLubyte>(32).data());
+  glPolygonStipple(std::vector<GLubyte>(128, 0xff).data());
+  CHECK_PIXEL(4, 20, kBlack);
+}
+
 TEST_PROGRAM(compressed_upload_with_skips, "gl4") {
   const Headless gl;
   solid_texture(GL_TEXTURE_2D, kBlack, 4);
